@@ -1,0 +1,35 @@
+import { randomBytes } from 'node:crypto';
+import { chmod, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { writeError } from './errors.js';
+
+/**
+ * Lets `fill` write a temporary file beside `path`, then puts it in place. If anything throws, `path`
+ * stays as it was and nothing is left behind. A link is written through, and an old file's mode is kept.
+ */
+export async function replaceFile<T>(path: string, fill: (temporary: string) => Promise<T>): Promise<T> {
+  const target = await realpath(path).catch(() => path);
+  const temporary = join(dirname(target), `.dsc-${randomBytes(8).toString('hex')}.tmp`);
+  try {
+    await writeFile(temporary, '', { flag: 'wx' });
+    const result = await fill(temporary);
+    const file = await open(temporary, 'r+');
+    await file.sync().finally(() => file.close());
+    const old = await stat(target).catch(() => undefined);
+    if (old?.isFile()) await chmod(temporary, old.mode & 0o777);
+    await rename(temporary, target);
+    return result;
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => undefined);
+    throw writeError(path, error);
+  }
+}
+
+/** Writes a file whole or not at all. A device or pipe, such as /dev/stdout, is written directly. */
+export async function writeWhole(path: string, content: string | Uint8Array): Promise<void> {
+  const old = await stat(path).catch(() => undefined);
+  if (!old || old.isFile()) return replaceFile(path, (temporary) => writeFile(temporary, content));
+  await writeFile(path, content).catch((error: unknown) => {
+    throw writeError(path, error);
+  });
+}

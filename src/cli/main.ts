@@ -1,0 +1,101 @@
+import yargs from 'yargs';
+import { DscError, messageOf } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
+import { plain, plainLines } from '../report/escape.js';
+import { EXIT } from './command.js';
+import { COMMANDS } from './commands.js';
+import { interruptedExit } from './interrupt.js';
+import { clearProgress } from './progress.js';
+import { print, printAside, styleFor } from './terminal.js';
+
+const EXIT_CODES =
+  'Exit codes: 0 it holds, 1 it does not hold, 2 no answer, 3 the lock has no record of this source.';
+
+// yargs drops a lone `-` among positionals. No argument can hold a NUL, so this stands in for it.
+const DASH = '\0-';
+
+function restoreDashes(args: Record<string, unknown>): void {
+  const restore = (value: unknown): unknown => (value === DASH ? '-' : value);
+  for (const [key, value] of Object.entries(args)) {
+    args[key] = Array.isArray(value) ? value.map(restore) : restore(value);
+  }
+}
+
+async function run(argv: string[]): Promise<number> {
+  let job: (() => Promise<number>) | undefined;
+  const parser = yargs()
+    .scriptName('dsc')
+    .locale('en')
+    .usage(
+      'Tells whether a container build is reproducible and, when it is not, why.\n\nUsage: dsc <command>',
+    )
+    .parserConfiguration({
+      'dot-notation': false,
+      'greedy-arrays': false,
+      'parse-numbers': false,
+      'parse-positional-numbers': false,
+      'populate--': true,
+      'boolean-negation': false,
+    })
+    .strict()
+    .recommendCommands()
+    .demandCommand(1, 'no command is given')
+    .version(VERSION)
+    .alias({ version: 'V', help: 'h' })
+    .epilogue(EXIT_CODES)
+    .fail((message: string | null, error: Error | undefined) => {
+      if (error instanceof DscError) throw error;
+      const name = COMMANDS.map(({ usage }) => usage.split(' ')[0]).find((word) => word === argv[0]);
+      const cause = (message ?? messageOf(error)).replace(/\s+/g, ' ').replaceAll(DASH, '-');
+      throw new DscError('usage', cause, `See \`dsc ${name ? `${name} ` : ''}--help\`.`);
+    });
+  for (const { usage, aliases = [], summary, options, run } of COMMANDS) {
+    parser.command([usage, ...aliases], summary, options, (args) => {
+      restoreDashes(args);
+      job = () => run(args);
+    });
+  }
+  if (argv.some((word) => /^(-h|--help|help)$/.test(word)))
+    parser.wrap(Math.min(110, process.stdout.columns || 110));
+  let help = '';
+  await parser.parseAsync(
+    argv.map((word) => (word === '-' ? DASH : word)),
+    {},
+    (_error, _args, output) => (help = output),
+  );
+  if (job) return job();
+  await print(`${help}\n`);
+  return EXIT.holds;
+}
+
+function explain(error: unknown): void {
+  const { message, hint, code } =
+    error instanceof DscError
+      ? error
+      : new DscError(
+          'internal',
+          `internal error: ${messageOf(error)}`,
+          'Please report it. DSC_DEBUG=1 shows where.',
+        );
+  // A builder's own error is the one message that has lines.
+  const text = code === 'build-failed' ? plainLines(message) : plain(message);
+  printAside(`${styleFor(process.stderr).bad('dsc:')} ${text}\n${hint ? `  ${plain(hint)}\n` : ''}`);
+  if (process.env.DSC_DEBUG && error instanceof Error) printAside(`${plainLines(error.stack ?? '')}\n`);
+}
+
+export async function main(argv: string[]): Promise<void> {
+  // Node's own exit code for a crash is 1, which here would mean "different".
+  process.exitCode = EXIT.noAnswer;
+  process.on('uncaughtException', (error) => {
+    explain(error);
+    process.exit(EXIT.noAnswer);
+  });
+  try {
+    const code = await run(argv);
+    process.exitCode = interruptedExit() ?? code;
+  } catch (error) {
+    explain(interruptedExit() ? new DscError('interrupted', 'interrupted') : error);
+    process.exitCode = interruptedExit() ?? EXIT.noAnswer;
+  }
+  clearProgress();
+}

@@ -1,0 +1,37 @@
+import { systemCode, writeError } from '../base/errors.js';
+import { plain } from '../report/escape.js';
+import { textStyle, type Style } from '../report/style.js';
+import { clearProgress } from './progress.js';
+
+export function styleFor(stream: NodeJS.WriteStream): Style {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  const forced = FORCE_COLOR !== undefined && FORCE_COLOR !== '0';
+  return textStyle(!NO_COLOR && (forced || (stream.isTTY === true && TERM !== 'dumb')));
+}
+
+function send(stream: NodeJS.WriteStream, text: string, done?: (error?: Error | null) => void): void {
+  clearProgress();
+  // Without a listener, a closed pipe would end the process with a stack trace.
+  if (stream.listenerCount('error') === 0) stream.on('error', () => undefined);
+  stream.write(text, done);
+}
+
+/** Writes a result to standard output. A reader that has left, as `head` does, leaves the verdict as it is. */
+export function print(text: string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (systemCode(process.stdout.errored) === 'EPIPE') return resolve();
+    send(process.stdout, text, (error) => {
+      if (error && systemCode(error) !== 'EPIPE') reject(writeError('standard output', error));
+      else resolve();
+    });
+  });
+}
+
+/** Writes to standard error. The caller has made the text safe. */
+export function printAside(text: string): void {
+  send(process.stderr, text);
+}
+
+export function warn(message: string): void {
+  printAside(`${styleFor(process.stderr).warn('warning:')} ${plain(message)}\n`);
+}
