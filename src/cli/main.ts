@@ -61,7 +61,7 @@ async function run(argv: string[]): Promise<number> {
   await parser.parseAsync(
     argv.map((word) => (word === '-' ? DASH : word)),
     {},
-    (_error, _args, output) => (help = output),
+    (_error, _args, output) => {help = output;},
   );
   if (job) return job();
   await print(`${help}\n`);

@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { DscError, messageOf } from '../base/errors.js';
+import { Lanes } from './lanes.js';
 import type { Reply, TaskMessage } from './messages.js';
 
 interface Running<Result, Event> {
@@ -11,8 +12,7 @@ interface Running<Result, Event> {
 /** Threads that start when first needed. If one dies, every task fails, and so does every later one. */
 export class WorkerPool<Task, Result, Event = never> {
   readonly #workers: (Worker | undefined)[] = [];
-  readonly #idle: number[];
-  readonly #waiting: ((lane: number) => void)[] = [];
+  readonly #lanes: Lanes;
   readonly #running = new Map<number, Running<Result, Event>>();
   #nextId = 0;
   #failure: DscError | undefined;
@@ -21,7 +21,7 @@ export class WorkerPool<Task, Result, Event = never> {
     private readonly script: URL,
     readonly size: number,
   ) {
-    this.#idle = Array.from({ length: size }, (_, lane) => size - 1 - lane);
+    this.#lanes = new Lanes(size);
   }
 
   /** Runs a task on the next idle thread. First come, first served. */
@@ -30,15 +30,8 @@ export class WorkerPool<Task, Result, Event = never> {
   }
 
   /** Reserves the next idle thread for as long as `use` takes. */
-  async withLane<T>(use: (lane: number) => Promise<T>): Promise<T> {
-    const lane = this.#idle.pop() ?? (await new Promise<number>((resolve) => this.#waiting.push(resolve)));
-    try {
-      return await use(lane);
-    } finally {
-      const next = this.#waiting.shift();
-      if (next) next(lane);
-      else this.#idle.push(lane);
-    }
+  withLane<T>(use: (lane: number) => Promise<T>, order?: { last: boolean }): Promise<T> {
+    return this.#lanes.use(use, order);
   }
 
   /** Runs a task on one thread at once, interleaved with whatever else that thread is doing. */

@@ -1,0 +1,172 @@
+import { toText, type ByteString } from '../base/bytes.js';
+import { DscError } from '../base/errors.js';
+import { enforceLimit, type Limits } from '../base/limits.js';
+import { shorten } from '../base/words.js';
+import { badTar, BLOCK, isZeros, parseBlock } from './block.js';
+import type { LayerEntry } from './entry.js';
+import { applyPax, parsePax, type PaxRecords } from './pax.js';
+import { isSparse, readSparseMap } from './sparse.js';
+
+/**
+ * `more`: call `feed` or `finish`. `entry`: `header` is set. `data` and `hole`: the next piece of the entry's
+ * content is `data`, or `hole` zeros. `close`: that was all of its content. `end`: no more entries.
+ */
+export type TarEvent = 'more' | 'entry' | 'data' | 'hole' | 'close' | 'end';
+
+type Steps<Result = void> = Generator<TarEvent, Result>;
+
+const NOTHING: Buffer = Buffer.alloc(0);
+
+/** A byte-exact tar reader that follows Go's. It does no I/O, so that it serves streams, files and buffers alike. */
+export class TarParser {
+  /** Its `contentHash` is for the caller to fill in. */
+  header!: LayerEntry;
+  /** A view of the chunk that was fed. */
+  data = NOTHING;
+  hole = 0;
+  /** Whether the archive ended with a block of zeros, as a whole one does. */
+  sawEndMarker = false;
+
+  readonly #steps = this.#archive();
+  #chunk = NOTHING;
+  #at = 0;
+  #chunkStart = 0;
+  #finished = false;
+  #contentLeft = 0;
+  #entries = 0;
+  #holes = 0;
+  #metadata = 0;
+
+  constructor(private readonly limits: Limits) {}
+
+  next(): TarEvent {
+    return this.#steps.next().value ?? 'end';
+  }
+
+  feed(chunk: Buffer): void {
+    this.#chunkStart += this.#chunk.length;
+    this.#chunk = chunk;
+    this.#at = 0;
+  }
+
+  finish(): void {
+    this.#finished = true;
+  }
+
+  /** After `more`, for a reader that can seek: passes over pending content, and returns the offset to feed next. */
+  skipContent(): number {
+    this.feed(NOTHING);
+    this.#chunkStart += this.#contentLeft;
+    this.#contentLeft = 0;
+    return this.#chunkStart;
+  }
+
+  cutShort(): DscError {
+    const where = this.header ? ` in or after ${shorten(toText(this.header.name), 200)}` : '';
+    return new DscError('damaged', `the tar archive is cut short: it ends${where || ' in its first header'}`);
+  }
+
+  /** Up to `length` bytes, fewer only at the end of the input. Valid until the next `more`. */
+  *#take(length: number): Steps<Buffer> {
+    if (this.#at + length <= this.#chunk.length) return this.#chunk.subarray(this.#at, (this.#at += length));
+    const bytes = Buffer.allocUnsafe(length);
+    for (let filled = 0; ; yield 'more') {
+      const copied = this.#chunk.copy(bytes, filled, this.#at);
+      this.#at += copied;
+      filled += copied;
+      if (filled === length || this.#finished) return bytes.subarray(0, filled);
+    }
+  }
+
+  *#takeAll(length: number): Steps<Buffer> {
+    const bytes = yield* this.#take(length);
+    if (bytes.length < length) throw this.cutShort();
+    return bytes;
+  }
+
+  *#content(length: number): Steps {
+    for (this.#contentLeft = length; this.#contentLeft > 0; ) {
+      const size = Math.min(this.#contentLeft, this.#chunk.length - this.#at);
+      if (size === 0 && this.#finished) throw this.cutShort();
+      this.#contentLeft -= size;
+      if (size > 0) this.data = this.#chunk.subarray(this.#at, (this.#at += size));
+      yield size > 0 ? 'data' : 'more';
+    }
+  }
+
+  *#sparseContent(pieces: number[], size: number): Steps {
+    for (let at = 0, end = 0; at <= pieces.length; at += 2) {
+      const [offset = size, length = 0] = pieces.slice(at, at + 2);
+      this.hole = offset - end;
+      enforceLimit(this.limits, 'sparse-size', (this.#holes += this.hole));
+      if (this.hole > 0) yield 'hole';
+      yield* this.#content(length);
+      end = offset + length;
+    }
+  }
+
+  *#archive(): Steps {
+    let pax: PaxRecords | undefined;
+    let longName = '';
+    let longLink = '';
+    for (let padding = 0; ; ) {
+      // The input may end in the padding or at a block's edge: some writers leave out the rest.
+      const block = (yield* this.#take(padding + BLOCK)).subarray(padding);
+      if (block.length === 0) return;
+      if (block.length < BLOCK) throw this.cutShort();
+      if (isZeros(block)) return yield* this.#endMarker();
+      const header = parseBlock(block);
+      if (header.size < 0 && (header.type === 'file' || header.type === 'other')) throw badTar('a size is negative');
+      if (header.type === 'other' && 'xgLK'.includes(header.typeflag)) {
+        enforceLimit(this.limits, 'header-size', header.size);
+        enforceLimit(this.limits, 'metadata-size', (this.#metadata += BLOCK + header.size));
+        const body = yield* this.#takeAll(header.size);
+        padding = -header.size & (BLOCK - 1);
+        if (header.typeflag === 'L') longName = untilNul(body);
+        else if (header.typeflag === 'K') longLink = untilNul(body);
+        else pax = parsePax(body);
+        // Go applies a global header to nothing, and forgets what came before it.
+        if (header.typeflag !== 'g') continue;
+      } else {
+        if (pax) applyPax(header, pax);
+        header.name = longName || header.name;
+        header.linkTarget = longLink || header.linkTarget;
+        padding = -(yield* this.#entry(header, block, pax)) & (BLOCK - 1);
+      }
+      pax = undefined;
+      longName = longLink = '';
+    }
+  }
+
+  /** Returns the stored size. */
+  *#entry(header: LayerEntry, block: Buffer, pax: PaxRecords | undefined): Steps<number> {
+    if (header.typeflag === '\0' && header.name.endsWith('/')) header.type = 'directory';
+    if (header.type !== 'file' && header.type !== 'other') header.size = 0;
+    if (header.size < 0) throw badTar('a size is negative');
+    const stored = header.size;
+    const map = isSparse(header, pax)
+      ? yield* readSparseMap(header, block, pax, () => this.#takeAll(BLOCK), this.limits)
+      : undefined;
+    enforceLimit(this.limits, 'path-length', Math.max(header.name.length, header.linkTarget.length));
+    enforceLimit(this.limits, 'entries', ++this.#entries);
+    header.offset = this.#chunkStart + this.#at;
+    this.header = header;
+    yield 'entry';
+    if (map) yield* this.#sparseContent(map.pieces, header.size);
+    else if (stored > 0) yield* this.#content(stored);
+    yield 'close';
+    return stored;
+  }
+
+  *#endMarker(): Steps {
+    const second = yield* this.#take(BLOCK);
+    if (second.length > 0 && second.length < BLOCK) throw this.cutShort();
+    if (second.length > 0 && !isZeros(second)) throw badTar('entries follow a lone block of zeros');
+    this.sawEndMarker = true;
+  }
+}
+
+function untilNul(body: Buffer): ByteString {
+  const nul = body.indexOf(0);
+  return body.toString('latin1', 0, nul < 0 ? body.length : nul);
+}
