@@ -11,11 +11,11 @@ import { print, printAside, styleFor } from './terminal.js';
 const EXIT_CODES =
   'Exit codes: 0 it holds, 1 it does not hold, 2 no answer, 3 the lock has no record of this source.';
 
-// yargs drops a lone `-` among positionals. No argument can hold a NUL, so this stands in for it.
-const DASH = '\0-';
+// yargs drops a lone `-` and takes `-:NAME` for a flag. No argument can hold a NUL, so one in front hides them.
+const HIDE = '\0';
 
 function restoreDashes(args: Record<string, unknown>): void {
-  const restore = (value: unknown): unknown => (value === DASH ? '-' : value);
+  const restore = (value: unknown): unknown => (typeof value === 'string' ? value.replace(HIDE, '') : value);
   for (const [key, value] of Object.entries(args)) {
     args[key] = Array.isArray(value) ? value.map(restore) : restore(value);
   }
@@ -46,7 +46,7 @@ async function run(argv: string[]): Promise<number> {
     .fail((message: string | null, error: Error | undefined) => {
       if (error instanceof DscError) throw error;
       const name = COMMANDS.map(({ usage }) => usage.split(' ')[0]).find((word) => word === argv[0]);
-      const cause = (message ?? messageOf(error)).replace(/\s+/g, ' ').replaceAll(DASH, '-');
+      const cause = (message ?? messageOf(error)).replace(/\s+/g, ' ').replaceAll(HIDE, '');
       throw new DscError('usage', cause, `See \`dsc ${name ? `${name} ` : ''}--help\`.`);
     });
   for (const { usage, aliases = [], summary, options, run } of COMMANDS) {
@@ -59,9 +59,11 @@ async function run(argv: string[]): Promise<number> {
     parser.wrap(Math.min(110, process.stdout.columns || 110));
   let help = '';
   await parser.parseAsync(
-    argv.map((word) => (word === '-' ? DASH : word)),
+    argv.map((word) => (/^-(:|$)/.test(word) ? HIDE + word : word)),
     {},
-    (_error, _args, output) => {help = output;},
+    (_error, _args, output) => {
+      help = output;
+    },
   );
   if (job) return job();
   await print(`${help}\n`);

@@ -7,7 +7,13 @@ type BitReader = ((count: number | null) => number) & { bytesRead: number };
 interface Bzip2 {
   header(bits: BitReader): number;
   /** Decodes one block. Returns the running checksum, or null at the end of a stream. */
-  decompress(bits: BitReader, put: (byte: number) => void, work: Int32Array, size: number, crc: number): number | null;
+  decompress(
+    bits: BitReader,
+    put: (byte: number) => void,
+    work: Int32Array,
+    size: number,
+    crc: number,
+  ): number | null;
 }
 
 // No block is longer than this, even one of 900 kB that does not compress and has the worst codes.
@@ -17,7 +23,9 @@ const LONGEST_BLOCK = 2_400_000;
 export async function* bunzip2(chunks: Chunks): Chunks {
   const require = createRequire(import.meta.url);
   const bzip2 = require('unbzip2-stream/lib/bzip2.js') as Bzip2;
-  const bitReader = require('unbzip2-stream/lib/bit_iterator.js') as (next: () => Buffer | undefined) => BitReader;
+  const bitReader = require('unbzip2-stream/lib/bit_iterator.js') as (
+    next: () => Buffer | undefined,
+  ) => BitReader;
   const queue: Buffer[] = [];
   const work = new Int32Array(900_000);
   let output = Buffer.allocUnsafeSlow(2 ** 20);

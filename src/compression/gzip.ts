@@ -50,7 +50,10 @@ export async function* gunzip(chunks: Chunks): Chunks {
 
   try {
     while (!ended || outputs.length > 0) {
-      if (failure) throw badGzip(systemCode(failure) === 'Z_BUF_ERROR' ? 'cut short' : `corrupt (${messageOf(failure)})`);
+      if (failure)
+        throw badGzip(
+          systemCode(failure) === 'Z_BUF_ERROR' ? 'cut short' : `corrupt (${messageOf(failure)})`,
+        );
       if (!ended && !inputEnded && writing < 3) {
         if (rest.length > 0) write();
         else await pull();

@@ -19,7 +19,11 @@ function decodeError(error: unknown): DscError {
   const code = /error code (\d+)/.exec(messageOf(error))?.[1];
   if (code === '2' || code === '3' || code === '4' || code === '6') {
     const hint = 'Compress it with the defaults of xz, or unpack it first: xz -dc FILE | dsc verify -';
-    return new DscError('unsupported', 'the xz stream uses a filter, check or dictionary size that dsc lacks', hint);
+    return new DscError(
+      'unsupported',
+      'the xz stream uses a filter, check or dictionary size that dsc lacks',
+      hint,
+    );
   }
   return new DscError('damaged', 'the xz stream is corrupt or cut short');
 }

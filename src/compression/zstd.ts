@@ -31,7 +31,8 @@ function newDecoder(): Decoder {
     const script = readFileSync(createRequire(import.meta.url).resolve('zstddec/stream'), 'latin1');
     compiled = new WebAssembly.Module(Buffer.from(/AGFzbQ[\w+/=]+/.exec(script)![0], 'base64'));
   }
-  return new WebAssembly.Instance(compiled, { env: { emscripten_notify_memory_growth: () => undefined } }).exports;
+  return new WebAssembly.Instance(compiled, { env: { emscripten_notify_memory_growth: () => undefined } })
+    .exports;
 }
 
 function decodeError(code: number): DscError {
@@ -39,7 +40,10 @@ function decodeError(code: number): DscError {
     const hint = 'Compress it without --long, or unpack it first: zstd -dc --long=31 FILE | dsc verify -';
     return new DscError('unsupported', 'the zstd stream needs a window of more than 128 MiB', hint);
   }
-  return new DscError('damaged', `the zstd stream is corrupt (${code === CHECKSUM_WRONG ? 'wrong checksum' : `error ${-code}`})`);
+  return new DscError(
+    'damaged',
+    `the zstd stream is corrupt (${code === CHECKSUM_WRONG ? 'wrong checksum' : `error ${-code}`})`,
+  );
 }
 
 export async function* unzstd(chunks: Chunks): Chunks {
@@ -54,7 +58,7 @@ export async function* unzstd(chunks: Chunks): Chunks {
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += INPUT_SIZE) {
       const size = chunk.copy(Buffer.from(decoder.memory.buffer, input, INPUT_SIZE), 0, at);
-      for (let read = 0, written = 0; read < size || (inFrame && written === OUTPUT_SIZE); ) {
+      for (let read = 0, written = 0; read < size || (inFrame && written === OUTPUT_SIZE);) {
         view().set([input, size, read, output, OUTPUT_SIZE, 0]);
         const code = decoder.ZSTD_decompressStream(context, cursors + 12, cursors);
         if (code < 0 && code > -120) throw decodeError(code);

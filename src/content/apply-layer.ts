@@ -25,7 +25,8 @@ const WHITEOUT = '.wh.';
 const OPAQUE = '.wh..wh..opq';
 const AUFS_METADATA = '.wh..wh.';
 
-const lowerChild = (directory: Node, name: ByteString): Node | undefined => (directory.children ? directory.lowerChild(name) : undefined);
+const lowerChild = (directory: Node, name: ByteString): Node | undefined =>
+  directory.children ? directory.lowerChild(name) : undefined;
 const currentChild = (directory: Node, name: ByteString): Node | undefined => directory.children?.get(name);
 
 function refuse(path: ByteString, cause: string): DscError {
@@ -72,15 +73,19 @@ class Application {
       const [entry, path] = [this.entries[this.#at]!, this.#paths[this.#at]!];
       if (path !== entry.name && escapesRoot(entry.name)) this.#warn('escaping-name', entry.name);
       if (kinds[this.#at] === 'entry') this.#put(path, entry);
-      else if (kinds[this.#at] === 'aufs' && entry.type === 'file') this.#aside.set(path, { attributes: attributesOf(entry) });
+      else if (kinds[this.#at] === 'aufs' && entry.type === 'file')
+        this.#aside.set(path, { attributes: attributesOf(entry) });
     }
     state.hardLinks.settle(journal);
     for (const [parent, path] of whiteoutParents) {
-      if (!nodeAt(state.root, resolvePath(state.root, parent) ?? parent)?.children) this.#warn('whiteout-without-parent', path);
+      if (!nodeAt(state.root, resolvePath(state.root, parent) ?? parent)?.children)
+        this.#warn('whiteout-without-parent', path);
     }
     for (const directory of journal.touched) {
-      const unstated = directory.statedIn !== journal.layer && directory.parent?.children.get(directory.name) === directory;
-      if (unstated && !sameAttributes(directory.attributes, IMPLICIT_DIRECTORY)) this.#warn('unstated-parent', directory.path);
+      const unstated =
+        directory.statedIn !== journal.layer && directory.parent?.children.get(directory.name) === directory;
+      if (unstated && !sameAttributes(directory.attributes, IMPLICIT_DIRECTORY))
+        this.#warn('unstated-parent', directory.path);
     }
   }
 
@@ -183,8 +188,10 @@ class Application {
     if (entry.type === 'hardlink') return this.#link([parent, name], path, entry);
     const attributes = attributesOf(entry);
     if (entry.typeflag === 'S') this.#warn('old-sparse', path);
-    if (entry.type === 'char' && entry.deviceMajor === 0 && entry.deviceMinor === 0) this.#warn('zero-device', path);
-    if (entry.xattrs.length > 0 && entry.xattrs.some(([key]) => /^(trusted|user)\.overlay\./.test(key))) this.#warn('overlay-xattr', path);
+    if (entry.type === 'char' && entry.deviceMajor === 0 && entry.deviceMinor === 0)
+      this.#warn('zero-device', path);
+    if (entry.xattrs.length > 0 && entry.xattrs.some(([key]) => /^(trusted|user)\.overlay\./.test(key)))
+      this.#warn('overlay-xattr', path);
     if (entry.type !== 'directory') return this.#replace(parent, name, { attributes });
     const old = parent.children.get(name);
     const directory = old?.children ? old : this.#newDirectory(parent, name);
@@ -202,9 +209,15 @@ class Application {
     // The layer's own whiteout does not hide a file from its hard links.
     const directory = found?.children?.has(name) ? (found as Directory) : this.#lowerDirectory(parentPath);
     const file = this.#aside.get(target) ?? directory?.children.get(name) ?? directory?.lowerChild(name);
-    if (!file || file.children) throw refuse(path, `is a hard link to ${shorten(toText(target), 200)}, which is not a file of the image`);
-    if (directory && directory.bornIn !== this.journal.layer && directory.lowerChild(name) === file) this.#warn('link-to-lower', path);
-    if (hardLinks.add(file, directory && [directory, name], place, entry)) this.#warn('link-attributes', path);
+    if (!file || file.children)
+      throw refuse(
+        path,
+        `is a hard link to ${shorten(toText(target), 200)}, which is not a file of the image`,
+      );
+    if (directory && directory.bornIn !== this.journal.layer && directory.lowerChild(name) === file)
+      this.#warn('link-to-lower', path);
+    if (hardLinks.add(file, directory && [directory, name], place, entry))
+      this.#warn('link-attributes', path);
     this.#replace(...place, file);
   }
 }

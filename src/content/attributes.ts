@@ -29,7 +29,10 @@ export function mergeRecords(base: Records, more: Records): Records {
 /** Rights records count as xattrs whose name starts with `=`, which no PAX key can hold. */
 export function xattrsOf({ xattrs, otherRecords }: LayerEntry): Records {
   if (otherRecords.length === 0) return xattrs;
-  return mergeRecords(xattrs, otherRecords.filter(([key]) => RIGHTS_RECORD.test(key)).map(([key, value]) => [`=${key}`, value]));
+  return mergeRecords(
+    xattrs,
+    otherRecords.filter(([key]) => RIGHTS_RECORD.test(key)).map(([key, value]) => [`=${key}`, value]),
+  );
 }
 
 /** For any entry but a hard link. Most entries are their own attributes, which saves an object for each. */
@@ -44,8 +47,16 @@ export function attributesOf(entry: LayerEntry): Attributes {
   const xattrs = xattrsOf(entry);
   const linkTarget = type === 'symlink' ? entry.linkTarget : '';
   const strayNumbers = !isDevice && (entry.deviceMajor !== 0 || entry.deviceMinor !== 0);
-  if (mode === entry.mode && xattrs === entry.xattrs && linkTarget === entry.linkTarget && !strayNumbers) return entry as Attributes;
-  return { ...entry, type, mode, xattrs, linkTarget, ...(strayNumbers && { deviceMajor: 0, deviceMinor: 0 }) };
+  if (mode === entry.mode && xattrs === entry.xattrs && linkTarget === entry.linkTarget && !strayNumbers)
+    return entry as Attributes;
+  return {
+    ...entry,
+    type,
+    mode,
+    xattrs,
+    linkTarget,
+    ...(strayNumbers && { deviceMajor: 0, deviceMinor: 0 }),
+  };
 }
 
 let last = IMPLICIT_DIRECTORY;
@@ -54,7 +65,14 @@ let lastShared = '';
 /** The fields that all types have. Neighbours nearly always agree in them, so the last result is kept. */
 function sharedFields(node: Attributes): ByteString {
   const { type, mode, uid, gid, xattrs } = node;
-  if (!lastShared || type !== last.type || mode !== last.mode || uid !== last.uid || gid !== last.gid || xattrs !== last.xattrs) {
+  if (
+    !lastShared ||
+    type !== last.type ||
+    mode !== last.mode ||
+    uid !== last.uid ||
+    gid !== last.gid ||
+    xattrs !== last.xattrs
+  ) {
     last = node;
     lastShared = [type, mode, uid, gid, xattrs.length, ...xattrs.flat()].map(field).join('');
   }
@@ -66,7 +84,9 @@ export function encodeAttributes(node: Attributes): ByteString {
   const shared = sharedFields(node);
   if (node.type === 'file') return `${shared}${field(node.size)}64:${node.contentHash},`;
   if (node.type === 'symlink') return shared + field(node.linkTarget);
-  return node.type === 'char' || node.type === 'block' ? shared + field(node.deviceMajor) + field(node.deviceMinor) : shared;
+  return node.type === 'char' || node.type === 'block'
+    ? shared + field(node.deviceMajor) + field(node.deviceMinor)
+    : shared;
 }
 
 /** Whether no digest tells the two apart. What is below a directory is not looked at. */

@@ -10,12 +10,23 @@ function namesToCompare(before: Directory | undefined, after: Directory): Iterab
   return before ? new Set([...before.lowerNames(), ...after.children.keys()]) : after.children.keys();
 }
 
-function counting(view: View, parent: Directory | undefined, name: ByteString, below: Progress): Node | undefined {
+function counting(
+  view: View,
+  parent: Directory | undefined,
+  name: ByteString,
+  below: Progress,
+): Node | undefined {
   const node = parent && view.child(parent, name);
   return node && !isStub(view, parent, name, node, below) ? node : undefined;
 }
 
-function collect(before: Directory | undefined, after: Directory, prefix: ByteString, progress: Progress, changes: Change[]): void {
+function collect(
+  before: Directory | undefined,
+  after: Directory,
+  prefix: ByteString,
+  progress: Progress,
+  changes: Change[],
+): void {
   // `name/` stands for what is below `name`, so that whole paths come out in byte order.
   const keys: ByteString[] = [];
   for (const name of namesToCompare(before, after)) {
@@ -34,7 +45,8 @@ function collect(before: Directory | undefined, after: Directory, prefix: ByteSt
       continue;
     }
     const [was, is] = [old && LOWER.attributes(old), now?.attributes];
-    if (was && is ? !sameAttributes(was, is) : was !== is) changes.push({ path: prefix + name, before: was, after: is });
+    if (was && is ? !sameAttributes(was, is) : was !== is)
+      changes.push({ path: prefix + name, before: was, after: is });
   }
 }
 

@@ -8,7 +8,11 @@ export const DROPPED_LABELS: readonly string[] = ['org.opencontainers.image.crea
 
 function droppedIn(fields: FieldTable, prefix: string): string[] {
   return Object.entries(fields).flatMap(([field, type]) =>
-    typeof type === 'object' ? droppedIn(type, `${prefix}${field}.`) : type === 'dropped' ? [prefix + field] : [],
+    typeof type === 'object'
+      ? droppedIn(type, `${prefix}${field}.`)
+      : type === 'dropped'
+        ? [prefix + field]
+        : [],
   );
 }
 
@@ -39,7 +43,8 @@ export function normalConfig(config: JsonObject, excludeLabels: readonly string[
   if (runtime.WorkingDir === '/') delete runtime.WorkingDir;
   if (config.os !== 'windows') delete runtime.ArgsEscaped;
   if (isObject(runtime.Labels)) {
-    const counts = ([key]: [string, unknown]): boolean => !DROPPED_LABELS.includes(key) && !excludeLabels.includes(key);
+    const counts = ([key]: [string, unknown]): boolean =>
+      !DROPPED_LABELS.includes(key) && !excludeLabels.includes(key);
     runtime.Labels = Object.fromEntries(Object.entries(runtime.Labels).filter(counts));
   }
   return prune({ ...config, config: runtime }, CONFIG_FIELDS);

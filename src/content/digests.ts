@@ -11,11 +11,23 @@ function digest(level: Level, lists: string[][], hashes: string[]): string {
 }
 
 /** The two levels that need no look at the files. */
-export function layerDigests(image: Image, configHash: string, { excludeLabel }: Required<Exclusions>): Pick<Digests, 'exact' | 'layers'> {
-  return { exact: image.id, layers: digest('layers', [excludeLabel], [configHash, ...image.layers.map(({ diffId }) => diffId)]) };
+export function layerDigests(
+  image: Image,
+  configHash: string,
+  { excludeLabel }: Required<Exclusions>,
+): Pick<Digests, 'exact' | 'layers'> {
+  return {
+    exact: image.id,
+    layers: digest('layers', [excludeLabel], [configHash, ...image.layers.map(({ diffId }) => diffId)]),
+  };
 }
 
-export function treeDigests(configHash: string, rootHash: string, stepHashes: string[], { exclude, excludeLabel }: Required<Exclusions>): Omit<Digests, 'exact' | 'layers'> {
+export function treeDigests(
+  configHash: string,
+  rootHash: string,
+  stepHashes: string[],
+  { exclude, excludeLabel }: Required<Exclusions>,
+): Omit<Digests, 'exact' | 'layers'> {
   return {
     content: digest('content', [exclude, excludeLabel], [configHash, rootHash, ...stepHashes]),
     runtime: digest('runtime', [exclude, excludeLabel], [configHash, rootHash]),

@@ -36,7 +36,9 @@ export class Directory implements TreeNode {
 
   /** Includes names that only the current layer added. */
   lowerNames(): Iterable<ByteString> {
-    return this.lower ? new Set([...this.children.keys(), ...this.lower.children.keys()]) : this.children.keys();
+    return this.lower
+      ? new Set([...this.children.keys(), ...this.lower.children.keys()])
+      : this.children.keys();
   }
 }
 

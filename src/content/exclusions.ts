@@ -21,15 +21,26 @@ function sortedSet(texts: string[]): string[] {
 /** One spelling for each list, since the lists are hashed. Throws on a bad pattern. */
 export function normalExclusions({ exclude = [], excludeLabel = [] }: Exclusions): Required<Exclusions> {
   const patterns = sortedSet(exclude.map(cleanPath));
-  if (patterns.includes('')) throw new DscError('usage', '--exclude is empty or names the root', 'Give a path in the image, such as var/log.');
+  if (patterns.includes(''))
+    throw new DscError(
+      'usage',
+      '--exclude is empty or names the root',
+      'Give a path in the image, such as var/log.',
+    );
   patterns.forEach(compile);
   return { exclude: patterns, excludeLabel: sortedSet(excludeLabel) };
 }
 
 function compile(text: string): Pattern {
   // A final `**` is what lies in the directory, not the directory itself.
-  const parts = toByteString(text).replace(/(^|\/)\*\*$/, '$1*').split('/');
-  return { text, segments: parts.map((part) => (part === '**' ? undefined : compileSegment(part))), matched: false };
+  const parts = toByteString(text)
+    .replace(/(^|\/)\*\*$/, '$1*')
+    .split('/');
+  return {
+    text,
+    segments: parts.map((part) => (part === '**' ? undefined : compileSegment(part))),
+    matched: false,
+  };
 }
 
 /** Matches the patterns of `--exclude` one name at a time, on the way down a tree. */
@@ -63,6 +74,9 @@ export class PathExcluder {
   get warnings(): string[] {
     return this.#patterns
       .filter(({ matched }) => !matched)
-      .map(({ text }) => `--exclude ${text} matches nothing${text.includes('/') ? '' : `; patterns start at the root, so **/${text} may be meant`}`);
+      .map(
+        ({ text }) =>
+          `--exclude ${text} matches nothing${text.includes('/') ? '' : `; patterns start at the root, so **/${text} may be meant`}`,
+      );
   }
 }

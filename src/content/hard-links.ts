@@ -18,7 +18,13 @@ export class HardLinks {
     this.#places.set(file, places);
     const now = this.#altered.get(file) ?? file.attributes;
     const mode = now.type === 'symlink' ? now.mode : entry.mode;
-    const stated = { ...now, mode, uid: entry.uid, gid: entry.gid, xattrs: mergeRecords(now.xattrs, xattrsOf(entry)) };
+    const stated = {
+      ...now,
+      mode,
+      uid: entry.uid,
+      gid: entry.gid,
+      xattrs: mergeRecords(now.xattrs, xattrsOf(entry)),
+    };
     if (sameAttributes(now, stated)) return false;
     this.#altered.set(file, stated);
     return true;
@@ -28,7 +34,9 @@ export class HardLinks {
   settle(journal: Journal): void {
     for (const [file, attributes] of this.#altered) {
       const altered = { attributes };
-      const places = this.#places.get(file)!.filter(([directory, name]) => directory.children.get(name) === file);
+      const places = this.#places
+        .get(file)!
+        .filter(([directory, name]) => directory.children.get(name) === file);
       for (const [directory, name] of places) journal.set(directory, name, altered);
       this.#places.delete(file);
       this.#places.set(altered, places);

@@ -29,7 +29,12 @@ async function stack(pending: PendingImage, exclude: string[], limits: Limits): 
 }
 
 /** Builds the tree while the layers are still being hashed, and keeps it only if they prove sound. */
-export async function imageContent(pending: PendingImage, exclusions: Required<Exclusions>, limits: Limits, findings: Findings): Promise<ImageContent | undefined> {
+export async function imageContent(
+  pending: PendingImage,
+  exclusions: Required<Exclusions>,
+  limits: Limits,
+  findings: Findings,
+): Promise<ImageContent | undefined> {
   const tree = await stack(pending, exclusions.exclude, limits);
   const image = await pending.finish();
   if (!image || !tree) return undefined;
@@ -44,12 +49,19 @@ export async function imageContent(pending: PendingImage, exclusions: Required<E
   const stepHashes = tree.steps.map(({ hash }) => hash);
   return {
     ...image,
-    layers: image.layers.map((layer, at) => ({ ...layer, entries: tree.entries[at]!, changes: tree.changes[at]! })),
+    layers: image.layers.map((layer, at) => ({
+      ...layer,
+      entries: tree.entries[at]!,
+      changes: tree.changes[at]!,
+    })),
     normalConfig: normal,
     configHash,
     steps: tree.steps,
     root: tree.root,
-    digests: { ...layerDigests(image, configHash, exclusions), ...treeDigests(configHash, tree.rootHash, stepHashes, exclusions) },
+    digests: {
+      ...layerDigests(image, configHash, exclusions),
+      ...treeDigests(configHash, tree.rootHash, stepHashes, exclusions),
+    },
     warnings: tree.warnings,
   };
 }

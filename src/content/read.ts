@@ -35,15 +35,27 @@ interface Job<Kind extends Image> {
 
 const labelOf = (input: string): string => (input === '-' ? 'standard input' : input);
 
-async function readInput<Kind extends Image>(input: string, options: ReadOptions, job: Job<Kind>): Promise<Reading<Kind>> {
+async function readInput<Kind extends Image>(
+  input: string,
+  options: ReadOptions,
+  job: Job<Kind>,
+): Promise<Reading<Kind>> {
   const label = labelOf(input);
   const reference = parseReference(input);
   const { scanner, depth, keep } = job;
-  const selection = { name: reference.transport === 'path' ? reference.name : undefined, platform: options.platform && parsePlatform(options.platform) };
+  const selection = {
+    name: reference.transport === 'path' ? reference.name : undefined,
+    platform: options.platform && parsePlatform(options.platform),
+  };
   let store: Store | undefined;
   try {
     store = await openStore(reference, scanner, { depth, keep }, options);
-    const { format, blobs, artifacts, images: pending } = await startInput(store, scanner, selection, { depth }, job.parsed);
+    const {
+      format,
+      blobs,
+      artifacts,
+      images: pending,
+    } = await startInput(store, scanner, selection, { depth }, job.parsed);
     const images: Kind[] = [];
     for (const one of pending) {
       const image = await job.complete(one, blobs.findings);
@@ -52,7 +64,9 @@ async function readInput<Kind extends Image>(input: string, options: ReadOptions
     store.assertUnchanged?.();
     const files = await Promise.all(pending.flatMap((one) => one.files.flatMap((layer) => layer ?? [])));
     const kept = files.flatMap((layer) => layer.kept ?? []);
-    const layers = images.flatMap((image) => image.layers).filter((layer): layer is LayerContent => 'entries' in layer);
+    const layers = images
+      .flatMap((image) => image.layers)
+      .filter((layer): layer is LayerContent => 'entries' in layer);
     return {
       label,
       format: reference.transport === 'docker' ? 'registry' : format,
@@ -68,8 +82,13 @@ async function readInput<Kind extends Image>(input: string, options: ReadOptions
     };
   } catch (error) {
     await closing(scanner, store)();
-    const unplaced = error instanceof DscError && error.code !== 'interrupted' && !error.message.includes(reference.transport === 'path' ? `${reference.path}` : label);
-    throw unplaced || (error instanceof DscError && ['limit', 'not-an-image'].includes(error.code)) ? error.at(label) : error;
+    const unplaced =
+      error instanceof DscError &&
+      error.code !== 'interrupted' &&
+      !error.message.includes(reference.transport === 'path' ? `${reference.path}` : label);
+    throw unplaced || (error instanceof DscError && ['limit', 'not-an-image'].includes(error.code))
+      ? error.at(label)
+      : error;
   }
 }
 
@@ -101,7 +120,11 @@ async function sound<Kind extends Image>(reading: Reading<Kind>): Promise<Readin
   if (!first) return reading;
   await reading.close();
   const others = more.length > 0 ? ` (and ${count(more.length, 'more fault')})` : '';
-  throw new DscError('damaged', `${reading.label} is damaged: ${first.message}${others}`, 'Save or fetch the image again. `dsc verify` lists every fault.');
+  throw new DscError(
+    'damaged',
+    `${reading.label} is damaged: ${first.message}${others}`,
+    'Save or fetch the image again. `dsc verify` lists every fault.',
+  );
 }
 
 /** As `readImages`, but damage is an error. */
@@ -112,11 +135,20 @@ export async function readSoundImages(input: string, options: ReadOptions = {}):
 /** Checks every digest, but does not look at the files in the layers. */
 export async function readSoundLayers(input: string, options: ReadOptions = {}): Promise<Reading<Image>> {
   const scanner = new Scanner(labelOf(input), options);
-  return sound(await readInput(input, options, { depth: 'layer', complete: (pending) => pending.finish(), scanner, parsed: new Map() }));
+  return sound(
+    await readInput(input, options, {
+      depth: 'layer',
+      complete: (pending) => pending.finish(),
+      scanner,
+      parsed: new Map(),
+    }),
+  );
 }
 
 function contentHashesOf({ images }: Reading): string[] {
-  return images.flatMap(({ layers }) => layers.flatMap(({ entries }) => entries.flatMap(({ contentHash }) => contentHash || [])));
+  return images.flatMap(({ layers }) =>
+    layers.flatMap(({ entries }) => entries.flatMap(({ contentHash }) => contentHash || [])),
+  );
 }
 
 /** A pipe keeps only the files that the other side lacks, so it borrows the rest. */
@@ -130,25 +162,39 @@ function borrowing(reading: Reading, other: Reading): Reading {
 }
 
 /** Two inputs on one set of threads. A layer that both hold is hashed on each side and parsed once. Close both together. */
-export async function readSoundPair(a: string, b: string, options: ReadOptions = {}): Promise<[Reading, Reading]> {
+export async function readSoundPair(
+  a: string,
+  b: string,
+  options: ReadOptions = {},
+): Promise<[Reading, Reading]> {
   const [referenceA, referenceB] = [parseReference(a), parseReference(b)];
   const [pipeA, pipeB] = [isPipe(referenceA), isPipe(referenceB)];
   if (pipeA && 'path' in referenceA && 'path' in referenceB && referenceA.path === referenceB.path) {
-    throw new DscError('usage', `${labelOf(a)} is given twice, and a pipe can be read only once`, 'Save one of the images to a file.');
+    throw new DscError(
+      'usage',
+      `${labelOf(a)} is given twice, and a pipe can be read only once`,
+      'Save one of the images to a file.',
+    );
   }
   const job = contentJob(`${labelOf(a)} and ${labelOf(b)}`, options);
   const budget = options.keep?.budget ?? job.scanner.limits['content-budget'];
-  const read = async (input: string, keep?: KeepRule): Promise<Reading> => sound(await readInput(input, options, { ...job, keep }));
+  const read = async (input: string, keep?: KeepRule): Promise<Reading> =>
+    sound(await readInput(input, options, { ...job, keep }));
 
   // A pipe goes last, so that it can tell which of its files are worth keeping.
   const swapped = pipeA && !pipeB;
   const first = read(swapped ? b : a, keepRule(budget));
-  const second = pipeA || pipeB ? first.then((known) => read(swapped ? a : b, keepRule(budget, contentHashesOf(known)))) : read(b);
+  const second =
+    pipeA || pipeB
+      ? first.then((known) => read(swapped ? a : b, keepRule(budget, contentHashesOf(known))))
+      : read(b);
   const outcomes = await Promise.allSettled(swapped ? [second, first] : [first, second]);
   const [one, two] = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
   if (one && two) return [borrowing(one, two), borrowing(two, one)];
   await one?.close();
   // One side's failure interrupts the other, which is not the news.
-  const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as DscError] : []));
+  const errors = outcomes.flatMap((outcome) =>
+    outcome.status === 'rejected' ? [outcome.reason as DscError] : [],
+  );
   throw errors.find(({ code }) => code !== 'interrupted') ?? errors[0]!;
 }

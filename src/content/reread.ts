@@ -22,17 +22,31 @@ export async function* reopenBlob(blobs: Blobs, { digest }: CheckedBlob, label: 
 }
 
 /** The content of some entries of one layer. `entries` are in the layer's order. */
-async function* contentsOf(blobs: Blobs, layer: LayerContent, entries: LayerEntry[]): AsyncGenerator<[LayerEntry, Buffer | undefined]> {
+async function* contentsOf(
+  blobs: Blobs,
+  layer: LayerContent,
+  entries: LayerEntry[],
+): AsyncGenerator<[LayerEntry, Buffer | undefined]> {
   const member = blobs.members.get(layer.digest)!;
   const { range } = member;
   if (range && layer.compression === 'none' && !entries.some(({ sparse }) => sparse)) {
-    for (const entry of entries) yield [entry, await collect(rangeChunks({ ...range, start: range.start + entry.offset, size: entry.size }), entry.size)];
+    for (const entry of entries)
+      yield [
+        entry,
+        await collect(
+          rangeChunks({ ...range, start: range.start + entry.offset, size: entry.size }),
+          entry.size,
+        ),
+      ];
     return;
   }
   const { limits } = blobs.scanner;
   const { readTar } = await import('../tar/read.js');
   let next = 0;
-  for await (const { header, body } of readTar(decode(layer.compression, blobs.scanner.guard(member.chunks()), limits), limits)) {
+  for await (const { header, body } of readTar(
+    decode(layer.compression, blobs.scanner.guard(member.chunks()), limits),
+    limits,
+  )) {
     const entry = entries[next]!;
     if (header.offset < entry.offset) continue;
     yield [entry, await collect(body, entry.size)];
@@ -41,19 +55,33 @@ async function* contentsOf(blobs: Blobs, layer: LayerContent, entries: LayerEntr
   yield [entries[next]!, undefined];
 }
 
-export async function rereadFiles(blobs: Blobs, layers: LayerContent[], kept: Map<string, Uint8Array>[], hashes: Iterable<string>, label: string): Promise<Map<string, Buffer>> {
+export async function rereadFiles(
+  blobs: Blobs,
+  layers: LayerContent[],
+  kept: Map<string, Uint8Array>[],
+  hashes: Iterable<string>,
+  label: string,
+): Promise<Map<string, Buffer>> {
   const wanted = new Set(hashes);
   const found = new Map<string, Buffer>();
   for (const hash of wanted) {
     const bytes = kept.find((files) => files.has(hash))?.get(hash);
-    if (bytes && wanted.delete(hash)) found.set(hash, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    if (bytes && wanted.delete(hash))
+      found.set(hash, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   }
-  const memberOf = ({ digest }: LayerContent): { order?: number; passed?: unknown } => blobs.members.get(digest)!;
+  const memberOf = ({ digest }: LayerContent): { order?: number; passed?: unknown } =>
+    blobs.members.get(digest)!;
   // Small layers first: a file that several hold is then taken from the cheapest.
   const plan = layers
     .filter((layer) => blobs.store.rereadable || !memberOf(layer).passed)
     .sort((a, b) => a.size - b.size)
-    .map((layer) => ({ layer, entries: wanted.size > 0 ? layer.entries.filter(({ contentHash }) => contentHash && wanted.delete(contentHash)) : [] }))
+    .map((layer) => ({
+      layer,
+      entries:
+        wanted.size > 0
+          ? layer.entries.filter(({ contentHash }) => contentHash && wanted.delete(contentHash))
+          : [],
+    }))
     .filter(({ entries }) => entries.length > 0)
     .sort((a, b) => (memberOf(a.layer).order ?? 0) - (memberOf(b.layer).order ?? 0));
   try {

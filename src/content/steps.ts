@@ -9,7 +9,8 @@ const ABSENT = field('absent');
 
 function hashChanges(changes: readonly Change[]): string {
   const hash = new FieldHash('step');
-  for (const { path, after } of changes) hash.addEncoded(field(path) + (after ? encodeAttributes(after) : ABSENT));
+  for (const { path, after } of changes)
+    hash.addEncoded(field(path) + (after ? encodeAttributes(after) : ABSENT));
   return hash.hex();
 }
 
@@ -20,7 +21,8 @@ function disturbs(changes: readonly Change[], directories: readonly Change[]): b
   const own = new Set(directories.map(({ path }) => path));
   const above = new Set<ByteString>();
   for (const path of own) {
-    for (let [parent] = splitPath(path); parent && !above.has(parent); [parent] = splitPath(parent)) above.add(parent);
+    for (let [parent] = splitPath(path); parent && !above.has(parent); [parent] = splitPath(parent))
+      above.add(parent);
   }
   return changes.some(({ path, after }) => own.has(path) || (above.has(path) && after?.type !== 'directory'));
 }
@@ -34,7 +36,9 @@ export class Steps {
   add(layer: number, own: readonly Change[]): void {
     if (own.length === 0) return;
     if (this.#waiting && disturbs(own, this.#waiting.changes)) this.#flush();
-    const changes = this.#waiting ? [...this.#waiting.changes, ...own].sort((a, b) => byCodeUnit(a.path, b.path)) : own;
+    const changes = this.#waiting
+      ? [...this.#waiting.changes, ...own].sort((a, b) => byCodeUnit(a.path, b.path))
+      : own;
     this.#waiting = { layer, changes };
     if (!own.every(addsDirectory)) this.#flush();
   }

@@ -29,7 +29,10 @@ function seal(directory: Directory, progress: Progress): string {
     const node = directory.children.get(name)!;
     const below = PathExcluder.enter(progress, name);
     if (!below || isStub(CURRENT, directory, name, node, below)) directory.children.delete(name);
-    else hash.addEncoded(field(name) + encodeAttributes(node.attributes) + (node.children ? field(seal(node, below)) : ''));
+    else
+      hash.addEncoded(
+        field(name) + encodeAttributes(node.attributes) + (node.children ? field(seal(node, below)) : ''),
+      );
   }
   return (directory.hash = hash.hex());
 }

@@ -32,7 +32,11 @@ export interface LookUp<Node> {
 }
 
 /** The names on the way to where a path leads. Links stay inside the root. Undefined for a loop. */
-export function followLinks<Node extends TreeNode>(root: Node, path: ByteString, { child, follow }: LookUp<Node>): ByteString[] | undefined {
+export function followLinks<Node extends TreeNode>(
+  root: Node,
+  path: ByteString,
+  { child, follow }: LookUp<Node>,
+): ByteString[] | undefined {
   const names: ByteString[] = [];
   const nodes: (Node | undefined)[] = [root];
   const rest = path.split('/').reverse();

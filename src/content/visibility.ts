@@ -29,12 +29,22 @@ const MOUNT_POINTS = new Set(['dev', 'proc', 'sys']);
 const STUB_PARENTS = new Set(['run', 'etc']);
 
 /** `below` is the exclusions' progress below this child. */
-export function isStub(view: View, parent: Directory, name: ByteString, node: Node, below: Progress): boolean {
+export function isStub(
+  view: View,
+  parent: Directory,
+  name: ByteString,
+  node: Node,
+  below: Progress,
+): boolean {
   if (parent.depth > 1) return false;
   const attributes = view.attributes(node);
-  if (parent.depth === 1) return parent.name === 'etc' && STUB_FILES.has(name) && attributes.type === 'file' && attributes.size === 0;
+  if (parent.depth === 1)
+    return (
+      parent.name === 'etc' && STUB_FILES.has(name) && attributes.type === 'file' && attributes.size === 0
+    );
   if (!node.children) return false;
-  if (!MOUNT_POINTS.has(name) && !(STUB_PARENTS.has(name) && sameAttributes(attributes, IMPLICIT_DIRECTORY))) return false;
+  if (!MOUNT_POINTS.has(name) && !(STUB_PARENTS.has(name) && sameAttributes(attributes, IMPLICIT_DIRECTORY)))
+    return false;
   for (const childName of view.names(node)) {
     const child = view.child(node, childName);
     const progress = child && PathExcluder.enter(below, childName);

@@ -28,16 +28,22 @@ export interface Document {
 const DEPTHS = ['blob', 'layer', 'files'];
 
 function hashesOf(bytes: Buffer, algorithms: Algorithm[]): Hashes {
-  return Object.fromEntries(algorithms.map((name) => [name, `${name}:${createHash(name).update(bytes).digest('hex')}`]));
+  return Object.fromEntries(
+    algorithms.map((name) => [name, `${name}:${createHash(name).update(bytes).digest('hex')}`]),
+  );
 }
 
 export function algorithmsFor(...digests: (string | undefined)[]): Algorithm[] {
-  return digests.some((digest) => digest && algorithmOf(digest) === 'sha512') ? ['sha256', 'sha512'] : ['sha256'];
+  return digests.some((digest) => digest && algorithmOf(digest) === 'sha512')
+    ? ['sha256', 'sha512']
+    : ['sha256'];
 }
 
-export const nameOf = (ref: BlobRef): string => (ref.digestMayBeDiffId ? undefined : ref.digest) ?? ref.paths[0]!;
+export const nameOf = (ref: BlobRef): string =>
+  (ref.digestMayBeDiffId ? undefined : ref.digest) ?? ref.paths[0]!;
 
-export const describe = (ref: BlobRef, { what }: Role): string => (what === nameOf(ref) ? what : `${what} (${nameOf(ref)})`);
+export const describe = (ref: BlobRef, { what }: Role): string =>
+  what === nameOf(ref) ? what : `${what} (${nameOf(ref)})`;
 
 /** Finds the blobs of one store, and holds each against what is stated of it. */
 export class Blobs {
@@ -62,12 +68,23 @@ export class Blobs {
       if (member) return member;
     }
     const { data } = ref;
-    return data && { id: `embedded ${hashesOf(data, ['sha256']).sha256}`, size: data.length, chunks: () => chunksOf(data) };
+    return (
+      data && {
+        id: `embedded ${hashesOf(data, ['sha256']).sha256}`,
+        size: data.length,
+        chunks: () => chunksOf(data),
+      }
+    );
   }
 
   missing(ref: BlobRef, role: Role): void {
     const cause = ref.foreign ? 'is a foreign layer, which the input does not hold' : 'is missing';
-    this.findings.fault({ kind: 'missing', message: `${describe(ref, role)} ${cause}`, blob: nameOf(ref), layer: role.layer });
+    this.findings.fault({
+      kind: 'missing',
+      message: `${describe(ref, role)} ${cause}`,
+      blob: nameOf(ref),
+      layer: role.layer,
+    });
   }
 
   /** Starts the scans that the store has not made already. */
@@ -81,30 +98,56 @@ export class Blobs {
   }
 
   /** Reports each way in which the blob is not as stated. Returns it if there is none. */
-  async check(ref: BlobRef, member: Member, facts: Pick<BlobFacts, 'size' | 'digests' | 'diffIds'>, role: Role): Promise<{ blob: CheckedBlob; sound: boolean }> {
+  async check(
+    ref: BlobRef,
+    member: Member,
+    facts: Pick<BlobFacts, 'size' | 'digests' | 'diffIds'>,
+    role: Role,
+  ): Promise<{ blob: CheckedBlob; sound: boolean }> {
     let sound = true;
-    const differs = (kind: 'size' | 'digest' | 'archive', what: string, expected: string, actual: string): void => {
+    const differs = (
+      kind: 'size' | 'digest' | 'archive',
+      what: string,
+      expected: string,
+      actual: string,
+    ): void => {
       const message = `${describe(ref, role)}: ${what} ${actual}, not ${expected}`;
       this.findings.fault({ kind, message, blob: nameOf(ref), layer: role.layer, expected, actual });
       sound = false;
     };
     const algorithm = algorithmOf(ref.digest ?? '');
     const digest = facts.digests[algorithm]!;
-    if (ref.size !== undefined && ref.size !== facts.size) differs('size', 'its size is', String(ref.size), String(facts.size));
-    if (ref.digest && ref.digest !== digest && !(ref.digestMayBeDiffId && ref.digest === facts.diffIds[algorithm])) {
+    if (ref.size !== undefined && ref.size !== facts.size)
+      differs('size', 'its size is', String(ref.size), String(facts.size));
+    if (
+      ref.digest &&
+      ref.digest !== digest &&
+      !(ref.digestMayBeDiffId && ref.digest === facts.diffIds[algorithm])
+    ) {
       differs('digest', 'its digest is', ref.digest, digest);
     }
     const embedded = ref.data && hashesOf(ref.data, [algorithm])[algorithm]!;
-    if (embedded && embedded !== ref.digest) differs('digest', 'the digest of its embedded data is', ref.digest!, embedded);
-    for (const scan of this.scanAll((member.rivals ?? []).map((rival) => [rival, { depth: 'blob', algorithms: ['sha256'] }]))) {
+    if (embedded && embedded !== ref.digest)
+      differs('digest', 'the digest of its embedded data is', ref.digest!, embedded);
+    for (const scan of this.scanAll(
+      (member.rivals ?? []).map((rival) => [rival, { depth: 'blob', algorithms: ['sha256'] }]),
+    )) {
       const rival = (await scan.facts).digests.sha256!;
       if (rival !== facts.digests.sha256) {
-        differs('archive', 'the archive holds this name twice, loaders differ on which they take, and the first is', facts.digests.sha256!, rival);
+        differs(
+          'archive',
+          'the archive holds this name twice, loaders differ on which they take, and the first is',
+          facts.digests.sha256!,
+          rival,
+        );
       }
     }
     this.members.set(digest, member);
     this.#sizes.set(member.id, facts.size);
-    return { blob: { digest, size: facts.size, mediaType: ref.mediaType, annotations: ref.annotations }, sound };
+    return {
+      blob: { digest, size: facts.size, mediaType: ref.mediaType, annotations: ref.annotations },
+      sound,
+    };
   }
 
   /** Reads, checks and parses a manifest, index or config. Undefined, with a fault, if its bytes are not to be had. */
@@ -114,10 +157,17 @@ export class Blobs {
     if (member.passed && !this.store.rereadable) return this.#notHeld(ref, member, role);
     return placed(describe(ref, role), async () => {
       enforceLimit(limits, 'json-size', member.size);
-      const bytes = this.#documents.get(member.id) ?? (await collect(this.scanner.guard(member.chunks()), limits['json-size']));
+      const bytes =
+        this.#documents.get(member.id) ??
+        (await collect(this.scanner.guard(member.chunks()), limits['json-size']));
       if (!bytes) throw limitError(limits, 'json-size');
       this.#documents.set(member.id, bytes);
-      const checked = await this.check(ref, member, { size: bytes.length, digests: hashesOf(bytes, algorithms), diffIds: {} }, role);
+      const checked = await this.check(
+        ref,
+        member,
+        { size: bytes.length, digests: hashesOf(bytes, algorithms), diffIds: {} },
+        role,
+      );
       const value = this.findings.parsing(describe(ref, role), nameOf(ref), () => parseJson(bytes, limits));
       return { ...checked, bytes, value };
     });

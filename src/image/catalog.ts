@@ -33,7 +33,12 @@ async function topDocument(blobs: Blobs, root: string, name: string): Promise<Do
   const ref = { paths: [posix.join(root, name)] };
   const member = await blobs.find(ref);
   if (member) return blobs.document(ref, member, { what: ref.paths[0]! });
-  if (blobs.store.list(root).includes(name)) blobs.findings.fault({ kind: 'missing', message: `${name} is no file, or a link that leads to none`, blob: name });
+  if (blobs.store.list(root).includes(name))
+    blobs.findings.fault({
+      kind: 'missing',
+      message: `${name} is no file, or a link that leads to none`,
+      blob: name,
+    });
   return undefined;
 }
 
@@ -56,23 +61,40 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
   const index = await topDocument(blobs, root, 'index.json');
   const manifest = await topDocument(blobs, root, 'manifest.json');
   const isList = Array.isArray(manifest?.value);
-  const list = isList ? findings.parsing('manifest.json', 'manifest.json', () => parseDockerList(manifest!.value!, root, manifest!.sound)) : [];
+  const list = isList
+    ? findings.parsing('manifest.json', 'manifest.json', () =>
+        parseDockerList(manifest!.value!, root, manifest!.sound),
+      )
+    : [];
   enforceLimit(blobs.scanner.limits, 'manifests', list?.length ?? 0);
 
   let contents: IndexContents = { listings: [], artifacts: [], otherPlatforms: [] };
   let format = 'docker save';
   if (index) {
     const naming: Naming = (algorithm, hex) => [posix.join(root, 'blobs', algorithm, hex)];
-    contents = await new IndexWalker(blobs, naming, isList ? undefined : platform).walk(index, 'index.json', []);
+    contents = await new IndexWalker(blobs, naming, isList ? undefined : platform).walk(
+      index,
+      'index.json',
+      [],
+    );
     format = isList ? 'docker save with OCI layout' : 'OCI layout';
-    if (manifest?.value !== undefined && !isList) findings.note('not checked: manifest.json, which is no list of images');
+    if (manifest?.value !== undefined && !isList)
+      findings.note('not checked: manifest.json, which is no list of images');
   } else if (isObject(manifest?.value) && 'schemaVersion' in manifest.value) {
     const naming: Naming = (algorithm, hex) =>
-      [hex, `${algorithm}-${hex}`].flatMap((name) => [name, `${name}.manifest.json`]).map((name) => posix.join(root, name));
-    contents = await new IndexWalker(blobs, naming, platform).walk(manifest, 'manifest.json', [manifest.blob.digest]);
+      [hex, `${algorithm}-${hex}`]
+        .flatMap((name) => [name, `${name}.manifest.json`])
+        .map((name) => posix.join(root, name));
+    contents = await new IndexWalker(blobs, naming, platform).walk(manifest, 'manifest.json', [
+      manifest.blob.digest,
+    ]);
     format = 'skopeo dir';
   } else if (manifest?.value !== undefined && !isList) {
-    throw new DscError('not-an-image', 'not an image: its manifest.json describes none', 'Make one with `docker save -o image.tar NAME`.');
+    throw new DscError(
+      'not-an-image',
+      'not an image: its manifest.json describes none',
+      'Make one with `docker save -o image.tar NAME`.',
+    );
   }
 
   const indexed = await readConfigs(blobs, contents.listings);

@@ -28,7 +28,11 @@ interface Slot {
   diffId?: string;
 }
 
-async function checkLayer(blobs: Blobs, { ref, role, member, diffId }: Slot, scan: Scan | undefined): Promise<Layer | undefined> {
+async function checkLayer(
+  blobs: Blobs,
+  { ref, role, member, diffId }: Slot,
+  scan: Scan | undefined,
+): Promise<Layer | undefined> {
   if (!member || !scan) return void blobs.missing(ref, role);
   const where = describe(ref, role);
   const place = { blob: nameOf(ref), layer: role.layer };
@@ -36,11 +40,16 @@ async function checkLayer(blobs: Blobs, { ref, role, member, diffId }: Slot, sca
   const { blob, sound } = await blobs.check(ref, member, facts, role);
   // Past a wrong digest, the bytes are not the layer, and refusing them would hide the damage.
   const report = ({ code, message, hint }: Trouble): undefined => {
-    if (code === 'damaged') blobs.findings.fault({ kind: 'malformed', message: `${where}: ${message}`, ...place });
+    if (code === 'damaged')
+      blobs.findings.fault({ kind: 'malformed', message: `${where}: ${message}`, ...place });
     else if (sound) throw new DscError(code, message, hint).at(where);
   };
   if (/\+encrypted|erofs|squashfs/.test(ref.mediaType ?? '')) {
-    return report({ code: 'unsupported', message: `its type is ${ref.mediaType}`, hint: 'dsc reads layers that are tar archives: decrypt or convert the image.' });
+    return report({
+      code: 'unsupported',
+      message: `its type is ${ref.mediaType}`,
+      hint: 'dsc reads layers that are tar archives: decrypt or convert the image.',
+    });
   }
   if (facts.trouble) return report(facts.trouble);
   const { trouble } = await scan.files;
@@ -49,7 +58,8 @@ async function checkLayer(blobs: Blobs, { ref, role, member, diffId }: Slot, sca
   if (diffId !== undefined && actual !== diffId) {
     const message = `${where}: its diff ID is ${actual}, not ${diffId} as the config states`;
     // For a raw layer with a wrong digest, this is the same fault again.
-    if (sound || ref.digest !== diffId) blobs.findings.fault({ kind: 'diff-id', message, ...place, expected: diffId, actual });
+    if (sound || ref.digest !== diffId)
+      blobs.findings.fault({ kind: 'diff-id', message, ...place, expected: diffId, actual });
     return undefined;
   }
   if (trouble) return report(trouble);
@@ -68,15 +78,31 @@ async function slotsOf(blobs: Blobs, candidate: Candidate, several: boolean): Pr
     const members = await Promise.all(layers.map((ref) => blobs.find(ref)));
     if (candidate.config && diffIds.length !== layers.length) {
       const message = `the manifest${of} lists ${count(layers.length, 'layer')}, and its config ${count(diffIds.length, 'diff ID')}`;
-      blobs.findings.fault({ kind: 'layer-count', message, expected: String(diffIds.length), actual: String(layers.length) });
+      blobs.findings.fault({
+        kind: 'layer-count',
+        message,
+        expected: String(diffIds.length),
+        actual: String(layers.length),
+      });
     }
-    slots.push(layers.map((ref, at) => ({ ref, member: members[at], diffId: diffIds[at], role: { what: `layer ${at + 1}${of}`, layer: at + 1 } })));
+    slots.push(
+      layers.map((ref, at) => ({
+        ref,
+        member: members[at],
+        diffId: diffIds[at],
+        role: { what: `layer ${at + 1}${of}`, layer: at + 1 },
+      })),
+    );
   }
   return slots;
 }
 
-function imageOf({ names, config, listings }: Candidate, checked: (Layer | undefined)[][]): Image | undefined {
-  const whole = (layers: (Layer | undefined)[]): boolean => layers.length === config?.diffIds.length && layers.every(Boolean);
+function imageOf(
+  { names, config, listings }: Candidate,
+  checked: (Layer | undefined)[][],
+): Image | undefined {
+  const whole = (layers: (Layer | undefined)[]): boolean =>
+    layers.length === config?.diffIds.length && layers.every(Boolean);
   if (!config || !listings.every(({ sound }) => sound) || !checked.every(whole)) return undefined;
   const steps = layerSteps(config.fields, config.diffIds.length);
   return {
@@ -91,10 +117,19 @@ function imageOf({ names, config, listings }: Candidate, checked: (Layer | undef
   };
 }
 
-export async function startImages(blobs: Blobs, candidates: Candidate[], wanted: Omit<Needs, 'algorithms'>, parsed: ParsedLayers): Promise<PendingImage[]> {
+export async function startImages(
+  blobs: Blobs,
+  candidates: Candidate[],
+  wanted: Omit<Needs, 'algorithms'>,
+  parsed: ParsedLayers,
+): Promise<PendingImage[]> {
   const slots: Slot[][][] = [];
   for (const candidate of candidates) slots.push(await slotsOf(blobs, candidate, candidates.length > 1));
-  const requests = slots.flat(2).flatMap(({ member, ref, diffId }) => (member ? [{ member, diffId, algorithms: algorithmsFor(ref.digest, diffId) }] : []));
+  const requests = slots
+    .flat(2)
+    .flatMap(({ member, ref, diffId }) =>
+      member ? [{ member, diffId, algorithms: algorithmsFor(ref.digest, diffId) }] : [],
+    );
   const scans = scanLayers(blobs, requests, wanted, parsed);
   const scanOf = ({ member }: Slot): Scan | undefined => member && scans.get(member.id);
   return candidates.map((candidate, at) => ({

@@ -25,7 +25,14 @@ export const CONFIG_FIELDS: FieldTable = {
     Volumes: 'map',
     Labels: 'map',
     StopSignal: 'string',
-    Healthcheck: { Test: 'list', Interval: 'number', Timeout: 'number', StartPeriod: 'number', StartInterval: 'number', Retries: 'number' },
+    Healthcheck: {
+      Test: 'list',
+      Interval: 'number',
+      Timeout: 'number',
+      StartPeriod: 'number',
+      StartInterval: 'number',
+      Retries: 'number',
+    },
     OnBuild: 'list',
     Shell: 'list',
     ArgsEscaped: 'boolean',
@@ -59,7 +66,11 @@ export const CONFIG_FIELDS: FieldTable = {
 };
 
 /** The config with its known keys in their usual letter case, as a runtime reads it. */
-export function respell(value: Json | undefined, fields: FieldTable = CONFIG_FIELDS, what = 'it'): JsonObject {
+export function respell(
+  value: Json | undefined,
+  fields: FieldTable = CONFIG_FIELDS,
+  what = 'it',
+): JsonObject {
   const struct = goStruct(value, Object.keys(fields), what);
   for (const [field, type] of Object.entries(fields)) {
     const member = struct[field];

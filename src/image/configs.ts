@@ -22,21 +22,26 @@ export type Described<Kind extends Listing = Listing> = Kind & { parsed?: Config
 
 const ROLE = { what: 'the config' };
 
-async function readConfig<Kind extends Listing>(blobs: Blobs, listing: Kind): Promise<Described<Kind> | undefined> {
+async function readConfig<Kind extends Listing>(
+  blobs: Blobs,
+  listing: Kind,
+): Promise<Described<Kind> | undefined> {
   const { findings, scanner } = blobs;
   enforceLimit(scanner.limits, 'layers', listing.layers.length);
   const member = await blobs.find(listing.config);
   if (!member) return undefined;
   const document = await blobs.document(listing.config, member, ROLE);
   if (document?.value === undefined) return { ...listing, sound: false };
-  if (!listing.config.digest) findings.note(`not checked: nothing states a digest for the config, ${nameOf(listing.config)}`);
+  if (!listing.config.digest)
+    findings.note(`not checked: nothing states a digest for the config, ${nameOf(listing.config)}`);
   const parsed = findings.parsing(describe(listing.config, ROLE), nameOf(listing.config), (): Config => {
     const fields = respell(document.value);
     if (!fields.rootfs) throw malformed('it has no rootfs, so it is no image config');
     const diffIds = goList(objectOr(fields.rootfs).diff_ids, 'diff_ids').map(parseDigest);
     const own = platformOf(fields);
     const platform = filedPlatform(own, listing.filedUnder);
-    if (!platform.startsWith(own)) findings.note(`the index files an image under ${platform}, though its config says ${own}`);
+    if (!platform.startsWith(own))
+      findings.note(`the index files an image under ${platform}, though its config says ${own}`);
     return { id: `sha256:${sha256(document.bytes)}`, bytes: document.bytes, fields, diffIds, platform };
   });
   return { ...listing, parsed, sound: listing.sound && document.sound && parsed !== undefined };
@@ -46,7 +51,10 @@ async function readConfig<Kind extends Listing>(blobs: Blobs, listing: Kind): Pr
  * Reads every config. containerd keeps the manifests of platforms that it never pulled: one that has neither
  * its config nor a layer of its own is an absent platform, not damage.
  */
-export async function readConfigs<Kind extends Listing>(blobs: Blobs, listings: Kind[]): Promise<Described<Kind>[]> {
+export async function readConfigs<Kind extends Listing>(
+  blobs: Blobs,
+  listings: Kind[],
+): Promise<Described<Kind>[]> {
   const described: Described<Kind>[] = [];
   const lacking: Kind[] = [];
   for (const listing of listings) {
@@ -56,7 +64,9 @@ export async function readConfigs<Kind extends Listing>(blobs: Blobs, listings: 
   }
   const shared = new Set(described.flatMap(({ layers }) => layers.map(nameOf)));
   for (const listing of lacking) {
-    const own = await Promise.all(listing.layers.filter((ref) => !shared.has(nameOf(ref))).map((ref) => blobs.find(ref)));
+    const own = await Promise.all(
+      listing.layers.filter((ref) => !shared.has(nameOf(ref))).map((ref) => blobs.find(ref)),
+    );
     if (listing.filedUnder && listing.manifestDigests.length > 1 && !own.some(Boolean)) {
       blobs.findings.note(absentPlatform(listing.filedUnder));
     } else {

@@ -10,7 +10,12 @@ const idOf = ({ parsed, config }: Described): string => parsed?.id ?? config.dig
 const tagOf = (name: string): string => familiarName(name).replace(/^[^:@]*$|\/[^:@/]*$/, '$&:latest');
 
 function disagree(findings: Findings, what: string, expected?: string, actual?: string): void {
-  findings.fault({ kind: 'disagreement', message: `manifest.json and index.json disagree: ${what}`, expected, actual });
+  findings.fault({
+    kind: 'disagreement',
+    message: `manifest.json and index.json disagree: ${what}`,
+    expected,
+    actual,
+  });
 }
 
 /** Docker 25's first releases wrote manifests whose layers were missing, shuffled or wrongly sized. */
@@ -20,14 +25,17 @@ function docker25Bug(indexed: Described, listed: Described<DockerListing>): stri
   const stated = indexed.layers.map(({ digest }) => digest);
   if (stated.length === 0) return 'lists no layers';
   const distinct = (digests: (string | undefined)[]): string => [...new Set(digests)].sort().join();
-  const shuffled = stated.join() !== own.join() && stated.length <= own.length && distinct(stated) === distinct(own);
+  const shuffled =
+    stated.join() !== own.join() && stated.length <= own.length && distinct(stated) === distinct(own);
   return shuffled ? 'lists the layers out of order' : undefined;
 }
 
 /** Gives an index's listing the layers of manifest.json where Docker is known to write the former wrongly. */
 async function repair(blobs: Blobs, indexed: Described, listed: Described<DockerListing>): Promise<void> {
   const excuse = (bug: string): void =>
-    blobs.findings.note(`the manifest in index.json ${bug}, a known bug of Docker 25; manifest.json was followed`);
+    blobs.findings.note(
+      `the manifest in index.json ${bug}, a known bug of Docker 25; manifest.json was followed`,
+    );
   const bug = docker25Bug(indexed, listed);
   if (bug) {
     excuse(bug);
@@ -40,7 +48,12 @@ async function repair(blobs: Blobs, indexed: Described, listed: Described<Docker
     // Docker stores a foreign layer under its diff ID, while the manifest still names the original.
     if (!member && ref.foreign) indexed.layers[at] = listed.layers[at]!;
     const digest = ref.digest ?? '';
-    if (member && member.size !== ref.size && listed.statedSizes.get(digest) === ref.size && digest === listed.parsed?.diffIds[at]) {
+    if (
+      member &&
+      member.size !== ref.size &&
+      listed.statedSizes.get(digest) === ref.size &&
+      digest === listed.parsed?.diffIds[at]
+    ) {
       excuse('states wrong layer sizes');
       indexed.layers[at] = { ...ref, size: undefined };
       listed.statedSizes.set(digest, member.size);
@@ -48,34 +61,52 @@ async function repair(blobs: Blobs, indexed: Described, listed: Described<Docker
   }
 }
 
-export async function crossCheck(blobs: Blobs, indexed: Described[], listed: Described<DockerListing>[]): Promise<void> {
+export async function crossCheck(
+  blobs: Blobs,
+  indexed: Described[],
+  listed: Described<DockerListing>[],
+): Promise<void> {
   const { findings } = blobs;
-  if (indexed.length === 0) return findings.note('index.json names no image, as Docker 25 wrote it at times; manifest.json was followed');
+  if (indexed.length === 0)
+    return findings.note(
+      'index.json names no image, as Docker 25 wrote it at times; manifest.json was followed',
+    );
   const listedById = new Map(listed.map((listing) => [idOf(listing), listing]));
   const indexedIds = new Set(indexed.map(idOf));
   const idsByTag = new Map<string, Set<string>>();
   for (const listing of indexed) {
-    for (const tag of listing.names.filter(isFullName).map(tagOf)) idsByTag.set(tag, (idsByTag.get(tag) ?? new Set<string>()).add(idOf(listing)));
+    for (const tag of listing.names.filter(isFullName).map(tagOf))
+      idsByTag.set(tag, (idsByTag.get(tag) ?? new Set<string>()).add(idOf(listing)));
     const twin = listedById.get(idOf(listing));
     if (twin) await repair(blobs, listing, twin);
   }
 
   // manifest.json holds one platform of each image, and none of an image that lacks the saving host's.
-  const family = (listing: Described): string => (listing.manifestDigests.length > 1 ? `${listing.position}` : `named ${listing.names.join()}`);
+  const family = (listing: Described): string =>
+    listing.manifestDigests.length > 1 ? `${listing.position}` : `named ${listing.names.join()}`;
   const covered = new Set(indexed.filter((listing) => listedById.has(idOf(listing))).map(family));
-  const strays = indexed.filter((listing) => !listedById.has(idOf(listing)) && !(listing.filedUnder && covered.has(family(listing))));
+  const strays = indexed.filter(
+    (listing) => !listedById.has(idOf(listing)) && !(listing.filedUnder && covered.has(family(listing))),
+  );
   for (const stray of strays.filter(({ manifestDigests }) => manifestDigests.length === 1)) {
-    disagree(findings, `only index.json has the image ${idOf(stray)}`, listed.map(idOf).slice(0, 3).join(', '), idOf(stray));
+    disagree(
+      findings,
+      `only index.json has the image ${idOf(stray)}`,
+      listed.map(idOf).slice(0, 3).join(', '),
+      idOf(stray),
+    );
   }
   for (const listing of listed) {
     const id = idOf(listing);
     for (const tag of listing.names.map(tagOf)) {
       const others = idsByTag.get(tag);
       const [other] = others ?? [];
-      if (others && !others.has(id)) disagree(findings, `${tag} is ${id} in the first and ${other} in the second`, id, other);
+      if (others && !others.has(id))
+        disagree(findings, `${tag} is ${id} in the first and ${other} in the second`, id, other);
     }
     if (indexedIds.has(id)) continue;
-    if (listing.names.length > 0 || strays.length > 0) disagree(findings, `only manifest.json has the image ${id}`, id);
+    if (listing.names.length > 0 || strays.length > 0)
+      disagree(findings, `only manifest.json has the image ${id}`, id);
     else findings.note(`index.json leaves out the untagged image ${id}, as Docker does`);
   }
 }

@@ -43,21 +43,32 @@ export function parseDigest(value: Json | undefined): string {
   const [, algorithm = '', hex = ''] = /^([a-z0-9+._-]+):([\w=-]+)$/.exec(stringOr(value) ?? '') ?? [];
   if (HEX_LENGTHS.get(algorithm) === hex.length && /^[0-9a-f]+$/.test(hex)) return `${algorithm}:${hex}`;
   if (algorithm === 'blake3' || algorithm === 'sha384') {
-    throw new DscError('unsupported', `it uses ${algorithm} digests`, 'dsc checks sha256 and sha512: export the image with one of those.');
+    throw new DscError(
+      'unsupported',
+      `it uses ${algorithm} digests`,
+      'dsc checks sha256 and sha512: export the image with one of those.',
+    );
   }
   throw malformed(`${shorten(JSON.stringify(value ?? null), 160)} is not a sha256 or sha512 digest`);
 }
 
 export function parseAnnotations(value: Json | undefined): Record<string, string> | undefined {
-  const entries = Object.entries(objectOr(value)).filter((entry): entry is [string, string] => typeof entry[1] === 'string');
+  const entries = Object.entries(objectOr(value)).filter(
+    (entry): entry is [string, string] => typeof entry[1] === 'string',
+  );
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 export function parseDescriptor(value: Json | undefined, naming: Naming): Descriptor {
   const fields = ['mediaType', 'digest', 'size', 'urls', 'annotations', 'data', 'platform', 'artifactType'];
-  const { mediaType, digest, size, urls, annotations, data, platform, artifactType } = goStruct(value, fields, 'a descriptor');
+  const { mediaType, digest, size, urls, annotations, data, platform, artifactType } = goStruct(
+    value,
+    fields,
+    'a descriptor',
+  );
   const stated = parseDigest(digest);
-  if (typeof size !== 'number' || !Number.isSafeInteger(size) || size < 0) throw malformed(`the descriptor of ${stated} has no valid size`);
+  if (typeof size !== 'number' || !Number.isSafeInteger(size) || size < 0)
+    throw malformed(`the descriptor of ${stated} has no valid size`);
   const [algorithm = '', hex = ''] = stated.split(':');
   const filedUnder = goStruct(platform, ['os', 'architecture', 'variant'], 'a platform');
   return {

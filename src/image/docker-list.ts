@@ -15,7 +15,8 @@ export interface DockerListing extends Listing {
 const NAMED_BY_DIGEST = /(?:^|\/)(?:sha(?:256|512)[:_-])?([0-9a-f]{64}|[0-9a-f]{128})((?:\.\w+){0,2})$/;
 
 function refAt(root: string, path: string): BlobRef {
-  if (!path || escapesRoot(path)) throw malformed(`the path "${shorten(path, 200)}" does not stay inside the archive`);
+  if (!path || escapesRoot(path))
+    throw malformed(`the path "${shorten(path, 200)}" does not stay inside the archive`);
   // `<id>/layer.tar` does not match: that ID is no digest of anything in the archive.
   const [, hex, ending] = NAMED_BY_DIGEST.exec(path) ?? [];
   return {
@@ -27,7 +28,11 @@ function refAt(root: string, path: string): BlobRef {
 
 export function parseDockerList(value: Json, root: string, sound: boolean): DockerListing[] {
   return arrayOr(value).map((item, position) => {
-    const { Config, RepoTags, Layers, LayerSources } = goStruct(item, ['Config', 'RepoTags', 'Layers', 'LayerSources'], 'an entry');
+    const { Config, RepoTags, Layers, LayerSources } = goStruct(
+      item,
+      ['Config', 'RepoTags', 'Layers', 'LayerSources'],
+      'an entry',
+    );
     if (typeof Config !== 'string') throw malformed('an entry names no config');
     const sources = Object.values(objectOr(LayerSources)).map(objectOr);
     return {

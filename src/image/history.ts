@@ -9,9 +9,11 @@ interface Entry {
   makesLayer: boolean;
 }
 
-const INSTRUCTION = /^(ADD|ARG|CMD|COPY|ENTRYPOINT|ENV|EXPOSE|HEALTHCHECK|LABEL|MAINTAINER|ONBUILD|RUN|SHELL|STOPSIGNAL|USER|VOLUME|WORKDIR)\b/;
+const INSTRUCTION =
+  /^(ADD|ARG|CMD|COPY|ENTRYPOINT|ENV|EXPOSE|HEALTHCHECK|LABEL|MAINTAINER|ONBUILD|RUN|SHELL|STOPSIGNAL|USER|VOLUME|WORKDIR)\b/;
 const WRITES_FILES = /^(RUN|COPY|ADD) /;
-const ROOT_IMPORT = /^ADD (file:\w+ in|\S+\.(tar(\.\w+)?|tgz)) \/ ?( # buildkit)?$|^(Imported from|apko|bazel build|umoci|KIWI|# debian\.sh)/;
+const ROOT_IMPORT =
+  /^ADD (file:\w+ in|\S+\.(tar(\.\w+)?|tgz)) \/ ?( # buildkit)?$|^(Imported from|apko|bazel build|umoci|KIWI|# debian\.sh)/;
 const HOUR = 3_600_000;
 
 /** Drops the `|2 A=1 B=2` that builders put before a command: the values may be secret. */
@@ -52,7 +54,9 @@ export function layerSteps(config: JsonObject, layerCount: number): (string | un
     if (WRITES_FILES.test(step)) pending.push(step);
     if (!makesLayer) continue;
     // buildah without --layers calls every step empty but the last, which holds the files of them all.
-    const squashed = (!WRITES_FILES.test(step) && !step.startsWith('WORKDIR')) || pending.slice(0, -1).some((one) => !one.startsWith('RUN'));
+    const squashed =
+      (!WRITES_FILES.test(step) && !step.startsWith('WORKDIR')) ||
+      pending.slice(0, -1).some((one) => !one.startsWith('RUN'));
     steps.push((squashed && pending.length > 0 ? pending.join('; ') : step) || undefined);
     pending = [];
   }
@@ -63,14 +67,23 @@ export function layerSteps(config: JsonObject, layerCount: number): (string | un
  * How many of the layers come from the base image. `ownSteps` is the number of RUN, COPY and ADD instructions
  * since that base, where the Dockerfile is at hand. Without it this is a guess, and undefined if there is no sign.
  */
-export function baseLayerCount(image: { config: JsonObject; layers: readonly unknown[] }, ownSteps?: number): number | undefined {
+export function baseLayerCount(
+  image: { config: JsonObject; layers: readonly unknown[] },
+  ownSteps?: number,
+): number | undefined {
   const entries = entriesOf(image.config);
-  const layersBefore = (end: number): number => entries.slice(0, end).filter(({ makesLayer }) => makesLayer).length;
+  const layersBefore = (end: number): number =>
+    entries.slice(0, end).filter(({ makesLayer }) => makesLayer).length;
   if (layersBefore(entries.length) !== image.layers.length) return undefined;
   const writing = entries.flatMap(({ step }, at) => (WRITES_FILES.test(step) ? [at] : []));
   if (ownSteps !== undefined && ownSteps <= writing.length) {
     let start = writing[writing.length - ownSteps] ?? entries.length;
-    while (start > 0 && INSTRUCTION.test(entries[start - 1]!.step) && !/^(RUN|COPY|ADD|CMD|ENTRYPOINT) /.test(entries[start - 1]!.step)) start--;
+    while (
+      start > 0 &&
+      INSTRUCTION.test(entries[start - 1]!.step) &&
+      !/^(RUN|COPY|ADD|CMD|ENTRYPOINT) /.test(entries[start - 1]!.step)
+    )
+      start--;
     return layersBefore(start);
   }
   const stated = entries.findLastIndex(({ comment }) => /^FROM (?!scratch$)/.test(comment));
@@ -82,7 +95,10 @@ export function baseLayerCount(image: { config: JsonObject; layers: readonly unk
     const before = entries[at - 1];
     if (!before || at > (writing.at(-1) ?? -1)) return false;
     const afterCommand = /^(CMD|ENTRYPOINT) /.test(before.step) && !/^(CMD|ENTRYPOINT) /.test(entry.step);
-    return (afterCommand && (imported || entry.time - before.time > HOUR)) || (fromBuildKit(entry) && !fromBuildKit(before));
+    return (
+      (afterCommand && (imported || entry.time - before.time > HOUR)) ||
+      (fromBuildKit(entry) && !fromBuildKit(before))
+    );
   });
   if (seam >= 0) return layersBefore(seam);
   return imported && image.layers.length > 1 ? 1 : undefined;

@@ -25,7 +25,13 @@ export interface PendingInput {
 }
 
 /** Reads a store's manifests and configs, picks the images asked for, and starts on their layers. */
-export async function startInput(store: Store, scanner: Scanner, { name, platform }: Selection, wanted: Omit<Needs, 'algorithms'>, parsed: ParsedLayers): Promise<PendingInput> {
+export async function startInput(
+  store: Store,
+  scanner: Scanner,
+  { name, platform }: Selection,
+  wanted: Omit<Needs, 'algorithms'>,
+  parsed: ParsedLayers,
+): Promise<PendingInput> {
   const findings = new Findings();
   const blobs = new Blobs(store, scanner, findings);
   const { format, listings, artifacts, otherPlatforms } = await readCatalog(blobs, platform);
@@ -33,18 +39,31 @@ export async function startInput(store: Store, scanner: Scanner, { name, platfor
   // What is asked for may be just what the damage hides.
   const damaged = findings.faults.length > 0;
   if (all.length === 0 && otherPlatforms.length === 0 && !damaged) {
-    if (findings.notes.length === 0 || artifacts.length > 0 && !findings.notes.some((note) => note.includes('in the index'))) {
+    if (
+      findings.notes.length === 0 ||
+      (artifacts.length > 0 && !findings.notes.some((note) => note.includes('in the index')))
+    ) {
       const holds = artifacts.length > 0 ? `only ${count(artifacts.length, 'artifact')}` : 'no manifest';
-      throw new DscError('not-an-image', `not an image: it lists ${holds}`, 'Save or name a container image.');
+      throw new DscError(
+        'not-an-image',
+        `not an image: it lists ${holds}`,
+        'Save or name a container image.',
+      );
     }
     findings.fault({ kind: 'missing', message: 'none of the images that its index names is in it' });
   }
   const chosen = findings.faults.length > 0 ? all : selectImages(all, name, platform, otherPlatforms);
   const passedOver = all.length - chosen.length + otherPlatforms.length;
-  if (passedOver > 0) findings.note(`not checked: ${count(passedOver, 'other image')}, which the name or platform leaves out`);
+  if (passedOver > 0)
+    findings.note(`not checked: ${count(passedOver, 'other image')}, which the name or platform leaves out`);
 
   const images = await startImages(blobs, chosen, wanted, parsed);
-  const digests = new Set(chosen.flatMap((candidate) => candidate.listings.flatMap(({ manifestDigests }) => manifestDigests)));
-  const related = passedOver > 0 ? artifacts.filter(({ subject }) => subject !== undefined && digests.has(subject)) : artifacts;
+  const digests = new Set(
+    chosen.flatMap((candidate) => candidate.listings.flatMap(({ manifestDigests }) => manifestDigests)),
+  );
+  const related =
+    passedOver > 0
+      ? artifacts.filter(({ subject }) => subject !== undefined && digests.has(subject))
+      : artifacts;
   return { format, blobs, images, artifacts: await checkArtifacts(blobs, related) };
 }

@@ -18,7 +18,8 @@ export function isFullName(name: string): boolean {
 /** Full names first, each once. A bare tag that a full name ends in says nothing more. */
 export function tidyNames(names: string[]): string[] {
   const full = new Map<string, string>();
-  for (const name of names.filter(isFullName)) if (!full.has(familiarName(name))) full.set(familiarName(name), name);
+  for (const name of names.filter(isFullName))
+    if (!full.has(familiarName(name))) full.set(familiarName(name), name);
   const tags = new Set([...full.keys()].map((name) => name.slice(name.lastIndexOf(':') + 1)));
   return [...full.values(), ...new Set(names.filter((name) => name && !isFullName(name) && !tags.has(name)))];
 }

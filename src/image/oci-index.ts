@@ -16,21 +16,39 @@ export interface IndexContents {
 }
 
 /** What the indexes above a manifest say of it. */
-type Trail = Pick<Listing, 'names' | 'manifestDigests' | 'sound' | 'filedUnder' | 'position'> & { descriptor?: Descriptor };
+type Trail = Pick<Listing, 'names' | 'manifestDigests' | 'sound' | 'filedUnder' | 'position'> & {
+  descriptor?: Descriptor;
+};
 
 const INDEX_TYPE = /image\.index\.v1|manifest\.list\.v2/;
 const MANIFEST_TYPE = /image\.manifest\.v1|distribution\.manifest\.v[12]|artifact\.manifest\.v1/;
 const IMAGE_CONFIG_TYPE = /^application\/vnd\.(oci\.image\.config|docker\.container\.image)\.v1\+json$/;
 const LAYER_TYPE = /image\.(layer|rootfs)|\b(tar|gzip|erofs|octet-stream)\b/;
-const FIELDS = ['schemaVersion', 'mediaType', 'artifactType', 'manifests', 'config', 'layers', 'blobs', 'subject', 'annotations'];
+const FIELDS = [
+  'schemaVersion',
+  'mediaType',
+  'artifactType',
+  'manifests',
+  'config',
+  'layers',
+  'blobs',
+  'subject',
+  'annotations',
+];
 const NAME_ANNOTATIONS = ['io.containerd.image.name', 'org.opencontainers.image.ref.name'];
 
-const isAttestation = (descriptor?: Descriptor): boolean => descriptor?.annotations?.['vnd.docker.reference.type'] === 'attestation-manifest';
+const isAttestation = (descriptor?: Descriptor): boolean =>
+  descriptor?.annotations?.['vnd.docker.reference.type'] === 'attestation-manifest';
 
-const realPlatform = ({ platform }: Descriptor): string | undefined => (platform === 'unknown/unknown' ? undefined : platform);
+const realPlatform = ({ platform }: Descriptor): string | undefined =>
+  platform === 'unknown/unknown' ? undefined : platform;
 
 /** Judged by what a runtime would do with it, not by what it is called: a label must not hide an image from the digests. */
-function isImage(config: Descriptor | undefined, layers: Descriptor[], descriptor?: Descriptor): config is Descriptor {
+function isImage(
+  config: Descriptor | undefined,
+  layers: Descriptor[],
+  descriptor?: Descriptor,
+): config is Descriptor {
   if (!config || (config.mediaType !== undefined && !IMAGE_CONFIG_TYPE.test(config.mediaType))) return false;
   if (layers.length === 0) return !isAttestation(descriptor);
   return layers.some(({ mediaType }) => mediaType === undefined || LAYER_TYPE.test(mediaType));
@@ -49,7 +67,12 @@ export class IndexWalker {
 
   /** `digests` holds the top document's own digest where a registry would know it by that. */
   async walk(top: Document, what: string, digests: string[]): Promise<IndexContents> {
-    await this.#document(top, what, { names: [], manifestDigests: digests, sound: top.sound, position: 0 }, 0);
+    await this.#document(
+      top,
+      what,
+      { names: [], manifestDigests: digests, sound: top.sound, position: 0 },
+      0,
+    );
     return this.contents;
   }
 
@@ -84,14 +107,26 @@ export class IndexWalker {
     const { blobs, contents } = this;
     const { digest, mediaType } = descriptor;
     const platform = realPlatform(descriptor);
-    if (platform && this.platform && !mayServe(this.platform, platform)) return void contents.otherPlatforms.push(platform);
+    if (platform && this.platform && !mayServe(this.platform, platform))
+      return void contents.otherPlatforms.push(platform);
     if (mediaType !== undefined && !INDEX_TYPE.test(mediaType) && !MANIFEST_TYPE.test(mediaType)) {
-      return void contents.artifacts.push({ kind: 'artifact', digest, artifactType: mediaType, names: trail.names, blobs: [descriptor] });
+      return void contents.artifacts.push({
+        kind: 'artifact',
+        digest,
+        artifactType: mediaType,
+        names: trail.names,
+        blobs: [descriptor],
+      });
     }
-    const role = { what: INDEX_TYPE.test(mediaType ?? '') ? 'an index' : `the manifest${platform ? ` for ${platform}` : ''}` };
+    const role = {
+      what: INDEX_TYPE.test(mediaType ?? '')
+        ? 'an index'
+        : `the manifest${platform ? ` for ${platform}` : ''}`,
+    };
     const member = await blobs.find(descriptor, 'manifest');
     if (!member) {
-      const isReferrer = descriptor.artifactType ?? descriptor.annotations?.['io.containerd.manifest.subject'];
+      const isReferrer =
+        descriptor.artifactType ?? descriptor.annotations?.['io.containerd.manifest.subject'];
       if (platform && (depth > 1 || trail.names.length === 0)) blobs.findings.note(absentPlatform(platform));
       else if (isAttestation(descriptor) || isReferrer || (depth > 1 && descriptor.platform)) {
         blobs.findings.note(`not checked: the attestation or artifact ${digest} is named but absent`);
@@ -101,35 +136,54 @@ export class IndexWalker {
     const document = await blobs.document(descriptor, member, role);
     if (!document) return;
     const manifestDigests = [document.blob.digest, ...trail.manifestDigests];
-    await this.#document(document, describe(descriptor, role), { ...trail, manifestDigests, sound: trail.sound && document.sound }, depth);
+    await this.#document(
+      document,
+      describe(descriptor, role),
+      { ...trail, manifestDigests, sound: trail.sound && document.sound },
+      depth,
+    );
   }
 
   #manifest(body: JsonObject, { blob }: Document, { descriptor, ...trail }: Trail): void {
     if (body.schemaVersion === 1) {
-      throw new DscError('unsupported', 'its manifest has schema version 1', 'Convert it: skopeo copy --format v2s2 SOURCE docker-archive:image.tar');
+      throw new DscError(
+        'unsupported',
+        'its manifest has schema version 1',
+        'Convert it: skopeo copy --format v2s2 SOURCE docker-archive:image.tar',
+      );
     }
-    const config = body.config === undefined || body.config === null ? undefined : parseDescriptor(body.config, this.naming);
+    const config =
+      body.config === undefined || body.config === null
+        ? undefined
+        : parseDescriptor(body.config, this.naming);
     const items = goList(body.layers ?? body.blobs, 'layers');
     const layers = items.map((item) => parseDescriptor(item, this.naming));
     if (isImage(config, layers, descriptor)) {
-      const manifest = { ...blob, mediaType: blob.mediaType ?? stringOr(body.mediaType), annotations: parseAnnotations(body.annotations) };
+      const manifest = {
+        ...blob,
+        mediaType: blob.mediaType ?? stringOr(body.mediaType),
+        annotations: parseAnnotations(body.annotations),
+      };
       return void this.contents.listings.push({ ...trail, config, layers, manifest });
     }
     if (!config && body.blobs === undefined) throw malformed('it names no config');
-    const attests = isAttestation(descriptor) || layers.some(({ mediaType }) => mediaType?.includes('in-toto'));
+    const attests =
+      isAttestation(descriptor) || layers.some(({ mediaType }) => mediaType?.includes('in-toto'));
     this.contents.artifacts.push({
       kind: attests ? 'attestation' : 'artifact',
       digest: blob.digest,
       artifactType: stringOr(body.artifactType) ?? (attests ? layers[0] : config)?.mediaType,
       names: trail.names,
-      subject: descriptor?.annotations?.['vnd.docker.reference.digest'] ?? stringOr(objectOr(body.subject).digest),
+      subject:
+        descriptor?.annotations?.['vnd.docker.reference.digest'] ?? stringOr(objectOr(body.subject).digest),
       config,
       blobs: layers,
     });
   }
 }
 
-export const absentPlatform = (platform: string): string => `not checked: ${platform} is named in the index but absent from this input`;
+export const absentPlatform = (platform: string): string =>
+  `not checked: ${platform} is named in the index but absent from this input`;
 
 /** An index may leave out a variant that the config states. */
 function mayServe(wanted: string, stated: string): boolean {
@@ -138,9 +192,12 @@ function mayServe(wanted: string, stated: string): boolean {
 
 /** Clients go by the descriptor's type or by the body's, so the two must leave no choice. */
 function isIndex(body: JsonObject, descriptor: Descriptor | undefined): boolean {
-  const claims = [descriptor?.mediaType, stringOr(body.mediaType)].flatMap((type) => (type ? INDEX_TYPE.test(type) : []));
+  const claims = [descriptor?.mediaType, stringOr(body.mediaType)].flatMap((type) =>
+    type ? INDEX_TYPE.test(type) : [],
+  );
   if (body.manifests !== undefined) claims.push(true);
   if (body.layers ?? body.config) claims.push(false);
-  if (claims.includes(true) && claims.includes(false)) throw malformed('it passes for both an index and a manifest');
+  if (claims.includes(true) && claims.includes(false))
+    throw malformed('it passes for both an index and a manifest');
   return claims.includes(true);
 }

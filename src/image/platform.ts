@@ -19,9 +19,15 @@ export function platformOf({ os, architecture, variant }: JsonObject): string {
 /** A platform as a user typed it. `arm64` is `linux/arm64`. */
 export function parsePlatform(text: string): string {
   if (!/^[\w.-]+(\/[\w.-]+){0,2}$/.test(text)) {
-    throw new DscError('usage', `${text} is not a platform`, 'Write one OS/ARCHITECTURE, such as linux/arm64.');
+    throw new DscError(
+      'usage',
+      `${text} is not a platform`,
+      'Write one OS/ARCHITECTURE, such as linux/arm64.',
+    );
   }
-  return normalParts(text.includes('/') ? text : `linux/${text}`).filter(Boolean).join('/');
+  return normalParts(text.includes('/') ? text : `linux/${text}`)
+    .filter(Boolean)
+    .join('/');
 }
 
 /** A wanted platform without a variant takes any variant. */

@@ -14,10 +14,14 @@ export interface Candidate {
 export function groupListings(listings: Described[]): Candidate[] {
   const groups = new Map<unknown, Described[]>();
   // manifest.json does not know the platform that an index files an image under.
-  const filed = new Map(listings.flatMap(({ parsed, manifest }) => (parsed && manifest ? [[parsed.id, parsed.platform]] : [])));
+  const filed = new Map(
+    listings.flatMap(({ parsed, manifest }) => (parsed && manifest ? [[parsed.id, parsed.platform]] : [])),
+  );
   for (const listing of listings) {
     const { parsed, manifest } = listing;
-    const key = parsed ? `${parsed.id} ${manifest ? parsed.platform : (filed.get(parsed.id) ?? parsed.platform)}` : listing.config.paths[0];
+    const key = parsed
+      ? `${parsed.id} ${manifest ? parsed.platform : (filed.get(parsed.id) ?? parsed.platform)}`
+      : listing.config.paths[0];
     const group = groups.get(key) ?? [];
     groups.set(key, group);
     group.push(listing);
@@ -32,7 +36,8 @@ export function groupListings(listings: Described[]): Candidate[] {
 
 /** The first of these rules that matches any image decides. */
 function byName(candidates: Candidate[], wanted: string): Candidate[] {
-  const named = (test: (name: string) => boolean) => (candidate: Candidate) => candidate.listings.some(({ names }) => names.some(test));
+  const named = (test: (name: string) => boolean) => (candidate: Candidate) =>
+    candidate.listings.some(({ names }) => names.some(test));
   const familiar = familiarName(wanted);
   const hex = /^(?:.*@)?(?:sha\d+:)?([0-9a-f]{12,})$/.exec(wanted)?.[1];
   const rules: ((candidate: Candidate) => boolean)[] = [
@@ -41,7 +46,10 @@ function byName(candidates: Candidate[], wanted: string): Candidate[] {
     named((name) => repositoryOf(name) === familiar),
     named((name) => name.endsWith(`:${wanted}`)),
     ({ config, listings }) =>
-      hex !== undefined && [config?.id ?? '', ...listings.flatMap((one) => one.manifestDigests)].some((digest) => digest.startsWith(hex, 7)),
+      hex !== undefined &&
+      [config?.id ?? '', ...listings.flatMap((one) => one.manifestDigests)].some((digest) =>
+        digest.startsWith(hex, 7),
+      ),
     ({ listings }) => `@${listings.at(-1)!.position}` === wanted,
   ];
   return rules.map((rule) => candidates.filter(rule)).find((found) => found.length > 0) ?? [];
@@ -49,19 +57,36 @@ function byName(candidates: Candidate[], wanted: string): Candidate[] {
 
 function notFound(what: string, choices: string[]): DscError {
   const offer = shorten([...new Set(choices)].join(', '), 400);
-  return new DscError('not-found', `it holds no image ${what}`, offer ? `It holds: ${offer}` : 'Leave out the name or platform.');
+  return new DscError(
+    'not-found',
+    `it holds no image ${what}`,
+    offer ? `It holds: ${offer}` : 'Leave out the name or platform.',
+  );
 }
 
-export function selectImages(all: Candidate[], name: string | undefined, platform: string | undefined, otherPlatforms: string[]): Candidate[] {
+export function selectImages(
+  all: Candidate[],
+  name: string | undefined,
+  platform: string | undefined,
+  otherPlatforms: string[],
+): Candidate[] {
   let chosen = all;
   if (name !== undefined && all.length > 0) {
     chosen = byName(all, name);
-    const choices = all.flatMap(({ names, config }) => (names.length > 0 ? names : (config?.id.slice(7, 19) ?? [])));
+    const choices = all.flatMap(({ names, config }) =>
+      names.length > 0 ? names : (config?.id.slice(7, 19) ?? []),
+    );
     if (chosen.length === 0) throw notFound(`named ${name}`, choices);
   }
   if (platform === undefined) return chosen;
   const exact = chosen.filter(({ config }) => config?.platform === parsePlatform(platform));
-  const found = exact.length > 0 ? exact : chosen.filter(({ config }) => !config || platformMatches(platform, config.platform));
+  const found =
+    exact.length > 0
+      ? exact
+      : chosen.filter(({ config }) => !config || platformMatches(platform, config.platform));
   if (found.length > 0) return found;
-  throw notFound(`for ${platform}`, [...chosen.flatMap(({ config }) => config?.platform ?? []), ...otherPlatforms]);
+  throw notFound(`for ${platform}`, [
+    ...chosen.flatMap(({ config }) => config?.platform ?? []),
+    ...otherPlatforms,
+  ]);
 }

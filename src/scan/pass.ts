@@ -106,7 +106,9 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
   };
 
   try {
-    await (listener.forward ?? consume)(decode(plan.decode, { [Symbol.asyncIterator]: () => ({ next }) }, plan.limits));
+    await (listener.forward ?? consume)(
+      decode(plan.decode, { [Symbol.asyncIterator]: () => ({ next }) }, plan.limits),
+    );
   } catch (error) {
     if (!inputFailure) result.decodeTrouble = troubleOf(error);
   }

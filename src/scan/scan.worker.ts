@@ -9,15 +9,19 @@ const REPORT_EVERY = 2 ** 24;
 
 serveTasks<ScanTask, PassResult, ScanEvent>(async ({ input, plan, output }, emit) => {
   let unreported = 0;
-  const result = await runPass('ring' in input ? new Ring(input.ring).read(input.reader) : rangeChunks(input), plan, {
-    onEntries: (entries) => emit(packEntries(entries)),
-    onBytes: (count) => {
-      if ((unreported += count) < REPORT_EVERY) return;
-      emit(unreported);
-      unreported = 0;
+  const result = await runPass(
+    'ring' in input ? new Ring(input.ring).read(input.reader) : rangeChunks(input),
+    plan,
+    {
+      onEntries: (entries) => emit(packEntries(entries)),
+      onBytes: (count) => {
+        if ((unreported += count) < REPORT_EVERY) return;
+        emit(unreported);
+        unreported = 0;
+      },
+      forward: output && ((plain) => new Ring(output).fill(plain, 1)),
     },
-    forward: output && ((plain) => new Ring(output).fill(plain, 1)),
-  });
+  );
   emit(unreported);
   return result;
 });

@@ -25,11 +25,21 @@ const DOWNLOADS = 4;
 
 function planFor({ algorithms, depth, keep }: Needs, compression: Compression, limits: Limits): PassPlan {
   const decode = depth === 'blob' ? 'none' : compression;
-  return { hash: algorithms, decode, hashPlain: decode === 'none' ? [] : algorithms, files: depth === 'files', keep, limits };
+  return {
+    hash: algorithms,
+    decode,
+    hashPlain: decode === 'none' ? [] : algorithms,
+    files: depth === 'files',
+    keep,
+    limits,
+  };
 }
 
 async function compressionAt(range: FileRange): Promise<Compression> {
-  const { head, all } = await peek(rangeChunks({ ...range, size: Math.min(range.size, MAGIC_LENGTH) }), MAGIC_LENGTH);
+  const { head, all } = await peek(
+    rangeChunks({ ...range, size: Math.min(range.size, MAGIC_LENGTH) }),
+    MAGIC_LENGTH,
+  );
   await all[Symbol.asyncIterator]().return?.();
   return sniffCompression(head);
 }
@@ -101,7 +111,11 @@ export class Scanner {
 
   readonly #advance = (bytes: number): void => {
     this.#done += bytes;
-    this.options.onProgress?.({ label: this.label, done: this.#done, total: this.#totalKnown ? this.#total : undefined });
+    this.options.onProgress?.({
+      label: this.label,
+      done: this.#done,
+      total: this.#totalKnown ? this.#total : undefined,
+    });
   };
 
   #threadsFor(size: number): Promise<ThreadedScans> | undefined {
@@ -109,7 +123,9 @@ export class Scanner {
     if (this.#total < WORTH_THREADS || size < WORTH_A_MESSAGE) return undefined;
     const jobs = (this.#jobs ??= this.options.jobs ?? defaultJobs());
     if (jobs <= 1) return undefined;
-    return (this.#threads ??= import('./threaded.js').then(({ ThreadedScans }) => new ThreadedScans(jobs, this.#advance)));
+    return (this.#threads ??= import('./threaded.js').then(
+      ({ ThreadedScans }) => new ThreadedScans(jobs, this.#advance),
+    ));
   }
 
   async #start(blob: Scannable, needs: Needs): Promise<Scan> {
@@ -124,10 +140,17 @@ export class Scanner {
       await taken;
       return scan;
     });
-    return { facts: awaitedLater(started.then((scan) => scan.facts)), files: awaitedLater(started.then((scan) => scan.files)) };
+    return {
+      facts: awaitedLater(started.then((scan) => scan.facts)),
+      files: awaitedLater(started.then((scan) => scan.files)),
+    };
   }
 
-  async #startStream(chunks: Chunks, size: number, needs: Needs): Promise<{ scan: Scan; taken: Promise<unknown> }> {
+  async #startStream(
+    chunks: Chunks,
+    size: number,
+    needs: Needs,
+  ): Promise<{ scan: Scan; taken: Promise<unknown> }> {
     const threads = await this.#threadsFor(size);
     const { head, all } = await peek(this.guard(chunks), MAGIC_LENGTH);
     const compression = sniffCompression(head);
@@ -145,8 +168,18 @@ export class Scanner {
 
 function scanOf(compression: Compression, { hashed, parsed, entries }: Passes): Scan {
   const facts = hashed.then(({ size, hashes, plainHashes, decodeTrouble }): BlobFacts => {
-    return { size, digests: hashes, compression, diffIds: compression === 'none' ? hashes : plainHashes, trouble: decodeTrouble };
+    return {
+      size,
+      digests: hashes,
+      compression,
+      diffIds: compression === 'none' ? hashes : plainHashes,
+      trouble: decodeTrouble,
+    };
   });
-  const files = parsed.then(({ kept, decodeTrouble, tarTrouble }) => ({ entries, kept, trouble: decodeTrouble ?? tarTrouble }));
+  const files = parsed.then(({ kept, decodeTrouble, tarTrouble }) => ({
+    entries,
+    kept,
+    trouble: decodeTrouble ?? tarTrouble,
+  }));
   return { facts: awaitedLater(facts), files: awaitedLater(files) };
 }

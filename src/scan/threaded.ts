@@ -78,7 +78,8 @@ export class ThreadedScans {
 
   /** `weight` is the part of the blob's progress that this pass stands for. */
   #listener(entries: LayerEntry[], weight: number): (event: ScanEvent) => void {
-    return (event) => (typeof event === 'number' ? this.onBytes(event * weight) : unpackEntries(event, entries));
+    return (event) =>
+      typeof event === 'number' ? this.onBytes(event * weight) : unpackEntries(event, entries);
   }
 
   async #withRing<T>(use: (ring: Ring) => Promise<T>): Promise<T> {
@@ -99,7 +100,13 @@ export class ThreadedScans {
     return this.#pool.runOn((lane + 1) % this.#pool.size, task, this.#listener(entries, 0));
   }
 
-  async #hashBesideFiles(lane: number, first: ScanTask['input'], second: ScanTask['input'], plan: PassPlan, entries: LayerEntry[]): Promise<PassResult> {
+  async #hashBesideFiles(
+    lane: number,
+    first: ScanTask['input'],
+    second: ScanTask['input'],
+    plan: PassPlan,
+    entries: LayerEntry[],
+  ): Promise<PassResult> {
     const [parsed, { hashes }] = await Promise.all([
       this.#pool.runOn(lane, { input: first, plan: filesOnly(plan) }, this.#listener(entries, 1)),
       this.#runBeside(lane, { input: second, plan: hashOnly(plan) }, entries),
@@ -108,13 +115,22 @@ export class ThreadedScans {
   }
 
   /** With `split`, one thread decodes and another hashes and parses. zlib has a thread of its own already. */
-  #run(lane: number, input: ScanTask['input'], plan: PassPlan, entries: LayerEntry[], split: boolean): Promise<PassResult> {
+  #run(
+    lane: number,
+    input: ScanTask['input'],
+    plan: PassPlan,
+    entries: LayerEntry[],
+    split: boolean,
+  ): Promise<PassResult> {
     if (!split || plan.decode === 'none' || plan.decode === 'gzip') {
       return this.#pool.runOn(lane, { input, plan }, this.#listener(entries, 1));
     }
     return this.#withRing(async ({ memory }) => {
       const decoding = { input, plan: { ...plan, hashPlain: [], files: false }, output: memory };
-      const parsing: ScanTask = { input: { ring: memory, reader: 0 }, plan: { ...plan, hash: [], decode: 'none' } };
+      const parsing: ScanTask = {
+        input: { ring: memory, reader: 0 },
+        plan: { ...plan, hash: [], decode: 'none' },
+      };
       const [{ size, hashes, decodeTrouble }, parsed] = await Promise.all([
         this.#pool.runOn(lane, decoding, this.#listener(entries, 1)),
         this.#runBeside(lane, parsing, entries),

@@ -48,7 +48,9 @@ const NO_END_MARKER = 'the tar archive is cut short: it has no end marker';
 /** What a store says of its whole archive. A missing end marker matters only where the manifest is missing too. */
 export function archiveDamage(table: MemberTable, parser: TarParser): string | undefined {
   const names = table.list();
-  const lostManifest = names.some((name) => /^(blobs$|[0-9a-f]{64})/.test(name)) && !names.some((name) => /^(index|manifest)\.json$/.test(name));
+  const lostManifest =
+    names.some((name) => /^(blobs$|[0-9a-f]{64})/.test(name)) &&
+    !names.some((name) => /^(index|manifest)\.json$/.test(name));
   return table.misplacedMember() ?? (lostManifest && !parser.sawEndMarker ? NO_END_MARKER : undefined);
 }
 

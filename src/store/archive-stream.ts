@@ -31,10 +31,17 @@ class Rereader {
 
   async *member(order: number): Chunks {
     if (!this.source.repeatable) {
-      throw new DscError('unsupported', 'this needs a second read, and a pipe gives only one', 'Save the image to a file.');
+      throw new DscError(
+        'unsupported',
+        'this needs a second read, and a pipe gives only one',
+        'Save the image to a file.',
+      );
     }
     if (this.#idle && this.#idle.next > order) await this.close();
-    const cursor = this.#idle ?? { items: readTar(decompress(this.source.open(), this.limits), this.limits), next: 0 };
+    const cursor = this.#idle ?? {
+      items: readTar(decompress(this.source.open(), this.limits), this.limits),
+      next: 0,
+    };
     this.#idle = undefined;
     try {
       let item: IteratorResult<TarItem, void>;
@@ -63,7 +70,11 @@ function mayBeDocument(head: Buffer): boolean {
  * An archive in one pass. Its manifests often come last, so each member is taken for what it looks like:
  * JSON is held in memory, and anything else is scanned as a layer while it passes.
  */
-export async function archiveStreamStore(source: StreamSource, scanner: Scanner, wanted: Omit<Needs, 'algorithms'>): Promise<Store> {
+export async function archiveStreamStore(
+  source: StreamSource,
+  scanner: Scanner,
+  wanted: Omit<Needs, 'algorithms'>,
+): Promise<Store> {
   const { limits } = scanner;
   const table = new MemberTable();
   const parser = new TarParser(limits);
@@ -82,7 +93,13 @@ export async function archiveStreamStore(source: StreamSource, scanner: Scanner,
     const needs: Needs = { ...wanted, algorithms: usesSha512 ? ['sha256', 'sha512'] : ['sha256'] };
     if (source.repeatable) needs.keep = undefined;
     const scan = await scanner.scanPassing(all, size, needs);
-    return { id: String(at), order: at, size, passed: { needs, scan, lookedLikeJson: mayBeDocument(head) }, chunks: () => rereader.member(at) };
+    return {
+      id: String(at),
+      order: at,
+      size,
+      passed: { needs, scan, lookedLikeJson: mayBeDocument(head) },
+      chunks: () => rereader.member(at),
+    };
   };
 
   let damage: string | undefined;

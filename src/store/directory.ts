@@ -30,10 +30,12 @@ export function directoryStore(root: string): Store {
   return {
     rereadable: true,
     find: (name) => Promise.resolve(unlessAbsent(join(root, name), () => member(join(root, name)))),
-    list: (folder = '') => unlessAbsent(join(root, folder), () => readdirSync(join(root, folder)).sort()) ?? [],
+    list: (folder = '') =>
+      unlessAbsent(join(root, folder), () => readdirSync(join(root, folder)).sort()) ?? [],
     assertUnchanged() {
       for (const [path, stamp] of stamps) {
-        if (unlessAbsent(path, () => stampOf(statSync(path, { bigint: true }))) !== stamp) throw changedError(path);
+        if (unlessAbsent(path, () => stampOf(statSync(path, { bigint: true }))) !== stamp)
+          throw changedError(path);
       }
     },
     close: () => Promise.resolve(),

@@ -24,7 +24,12 @@ export class MemberTable {
     const target = type === 'hardlink' ? this.#slots.get(cleanPath(linkTarget)) : undefined;
     this.#slots.set(path, {
       member: member ?? target?.member,
-      link: type === 'symlink' ? linkTarget : type === 'hardlink' && !target?.member ? `/${linkTarget}` : undefined,
+      link:
+        type === 'symlink'
+          ? linkTarget
+          : type === 'hardlink' && !target?.member
+            ? `/${linkTarget}`
+            : undefined,
       isDirectory: type === 'directory',
       earlier,
     });
@@ -69,7 +74,11 @@ export class MemberTable {
       const follow = ({ member, link }: Slot): Member | undefined => {
         if (link === undefined) return member;
         if (links.left-- <= 0) return undefined;
-        return this.#resolve([link.startsWith('/') ? '' : parent, link, ...parts.slice(at + 1)].join('/'), rivals, links);
+        return this.#resolve(
+          [link.startsWith('/') ? '' : parent, link, ...parts.slice(at + 1)].join('/'),
+          rivals,
+          links,
+        );
       };
       if (slot && (slot.link !== undefined || at === parts.length - 1)) {
         for (let earlier = slot.earlier; earlier; earlier = earlier.earlier) {

@@ -9,12 +9,11 @@ import { archiveFileStore, openFile } from './archive-file.js';
 import type { StreamSource } from './archive-stream.js';
 import { directoryStore } from './directory.js';
 import type { Reference } from './reference.js';
-import type { RegistryOptions } from './registry/index.js';
 import type { Store } from './store.js';
 
 export interface StoreOptions extends WorkOptions {
   /** How to reach a `docker://` image. */
-  registry?: RegistryOptions;
+  registry?: object;
 }
 
 const isStandardInput = (path: string): boolean => path === '-' || path === '/dev/stdin';
@@ -44,18 +43,16 @@ function descriptorOf(path: string): number {
 }
 
 /** `wanted` says how deeply to scan the layers of an input that has to be read in one pass. */
-export async function openStore(reference: Reference, scanner: Scanner, wanted: Omit<Needs, 'algorithms'>, options: StoreOptions): Promise<Store> {
+export async function openStore(
+  reference: Reference,
+  scanner: Scanner,
+  wanted: Omit<Needs, 'algorithms'>,
+  options: StoreOptions,
+): Promise<Store> {
   const streamed = async (source: StreamSource): Promise<Store> =>
     (await import('./archive-stream.js')).archiveStreamStore(source, scanner, wanted);
 
-  if (reference.transport === 'docker') {
-    const { openRegistry } = await import('./registry/index.js');
-    return openRegistry(reference.name, { ...options.registry, signal: options.signal, limits: options.limits });
-  }
-  if (reference.transport !== 'path') {
-    const { savedImage } = await import('./daemon.js');
-    return streamed({ open: () => savedImage(reference.transport, reference.name, options), repeatable: true });
-  }
+  if (reference.transport !== 'path') throw new DscError('unsupported', 'only paths can be read so far');
   const { path } = reference;
   const stats = statOf(path);
   if (stats.isDirectory() && !isStandardInput(path)) return directoryStore(path);
@@ -72,7 +69,8 @@ export async function openStore(reference: Reference, scanner: Scanner, wanted: 
   const descriptor = descriptorOf(path);
   try {
     const file = openFile(path, descriptor);
-    const open = (): ReturnType<StreamSource['open']> => rangeChunks({ path, descriptor, start: 0, size: file.size });
+    const open = (): ReturnType<StreamSource['open']> =>
+      rangeChunks({ path, descriptor, start: 0, size: file.size });
     const seekable = hasValidChecksum(file.head) ? archiveFileStore(file, scanner.limits) : undefined;
     return seekable ?? (await streamed({ ...file, open, repeatable: true }));
   } catch (error) {

@@ -27,7 +27,12 @@ export async function* pipeChunks(descriptor: number, label: string, signal?: Ab
       return false;
     },
   };
-  const socket = new Socket({ fd: descriptor, readable: true, writable: false, onread } as SocketConstructorOpts);
+  const socket = new Socket({
+    fd: descriptor,
+    readable: true,
+    writable: false,
+    onread,
+  } as SocketConstructorOpts);
   socket.on('end', () => ((ended = true), wake()));
   socket.on('error', (error) => ((failure = error), wake()));
   signal?.addEventListener('abort', onAbort);

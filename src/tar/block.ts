@@ -69,7 +69,10 @@ export function hasValidChecksum(block: Buffer): boolean {
   for (let at = 156; at < BLOCK; at++) sum += block[at]!;
   const stated = octal(block, 148, 8);
   if (sum === stated) return true;
-  return sum - 256 * block.subarray(0, BLOCK).filter((byte, at) => byte > 127 && (at < 148 || at > 155)).length === stated;
+  return (
+    sum - 256 * block.subarray(0, BLOCK).filter((byte, at) => byte > 127 && (at < 148 || at > 155)).length ===
+    stated
+  );
 }
 
 function dialectOf(block: Buffer): 'v7' | 'ustar' | 'gnu' {

@@ -85,7 +85,7 @@ export class TarParser {
   }
 
   *#content(length: number): Steps {
-    for (this.#contentLeft = length; this.#contentLeft > 0; ) {
+    for (this.#contentLeft = length; this.#contentLeft > 0;) {
       const size = Math.min(this.#contentLeft, this.#chunk.length - this.#at);
       if (size === 0 && this.#finished) throw this.cutShort();
       this.#contentLeft -= size;
@@ -109,14 +109,15 @@ export class TarParser {
     let pax: PaxRecords | undefined;
     let longName = '';
     let longLink = '';
-    for (let padding = 0; ; ) {
+    for (let padding = 0; ;) {
       // The input may end in the padding or at a block's edge: some writers leave out the rest.
       const block = (yield* this.#take(padding + BLOCK)).subarray(padding);
       if (block.length === 0) return;
       if (block.length < BLOCK) throw this.cutShort();
       if (isZeros(block)) return yield* this.#endMarker();
       const header = parseBlock(block);
-      if (header.size < 0 && (header.type === 'file' || header.type === 'other')) throw badTar('a size is negative');
+      if (header.size < 0 && (header.type === 'file' || header.type === 'other'))
+        throw badTar('a size is negative');
       if (header.type === 'other' && 'xgLK'.includes(header.typeflag)) {
         enforceLimit(this.limits, 'header-size', header.size);
         enforceLimit(this.limits, 'metadata-size', (this.#metadata += BLOCK + header.size));

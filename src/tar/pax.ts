@@ -22,11 +22,12 @@ export function decimal(text: string | undefined, what: string): number {
 export function parsePax(body: Buffer): PaxRecords {
   const records: PaxRecords = new Map();
   const sparseMap: string[] = [];
-  for (let at = 0; at < body.length; ) {
+  for (let at = 0; at < body.length;) {
     const space = body.indexOf(' ', at);
     const end = at + decimal(body.toString('latin1', at, Math.max(space, at)), "a PAX record's length");
     const equals = body.indexOf('=', space);
-    if (equals <= space + 1 || equals >= end || body[end - 1] !== 0x0a) throw badTar('a PAX record is malformed');
+    if (equals <= space + 1 || equals >= end || body[end - 1] !== 0x0a)
+      throw badTar('a PAX record is malformed');
     const key = body.toString('latin1', space + 1, equals);
     const value = body.toString('latin1', equals + 1, end - 1);
     if ((TEXT_FIELDS.has(key) ? value : key).includes('\0')) throw badTar('a PAX record holds a NUL');

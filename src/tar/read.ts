@@ -12,7 +12,11 @@ export interface TarItem {
 let zeros: Buffer | undefined;
 
 /** The entries of an uncompressed tar stream. It reads the stream to its end, so that a check there is made. */
-export async function* readTar(chunks: Chunks, limits: Limits, parser = new TarParser(limits)): AsyncGenerator<TarItem, void> {
+export async function* readTar(
+  chunks: Chunks,
+  limits: Limits,
+  parser = new TarParser(limits),
+): AsyncGenerator<TarItem, void> {
   const input = chunks[Symbol.asyncIterator]();
   const nextEvent = async (): Promise<TarEvent> => {
     for (;;) {
@@ -27,7 +31,8 @@ export async function* readTar(chunks: Chunks, limits: Limits, parser = new TarP
     for (let event = await nextEvent(); event === 'data' || event === 'hole'; event = await nextEvent()) {
       if (event === 'data') yield parser.data;
       zeros ??= Buffer.alloc(2 ** 20);
-      for (let left = event === 'hole' ? parser.hole : 0; left > 0; left -= zeros.length) yield zeros.subarray(0, left);
+      for (let left = event === 'hole' ? parser.hole : 0; left > 0; left -= zeros.length)
+        yield zeros.subarray(0, left);
     }
   }
   try {
@@ -54,7 +59,11 @@ export function parseTar(archive: Buffer, limits: Limits): { header: TarHeader; 
     else if (event === 'hole') {
       enforceLimit(limits, 'nested-size', (holes += parser.hole));
       pieces.push(Buffer.alloc(parser.hole));
-    } else items.push({ header: parser.header, content: pieces.length === 1 ? pieces[0]! : Buffer.concat(pieces) });
+    } else
+      items.push({
+        header: parser.header,
+        content: pieces.length === 1 ? pieces[0]! : Buffer.concat(pieces),
+      });
   }
   return items;
 }

@@ -15,7 +15,11 @@ export interface SparseMap {
 
 const MALFORMED = 'a sparse map is malformed';
 
-function* oldGnuMap<Pause>(first: Buffer, nextBlock: BlockReader<Pause>, limits: Limits): Generator<Pause, number[]> {
+function* oldGnuMap<Pause>(
+  first: Buffer,
+  nextBlock: BlockReader<Pause>,
+  limits: Limits,
+): Generator<Pause, number[]> {
   const pieces: number[] = [];
   let [block, start, slots] = [first, 386, 4];
   for (let read = BLOCK; ; read += BLOCK) {
@@ -28,7 +32,11 @@ function* oldGnuMap<Pause>(first: Buffer, nextBlock: BlockReader<Pause>, limits:
   }
 }
 
-function* leadingMap<Pause>(stored: number, nextBlock: BlockReader<Pause>, limits: Limits): Generator<Pause, SparseMap> {
+function* leadingMap<Pause>(
+  stored: number,
+  nextBlock: BlockReader<Pause>,
+  limits: Limits,
+): Generator<Pause, SparseMap> {
   const numbers: number[] = [];
   const complete = (): boolean => numbers.length > 2 * (numbers[0] ?? Infinity);
   let mapBytes = 0;
@@ -48,14 +56,17 @@ function* leadingMap<Pause>(stored: number, nextBlock: BlockReader<Pause>, limit
 function recordedMap(pax: PaxRecords): number[] {
   const text = pax.get('GNU.sparse.map');
   const pieces = text ? text.split(',').map((number) => decimal(number, 'a sparse map entry')) : [];
-  if (pieces.length !== 2 * decimal(pax.get('GNU.sparse.numblocks'), "a sparse map's length")) throw badTar(MALFORMED);
+  if (pieces.length !== 2 * decimal(pax.get('GNU.sparse.numblocks'), "a sparse map's length"))
+    throw badTar(MALFORMED);
   return pieces;
 }
 
 function paxVersion(pax: PaxRecords): 0 | 1 | undefined {
   const version = `${pax.get('GNU.sparse.major') ?? ''}.${pax.get('GNU.sparse.minor') ?? ''}`;
   if (version === '1.0') return 1;
-  return version === '0.0' || version === '0.1' || (version === '.' && pax.get('GNU.sparse.map')) ? 0 : undefined;
+  return version === '0.0' || version === '0.1' || (version === '.' && pax.get('GNU.sparse.map'))
+    ? 0
+    : undefined;
 }
 
 export function isSparse(header: TarHeader, pax: PaxRecords | undefined): boolean {
@@ -80,7 +91,10 @@ export function* readSparseMap<Pause>(
     const size = pax.get('GNU.sparse.size') || pax.get('GNU.sparse.realsize');
     if (size) header.size = decimal(size, "a sparse file's size");
     header.name = pax.get('GNU.sparse.name') || header.name;
-    map = paxVersion(pax) === 1 ? yield* leadingMap(stored, nextBlock, limits) : { pieces: recordedMap(pax), mapBytes: 0 };
+    map =
+      paxVersion(pax) === 1
+        ? yield* leadingMap(stored, nextBlock, limits)
+        : { pieces: recordedMap(pax), mapBytes: 0 };
   }
   let end = 0;
   let data = 0;

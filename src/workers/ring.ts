@@ -36,12 +36,13 @@ export class Ring {
       this.#control[LENGTHS + (turn % SLOTS)] = length;
       length = 0;
       this.#advance(WRITTEN, ++turn);
-      for (let reader = 0; reader < readers; reader++) if (!(await this.#reached(READ + reader, turn - SLOTS + 1))) return false;
+      for (let reader = 0; reader < readers; reader++)
+        if (!(await this.#reached(READ + reader, turn - SLOTS + 1))) return false;
       return true;
     };
     try {
       for await (const chunk of chunks) {
-        for (let at = 0; at < chunk.length; ) {
+        for (let at = 0; at < chunk.length;) {
           const piece = chunk.subarray(at, at + SLOT_SIZE - length);
           // `set` on shared memory copies word by word. `fill` copies with memcpy.
           this.#slot(turn).fill(piece, length, length + piece.length);

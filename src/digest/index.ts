@@ -1,0 +1,2 @@
+export { checkDigests, type DigestCheck, type DigestCheckResult } from './check.js';
+export { digest, type DigestOptions, type DigestResult, type ImageDigests } from './digest.js';
