@@ -292,9 +292,9 @@ export const NOISE_RULES: readonly NoiseRule[] = [
     varies: 'always',
   },
   {
-    id: 'python-bytecode',
+    id: 'pyc-time',
     title: 'Python bytecode',
-    reason: 'it holds the time and the path of its source',
+    reason: 'its header holds the time of its source',
     fix: EPOCH_FIX,
     paths: ['**/*.pyc'],
     varies: 'by-content',
