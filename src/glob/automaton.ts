@@ -5,16 +5,26 @@ export type Token =
   | { kind: 'class'; negated: boolean; ranges: [low: number, high: number][] }
   /** `?` and `*`, which stop at a slash. */
   | { kind: 'one' | 'star' }
-  /** Any text, slashes included. */
-  | { kind: 'anything' }
-  /** Nothing, or any text that ends in a slash. */
-  | { kind: 'folders' };
+  /** `anything` is any text, and `folders` is nothing or any text that ends in a slash. */
+  | { kind: 'anything' | 'folders'; lineBreaks: boolean };
 
-/** The places in a pattern that the text so far can have reached. Empty once no match is possible. */
-export type States = readonly number[];
+/** Where the text so far has led, in all the patterns at once. Patterns are known by their index. */
+export interface State {
+  /** The patterns that match the text, in order. */
+  readonly matched: readonly number[];
+  /** The patterns that a longer text may match, in order. */
+  readonly open: readonly number[];
+  /** Twice a token's place before that token, and one more in the middle of `folders`. */
+  readonly places: readonly number[];
+  /** The known transitions. Absent once the automaton has stopped remembering. */
+  readonly next?: Map<number, State>;
+}
 
+const LINE_BREAK = 0x0a;
 const SLASH = 0x2f;
 const REPLACEMENT = 0xfffd;
+const MOST_REMEMBERED = 4_000_000;
+const COST_OF_STATE = 40;
 const SEQUENCE =
   /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}/y;
 
@@ -34,59 +44,83 @@ export function characters(bytes: ByteString): number[] {
 
 function takes(token: Token, code: number): boolean {
   if (token.kind === 'character') return token.code === code;
-  if (token.kind !== 'class') return code !== SLASH || token.kind === 'anything' || token.kind === 'folders';
+  if ('lineBreaks' in token) return token.lineBreaks || code !== LINE_BREAK;
+  if (token.kind !== 'class') return code !== SLASH;
   const known = code < 0 ? REPLACEMENT : code;
   return token.ranges.some(([low, high]) => low <= known && known <= high) !== token.negated;
 }
 
-/** Matches by tracking every possibility at once, so that no pattern takes more than its length a character. */
+/**
+ * Matches many patterns in one pass. It tracks every possibility at once, so that nothing is ever tried
+ * twice, and remembers each transition, so that a character then costs one look-up.
+ */
 export class Automaton {
-  readonly start: States;
-  readonly #seenAt: Float64Array;
-  #step = 1;
+  readonly start: State;
+  /** All the patterns end to end, each followed by `undefined`. */
+  readonly #tokens: (Token | undefined)[] = [];
+  readonly #patternAt: number[] = [];
+  readonly #states = new Map<string, State>();
+  #remembered = 0;
 
-  constructor(private readonly tokens: Token[]) {
-    this.#seenAt = new Float64Array(tokens.length * 2 + 2);
-    const start: number[] = [];
-    this.#enter(start, 0);
-    this.start = start;
-  }
-
-  advance(from: States, text: ByteString): States {
-    let states = from;
-    for (const code of characters(text)) {
-      if (states.length === 0) break;
-      const next: number[] = [];
-      this.#step++;
-      for (const state of states) {
-        const place = state >> 1;
-        const token = this.tokens[place];
-        if (!token || !takes(token, code)) continue;
-        if (token.kind === 'folders') this.#add(next, place * 2 + 1);
-        if (token.kind === 'star' || token.kind === 'anything') this.#enter(next, place);
-        else if (token.kind !== 'folders' || code === SLASH) this.#enter(next, place + 1);
+  constructor(patterns: Token[][]) {
+    const starts = patterns.map((tokens, pattern) => {
+      for (const token of [...tokens, undefined]) {
+        this.#tokens.push(token);
+        this.#patternAt.push(pattern);
       }
-      states = next;
+      return this.#tokens.length - tokens.length - 1;
+    });
+    const places = new Set<number>();
+    for (const start of starts) this.#enter(places, start);
+    this.start = this.#stateAt(places);
+  }
+
+  advance(from: State, text: ByteString): State {
+    if (from.places.length === 0) return from;
+    let state = from;
+    for (const code of characters(text)) state = state.next?.get(code) ?? this.#follow(state, code);
+    return state;
+  }
+
+  #follow(from: State, code: number): State {
+    const places = new Set<number>();
+    for (const place of from.places) {
+      const at = place >> 1;
+      const token = this.#tokens[at];
+      if (!token || !takes(token, code)) continue;
+      if (token.kind === 'folders') places.add(at * 2 + 1);
+      if (token.kind === 'star' || token.kind === 'anything') this.#enter(places, at);
+      else if (token.kind !== 'folders' || code === SLASH) this.#enter(places, at + 1);
     }
-    return states;
+    const state = this.#stateAt(places);
+    if (state.next) from.next?.set(code, state);
+    return state;
   }
 
-  accepts(states: States): boolean {
-    return states.includes(this.tokens.length * 2);
-  }
-
-  // An even state stands before a token, and an odd one in the middle of `folders`.
-  #add(states: number[], state: number): boolean {
-    if (this.#seenAt[state] === this.#step) return false;
-    this.#seenAt[state] = this.#step;
-    states.push(state);
-    return true;
-  }
-
-  #enter(states: number[], first: number): void {
-    for (let place = first; this.#add(states, place * 2); place++) {
-      const kind = this.tokens[place]?.kind;
+  #enter(places: Set<number>, first: number): void {
+    for (let at = first; !places.has(at * 2); at++) {
+      places.add(at * 2);
+      const kind = this.#tokens[at]?.kind;
       if (kind !== 'star' && kind !== 'anything' && kind !== 'folders') return;
     }
+  }
+
+  #stateAt(reached: Set<number>): State {
+    const places = [...reached].sort((a, b) => a - b);
+    const key = places.join();
+    const known = this.#states.get(key);
+    if (known) return known;
+    const matched: number[] = [];
+    const open: number[] = [];
+    for (const place of places) {
+      const list = this.#tokens[place >> 1] ? open : matched;
+      const pattern = this.#patternAt[place >> 1]!;
+      if (list.at(-1) !== pattern) list.push(pattern);
+    }
+    if (this.#remembered > MOST_REMEMBERED) return { matched, open, places };
+    this.#remembered += places.length + COST_OF_STATE;
+    const state = { matched, open, places, next: new Map<number, State>() };
+    this.#states.set(key, state);
+    return state;
   }
 }

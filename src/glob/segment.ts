@@ -5,7 +5,7 @@ import { Automaton, characters, type Token } from './automaton.js';
 
 const [STAR, QUESTION, OPEN, CLOSE, CARET, DASH, BACKSLASH] = characters('*?[]^-\\');
 
-export function badPattern(pattern: ByteString, cause: string): DscError {
+function badPattern(pattern: ByteString, cause: string): DscError {
   return new DscError(
     'usage',
     `the pattern ${shorten(toText(pattern), 200)} is malformed: ${cause}`,
@@ -53,6 +53,6 @@ export function compileSegment(pattern: ByteString): (name: ByteString) => boole
   if (more.length === 0 && !/[?[\\]/.test(pattern)) {
     return (name) => name.length >= head.length + tail.length && name.startsWith(head) && name.endsWith(tail);
   }
-  const automaton = new Automaton(parseWildcards(pattern));
-  return (name) => automaton.accepts(automaton.advance(automaton.start, name));
+  const automaton = new Automaton([parseWildcards(pattern)]);
+  return (name) => automaton.advance(automaton.start, name).matched.length > 0;
 }

@@ -1,0 +1,83 @@
+import type { Argv } from 'yargs';
+import { DscError } from '../base/errors.js';
+import { BUILDERS, type Builder, type SourceRecipe } from '../source/recipe.js';
+import { once, repeated } from './options.js';
+
+export interface SourceArgs {
+  file?: string;
+  'no-dockerfile'?: boolean;
+  target?: string;
+  'build-arg'?: string[];
+  'build-context'?: string[];
+  ignorefile?: string;
+  builder?: string;
+  'extra-path'?: string[];
+  'extra-string'?: string[];
+  'ignore-path'?: string[];
+  'full-permissions'?: boolean;
+  'resolve-bases'?: boolean;
+}
+
+const FLAGS = {
+  file: { ...once('file'), alias: 'f', describe: 'The Dockerfile, or - for standard input' },
+  target: { ...once('target'), describe: 'The stage to build (default: the last)' },
+  'build-arg': { ...repeated, describe: 'NAME=VALUE, or NAME to take it from the environment' },
+  'build-context': { ...repeated, describe: 'NAME=DIRECTORY, or NAME=docker-image://REF' },
+  ignorefile: { ...once('ignorefile'), describe: "Use this ignore file, not the builder's choice" },
+  builder: {
+    ...once('builder'),
+    choices: [...BUILDERS, 'podman'],
+    describe: 'Whose rules to follow (default: buildah for a Containerfile, else docker)',
+  },
+  'no-dockerfile': { type: 'boolean', describe: 'The build has none: cover only the extra paths' },
+  'extra-path': { ...repeated, describe: 'Also cover this file or directory, from the context' },
+  'extra-string': { ...repeated, describe: 'Also cover this text' },
+  'ignore-path': { ...repeated, describe: 'Leave out this file or directory, from the context' },
+  'full-permissions': { type: 'boolean', describe: 'Count all permission bits, not only the executable one' },
+  'resolve-bases': { type: 'boolean', describe: 'Ask the registry for the digests of unpinned images' },
+} as const;
+
+/** How a build is started. `--platform`, `--jobs` and `--limit` come with other groups. */
+export function sourceOptions<T>(parser: Argv<T>): Argv<T & SourceArgs> {
+  return parser.options(FLAGS).group(Object.keys(FLAGS), 'Source:') as unknown as Argv<T & SourceArgs>;
+}
+
+/** The first flag of this group that was given, for a command that has no source to apply it to. */
+export function givenSourceFlag(args: SourceArgs): string | undefined {
+  const name = Object.keys(FLAGS).find((flag) => args[flag as keyof SourceArgs] !== undefined);
+  return name && `--${name}`;
+}
+
+function pairsOf(flag: string, settings: string[] | undefined): [string, string | null][] | undefined {
+  return settings?.map((setting) => {
+    const at = setting.indexOf('=');
+    if (at === 0 || setting === '')
+      throw new DscError('usage', `a --${flag} has no name`, 'Write NAME=VALUE.');
+    return at < 0 ? [setting, null] : [setting.slice(0, at), setting.slice(at + 1)];
+  });
+}
+
+/** Holds only what was given, so that a lock stores no more. */
+export function recipeFrom(args: SourceArgs & { platform?: string }, context: string): SourceRecipe {
+  const buildArgs = pairsOf('build-arg', args['build-arg']);
+  const buildContexts = pairsOf('build-context', args['build-context'])?.map(([name, value]) => {
+    if (value) return [name, value] as const;
+    throw new DscError('usage', `--build-context ${name} has no value`, 'Write NAME=DIRECTORY.');
+  });
+  const rest: Omit<SourceRecipe, 'context'> = {
+    dockerfile: args.file || undefined,
+    noDockerfile: args['no-dockerfile'] || undefined,
+    target: args.target || undefined,
+    platform: args.platform || undefined,
+    buildArgs: buildArgs && Object.fromEntries(buildArgs),
+    buildContexts: buildContexts && Object.fromEntries(buildContexts),
+    ignoreFile: args.ignorefile,
+    builder: args.builder === 'podman' ? 'buildah' : (args.builder as Builder | undefined),
+    extraPaths: args['extra-path'],
+    extraStrings: args['extra-string'],
+    ignorePaths: args['ignore-path'],
+    fullPermissions: args['full-permissions'] || undefined,
+    resolveBases: args['resolve-bases'] || undefined,
+  };
+  return { context, ...Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined)) };
+}

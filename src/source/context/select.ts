@@ -1,0 +1,192 @@
+import { toText, type ByteString } from '../../base/bytes.js';
+import { DscError } from '../../base/errors.js';
+import { shorten } from '../../base/words.js';
+import { Filter } from '../../glob/filter.js';
+import { literalPattern, type Dialect } from '../../glob/rule.js';
+import type { LocalContext, Read } from '../plan/stage.js';
+import { badSource, bytesOf, cut } from '../text.js';
+import type { Disks, Entry } from './disk.js';
+import { parseRule, readIgnoreFile, type IgnoreFile, type IgnoreSearch } from './ignore-file.js';
+import { componentsOf, type Resolved } from './paths.js';
+import { View } from './view.js';
+import { hasWildcards, matchWildcards } from './wildcards.js';
+
+/** One file or directory that a source names. */
+export interface Match {
+  /** Its last component as the source found it, which may be that of a link. */
+  name: ByteString;
+  /** With links followed. */
+  entry: Entry;
+  /** Of a directory: what is taken from it. */
+  below: Entry[];
+}
+
+export interface Selection {
+  read: Read;
+  matches: Match[];
+  /** The links that were followed to the matches. */
+  links: Entry[];
+}
+
+export interface SelectorOptions {
+  disks: Disks;
+  dialect: Dialect;
+  /** For the build context's ignore file. */
+  search: IgnoreSearch;
+  /** From `--ignore-path`, as components. */
+  leftOut: ByteString[][];
+  /** False to take what `--exclude` would leave. */
+  excludes: boolean;
+  /** On Windows a backslash parts folders. */
+  windows: boolean;
+  /** Told of each entry as it is found. */
+  onEntry?: (entry: Entry) => void;
+}
+
+export function* entriesOf({ matches, links }: Selection): Generator<Entry> {
+  yield* links;
+  for (const { entry, below } of matches) {
+    if (entry.path !== '') yield entry;
+    yield* below;
+  }
+}
+
+/** Works out what one builder reads for a source. */
+export class Selector {
+  readonly #ignoreFiles = new Map<string, IgnoreFile & { filter: Filter }>();
+  readonly #leftOut: Filter;
+
+  constructor(private readonly options: SelectorOptions) {
+    const rules = options.leftOut.map((path) => ({
+      pattern: literalPattern(path.join('/')),
+      negated: false,
+    }));
+    this.#leftOut = Filter.of(rules, 'buildkit');
+  }
+
+  /** The one that applies to a read. buildah filters only what it copies from the build context. */
+  ignoreFileFor({
+    context,
+    how,
+  }: Pick<Read, 'context' | 'how'>): (IgnoreFile & { filter: Filter }) | undefined {
+    const { dialect, search, disks } = this.options;
+    if (how === 'extra' || (dialect === 'buildah' && (context.name !== '' || how === 'mount')))
+      return undefined;
+    if (!this.#ignoreFiles.has(context.name)) {
+      const file = readIgnoreFile(
+        context.name === '' ? search : { directory: context.path },
+        dialect,
+        disks.limits,
+      );
+      this.#ignoreFiles.set(context.name, { ...file, filter: Filter.of(file.rules, dialect) });
+    }
+    return this.#ignoreFiles.get(context.name);
+  }
+
+  ignoreFilesUsed(): IgnoreFile[] {
+    return [...this.#ignoreFiles.values()];
+  }
+
+  /** Whether `--ignore-path` names this or a folder above it. */
+  leavesOut({ name }: Pick<LocalContext, 'name'>, components: readonly ByteString[]): boolean {
+    return name === '' && components.reduce((filter, next) => filter.child(next), this.#leftOut).hidden;
+  }
+
+  select(read: Read): Selection {
+    const selection: Selection = { read, matches: [], links: [] };
+    const written = read.how === 'all' ? '' : bytesOf(read.path.text);
+    const path = this.options.windows ? written.replaceAll('\\', '/') : written;
+    const excluded = this.options.excludes ? read.exclude.flatMap((text) => parseRule(text, 'buildkit')) : [];
+    const filters = excluded.length > 0 ? [Filter.of(excluded, 'buildkit')] : [];
+    if (read.how === 'parents') this.#takeWithParents(selection, path, filters);
+    else this.#take(selection, componentsOf(path), filters);
+    return selection;
+  }
+
+  #rootOf(read: Read): View {
+    const file = this.ignoreFileFor(read);
+    const filters = file?.rules.length ? [file.filter] : [];
+    if (read.context.name === '' && this.options.leftOut.length > 0) filters.push(this.#leftOut);
+    return new View(this.options.disks.at(read.context).root, filters);
+  }
+
+  #resolve(selection: Selection, components: ByteString[]): Resolved<View> {
+    let resolved;
+    try {
+      resolved = this.#rootOf(selection.read).resolve(components);
+    } catch (error) {
+      const isLoop = error instanceof DscError && error.code === 'bad-source';
+      throw isLoop ? error.at(toText(components.join('/'))) : error;
+    }
+    for (const { entry } of resolved.links) this.#add(selection.links, entry);
+    return resolved;
+  }
+
+  #take(selection: Selection, components: ByteString[], filters: Filter[]): void {
+    const { how } = selection.read;
+    const resolve = (path: ByteString[]): Resolved<View> => this.#resolve(selection, path);
+    const add = (name: ByteString, view: View): void => {
+      const below: Entry[] = [];
+      this.options.onEntry?.(view.entry);
+      view.through(filters).walk((entry) => this.#add(below, entry));
+      selection.matches.push({ name, entry: view.entry, below });
+    };
+    if ((how === 'copy' || how === 'parents') && components.some(hasWildcards)) {
+      const views = matchWildcards(components, this.options.dialect === 'buildah', resolve);
+      for (const view of views.sort((a, b) => (a.entry.path < b.entry.path ? -1 : 1))) {
+        const { path, type } = view.entry;
+        const target = type === 'symlink' ? resolve(path.split('/')).node : view;
+        if (target?.present) add(path.slice(path.lastIndexOf('/') + 1), target);
+      }
+    } else {
+      const view = this.#existing(selection, components);
+      if (view) add(components.at(-1) ?? '', view);
+    }
+  }
+
+  /** `COPY --parents base/./pattern` copies `base` as far as the pattern, read as an ignore rule, matches. */
+  #takeWithParents(selection: Selection, path: ByteString, filters: Filter[]): void {
+    const [before, after] = cut(path, '/./');
+    const base = componentsOf(after === undefined ? '' : before);
+    const wanted = componentsOf(after ?? before);
+    const rules = [
+      { pattern: '**', negated: false },
+      { pattern: wanted.join('/') || '**', negated: true },
+    ];
+    this.#take(selection, base, [...filters, Filter.of(rules, 'buildkit')]);
+    if ([...base, ...wanted].some(hasWildcards)) return;
+    const behindLinks: Selection = { ...selection, matches: [], links: [] };
+    this.#existing(behindLinks, [...base, ...wanted]);
+    if (behindLinks.links.length === 0) return;
+    // Releases differ in whether they follow a link here, so what it leads to counts as well.
+    this.#take(behindLinks, [...base, ...wanted], []);
+    selection.links = [...selection.links, ...entriesOf(behindLinks)];
+  }
+
+  /** What a path without wildcards names. It must be there, unless `--ignore-path` leaves it out. */
+  #existing(selection: Selection, components: ByteString[]): View | undefined {
+    const { read } = selection;
+    const { node, links, components: reached } = this.#resolve(selection, components);
+    if (node?.present) return node;
+    if (this.leavesOut(read.context, components) || this.leavesOut(read.context, reached)) return undefined;
+    const name = shorten(read.path.text, 300);
+    const file = this.ignoreFileFor(read);
+    const rule = file && reached.reduce((filter, next) => filter.child(next), file.filter).decidedBy;
+    if (node && rule?.negated === false) {
+      const hint = `Remove that rule, or add a line after it: !${toText(literalPattern(reached.join('/')))}`;
+      throw badSource(`${name} is left out of the build context by ${file!.path}:${rule.line}`, hint);
+    }
+    const where = read.context.path === '.' ? 'the build context' : read.context.path;
+    if (links.length > 0) {
+      const hint = 'A link is followed only inside the context. Copy what it names into the context.';
+      throw badSource(`${name} is a link to nothing in ${where}`, hint);
+    }
+    const hint = 'Check the path, or make the file first. --ignore-path leaves out one that is made later.';
+    throw badSource(`${name} is not in ${where}`, hint);
+  }
+
+  #add(list: Entry[], entry: Entry): void {
+    this.options.onEntry?.(entry);
+    list.push(entry);
+  }
+}

@@ -1,0 +1,31 @@
+import { DscError } from '../base/errors.js';
+import type { WorkOptions } from '../base/work-options.js';
+import type { Plan } from './plan/stage.js';
+import type { SourceImage } from './result.js';
+import { cut, shown } from './text.js';
+
+export interface ResolveOptions {
+  registry?: object;
+}
+
+/** The images that the plan's stages start from or copy from. */
+export function imagesOf(plan: Plan | undefined, digests: ReadonlyMap<string, string>): SourceImage[] {
+  const steps = (plan?.stages ?? []).flatMap((stage) => stage.steps);
+  return steps.flatMap(({ instruction: { line }, origins }) =>
+    origins.flatMap((origin) => {
+      if (origin.kind !== 'image') return [];
+      const digest = origin.pinned ? cut(origin.reference, '@')[1] : digests.get(origin.reference);
+      return { line, reference: shown(origin.reference), ...(digest && { digest }) };
+    }),
+  );
+}
+
+/** Adds to `digests` the present one of each image that is not pinned. */
+export function resolveImages(
+  plan: Plan,
+  digests: Map<string, string>,
+  options: ResolveOptions & WorkOptions,
+): Promise<void> {
+  void [plan, digests, options];
+  return Promise.reject(new DscError('unsupported', '--resolve-bases is not wired yet'));
+}

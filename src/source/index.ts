@@ -1,0 +1,19 @@
+import type { SourceRecipe } from './recipe.js';
+import type { SourceChecksum } from './result.js';
+import { Source, type Evaluation, type SourceOptions } from './source.js';
+import { summarize } from './summary.js';
+
+export type { Builder, SourceRecipe } from './recipe.js';
+export type { SourceChecksum, SourceFile, SourceImage, SourceInstruction, SourceWarning } from './result.js';
+export type { SourceOptions } from './source.js';
+
+/** The checksum of all that a build reads, with its inputs and what it cannot see. */
+export async function sourceChecksum(
+  recipe: SourceRecipe,
+  options: SourceOptions = {},
+): Promise<SourceChecksum> {
+  const source = await Source.open(recipe, options);
+  const evaluations: Evaluation[] = [];
+  for (const platform of source.platforms) evaluations.push(await source.evaluate(platform));
+  return summarize(...evaluations);
+}

@@ -1,0 +1,131 @@
+import { FieldHash } from '../../base/hash.js';
+import { expand, type Doubt, type Lexing, type Value, type Variable } from '../dockerfile/expand.js';
+import type { Builder } from '../recipe.js';
+import { bytesOf, cut } from '../text.js';
+
+const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
+
+/** A variable with the hash of how it got its value (SPEC.md, "Bindings"), which holds nothing of the host. */
+export interface Bound extends Variable {
+  binding: string;
+}
+
+function binding(kind: 'unset' | 'value' | 'expression', ...fields: string[]): string {
+  return new FieldHash('binding').add(kind, ...fields.map(bytesOf)).hex();
+}
+
+export const UNSET: Bound = { doubts: [], binding: binding('unset') };
+
+export function literal(text: string): Bound & Value {
+  return { text, doubts: [], binding: binding('value', text) };
+}
+
+function doubting<Kind extends Variable>(variable: Kind, doubt: Doubt): Kind {
+  return variable.doubts.includes(doubt) ? variable : { ...variable, doubts: [...variable.doubts, doubt] };
+}
+
+/** The arguments before the first FROM. */
+export class GlobalScope {
+  readonly variables = new Map<string, Bound>();
+
+  constructor(
+    readonly given: ReadonlyMap<string, string>,
+    readonly lexing: Lexing,
+  ) {}
+
+  predefine(name: string, text: string, doubts: Doubt[]): void {
+    this.variables.set(name, this.#fromOutside(name) ?? { ...UNSET, text, doubts });
+  }
+
+  /** One word of an ARG. */
+  declare(word: string): void {
+    const [name, fallback] = cut(word, '=');
+    const known =
+      this.#fromOutside(name) ?? (fallback === undefined ? this.lookup(name) : this.bind(fallback));
+    this.variables.set(name, doubting(known, `argument:${name}`));
+  }
+
+  lookup(name: string): Bound {
+    return this.variables.get(name) ?? UNSET;
+  }
+
+  bind(word: string): Bound & Value {
+    const { text, doubts, names } = expand(word, (name) => this.lookup(name), this.lexing);
+    if (names.length === 0) return literal(text);
+    const used = names.map((name) => this.lookup(name).binding).join('');
+    return { text, doubts, binding: binding('expression', word, used) };
+  }
+
+  #fromOutside(name: string): Bound | undefined {
+    const text = this.given.get(name);
+    return text === undefined ? undefined : literal(text);
+  }
+}
+
+/** The variables of one stage, as its instructions run. */
+export class StageScope {
+  #environment = new Map<string, Variable>();
+  #arguments = new Map<string, Variable>();
+  /** BuildKit's view: whichever of ENV and ARG came last, in this stage or in its parents. */
+  #latest = new Map<string, Variable>();
+
+  constructor(
+    private readonly globals: GlobalScope,
+    private readonly builder: Builder,
+    /** Whether it starts from an image, whose environment is unknown. */
+    private readonly onImage: boolean,
+  ) {}
+
+  /** For a stage that starts from this one. */
+  inherit(): StageScope {
+    const child = new StageScope(this.globals, this.builder, this.onImage);
+    this.globals.lexing.budget.spend(this.#latest.size * 16);
+    child.#environment = new Map(this.#environment);
+    child.#latest = new Map(this.#latest);
+    return child;
+  }
+
+  expand(word: string, lexing = this.globals.lexing): Value {
+    const { text, doubts } = expand(word, (name) => this.#lookup(name), lexing);
+    return { text, doubts };
+  }
+
+  /** The body of a heredoc, where quotes are text and the escape is always a backslash. */
+  expandBody(body: string): Value {
+    return this.expand(body, { ...this.globals.lexing, escape: '\\', quotes: false });
+  }
+
+  setEnvironment(name: string, value: Value): void {
+    this.#environment.set(name, value);
+    this.#latest.set(name, value);
+  }
+
+  /** One word of an ARG. Returns its name and binding. */
+  declare(word: string): [name: string, binding: string] {
+    const [name, fallback] = cut(word, '=');
+    const given = this.globals.given.get(name);
+    let bound = given === undefined ? this.globals.lookup(name) : literal(given);
+    if (given === undefined && fallback !== undefined) {
+      const { text, doubts, names } = expand(fallback, (used) => this.#lookup(used), this.globals.lexing);
+      bound =
+        names.length === 0 ? literal(text) : { text, doubts, binding: binding('expression', fallback, '') };
+    }
+    const variable = doubting(bound.text === undefined ? this.#lookup(name) : bound, `argument:${name}`);
+    this.#arguments.set(name, variable);
+    this.#latest.set(name, variable);
+    return [name, bound.binding];
+  }
+
+  #lookup(name: string): Variable {
+    const buildKit = this.#latest.get(name);
+    // For buildah and the classic builder, ENV always wins, and an ARG ends with its stage.
+    const others = this.#environment.get(name) ?? this.#arguments.get(name);
+    const found = (this.builder === 'docker' ? buildKit : others) ?? this.#inherent(name);
+    return buildKit?.text === others?.text ? found : doubting(found, `builder:${name}`);
+  }
+
+  #inherent(name: string): Variable {
+    if (this.onImage) return { doubts: [`base:${name}`] };
+    return name === 'PATH' ? { text: DEFAULT_PATH, doubts: ['builder:PATH'] } : UNSET;
+  }
+}

@@ -1,0 +1,154 @@
+import { toByteString } from '../base/bytes.js';
+import { DscError } from '../base/errors.js';
+import { resolveLimits, type Limits } from '../base/limits.js';
+import type { WorkOptions } from '../base/work-options.js';
+import type { Dialect } from '../glob/rule.js';
+import { Disks } from './context/disk.js';
+import { componentsOf } from './context/paths.js';
+import { Selector, type SelectorOptions } from './context/select.js';
+import { hashParts, readInputs, selectParts, type HashedPart, type SelectedPart } from './evaluation.js';
+import { imagesOf, resolveImages, type ResolveOptions } from './images.js';
+import { checkDirectory, locateDockerfile, type Located } from './locate.js';
+import { builderWarning, firstDisagreement } from './other-builder.js';
+import { fromContext, partsOf } from './parts.js';
+import { makePlan, type PlanInput } from './plan/plan.js';
+import { platformList } from './plan/platform.js';
+import type { Plan } from './plan/stage.js';
+import { checkRecipe, type SourceRecipe } from './recipe.js';
+import type { SourceImage, SourceWarning } from './result.js';
+import { ignoreWarnings, planWarnings, refuseBlindSpots } from './warnings.js';
+
+export interface SourceOptions extends WorkOptions, ResolveOptions {
+  /** Throws `bad-source` where a warning would say that the checksum cannot see something. */
+  strict?: boolean;
+}
+
+/** A source, read for one platform. */
+export interface Evaluation {
+  source: Source;
+  /** Its `platform` is one platform, or none. */
+  recipe: SourceRecipe;
+  /** Absent with `noDockerfile`. */
+  plan?: Plan;
+  parts: HashedPart[];
+  checksum: string;
+  images: SourceImage[];
+  warnings: SourceWarning[];
+}
+
+export function dialectOf(plan: Plan | undefined): Dialect {
+  return plan?.builder === 'buildah' ? 'buildah' : 'buildkit';
+}
+
+/** A build's Dockerfile and contexts. However often it is asked, each directory and file is read once. */
+export class Source {
+  readonly limits: Limits;
+  readonly disks: Disks;
+  readonly #digests = new Map<string, string>();
+
+  private constructor(
+    readonly recipe: SourceRecipe,
+    readonly located: Located | undefined,
+    private readonly options: SourceOptions,
+  ) {
+    this.limits = resolveLimits(options.limits);
+    this.disks = new Disks(this.limits);
+  }
+
+  static async open(recipe: SourceRecipe, options: SourceOptions = {}): Promise<Source> {
+    checkRecipe(recipe);
+    checkDirectory(recipe.context);
+    const located = recipe.noDockerfile
+      ? undefined
+      : await locateDockerfile(recipe, resolveLimits(options.limits));
+    return new Source(recipe, located, options);
+  }
+
+  /** The recipe's platforms, or `[undefined]` if it names none. */
+  get platforms(): (string | undefined)[] {
+    return this.recipe.platform ? platformList(this.recipe.platform) : [undefined];
+  }
+
+  /**
+   * Reads no file of the context. `platform` is that of the image at hand: it picks one of the recipe's, and
+   * where the recipe has none it stands in for this machine's. `instead` plans a variation of the build.
+   */
+  plan(platform?: string, instead: Partial<PlanInput> = {}): Plan | undefined {
+    const { located, limits } = this;
+    return (
+      located &&
+      makePlan({
+        ...located,
+        recipe: this.#recipeFor(platform),
+        assumedPlatform: platform,
+        limits,
+        ...instead,
+      })
+    );
+  }
+
+  /** Walks and hashes what the build reads. `platform` is as for `plan`. */
+  async evaluate(platform?: string): Promise<Evaluation> {
+    const { options } = this;
+    const recipe = this.#recipeFor(platform);
+    const { fullPermissions = false, resolveBases = false } = recipe;
+    const plan = this.plan(platform);
+    const selector = this.selector(plan);
+    const selected = selectParts(partsOf(recipe, plan), selector, plan, options.signal);
+    const warnings = [
+      ...(plan ? planWarnings(plan, resolveBases) : []),
+      ...selector.ignoreFilesUsed().flatMap((file) => ignoreWarnings(file, dialectOf(plan))),
+      ...(plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []),
+    ];
+    if (options.strict) refuseBlindSpots(warnings);
+    if (plan && resolveBases) await resolveImages(plan, this.#digests, options);
+    await readInputs(selected, plan, fullPermissions, options);
+    const hashed = hashParts(selected, plan, { fullPermissions, digests: this.#digests });
+    return { source: this, recipe, plan, ...hashed, images: imagesOf(plan, this.#digests), warnings };
+  }
+
+  selector(plan: Plan | undefined, instead: Partial<SelectorOptions> = {}): Selector {
+    const { context, ignoreFile, ignorePaths = [] } = this.recipe;
+    const leftOut = ignorePaths.map((written) => {
+      const { path, inside } = fromContext(context, written);
+      if (inside && path !== '.') return componentsOf(toByteString(path));
+      throw new DscError(
+        'usage',
+        `--ignore-path ${written} names nothing below the context`,
+        'Write it as from the context: dist/stamp',
+      );
+    });
+    return new Selector({
+      disks: this.disks,
+      dialect: dialectOf(plan),
+      search: { directory: context, dockerfile: this.located?.path, given: ignoreFile },
+      leftOut,
+      excludes: plan?.builder !== 'buildah',
+      windows: plan?.platform.os === 'windows',
+      ...instead,
+    });
+  }
+
+  #otherBuilderWarnings(plan: Plan, platform: string | undefined, selected: SelectedPart[]): SourceWarning[] {
+    const { rival } = this.located!;
+    if (rival) return [builderWarning(plan, `buildah would build ${rival} instead`)];
+    const builder = plan.builder === 'docker' ? 'buildah' : 'docker';
+    const difference = firstDisagreement(selected, plan.builder, (onEntry) => {
+      const other = this.plan(platform, { builder })!;
+      // `--exclude` is a caution of ours for buildah, not a known difference.
+      const selector = this.selector(other, { onEntry, excludes: plan.builder === 'docker' });
+      return { plan: other, selector };
+    });
+    return difference ? [builderWarning(plan, difference)] : [];
+  }
+
+  #recipeFor(platform: string | undefined): SourceRecipe {
+    const { platforms } = this;
+    const kin = (one: string | undefined): boolean =>
+      one?.split('/', 2).join() === platform?.split('/', 2).join();
+    return {
+      ...this.recipe,
+      platform: platforms.find((one) => one === platform) ?? platforms.find(kin) ?? platforms[0],
+    };
+  }
+}

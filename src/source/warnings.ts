@@ -1,0 +1,101 @@
+import { toText } from '../base/bytes.js';
+import { DscError } from '../base/errors.js';
+import { shorten } from '../base/words.js';
+import { strayRegExpAt, type Dialect } from '../glob/rule.js';
+import type { IgnoreFile } from './context/ignore-file.js';
+import { doubted } from './dockerfile/expand.js';
+import { platformText } from './plan/platform.js';
+import type { Origin, Plan, Step } from './plan/stage.js';
+import type { SourceWarning } from './result.js';
+import { shown } from './text.js';
+
+type Note = [kind: SourceWarning['kind'], message: string];
+
+/** Without what may be a password or a token. */
+function publicUrl(url: string): string {
+  return shorten(url.replace(/^(\w+:\/\/)[^/]*@/, '$1').replace(/\?[^#]*/, ''), 200);
+}
+
+function* originNotes(origin: Origin, resolved: boolean): Generator<Note> {
+  if (origin.kind === 'image' && !origin.pinned && !resolved) {
+    const remedy = 'Pin it by digest, or use --resolve-bases.';
+    yield [
+      'unpinned-image',
+      `${shorten(origin.reference, 200)} can change and leave the checksum as it is. ${remedy}`,
+    ];
+  }
+  if (origin.kind === 'url' && !origin.pinned) {
+    const remedy = origin.given === undefined ? 'Pin it with --checksum.' : 'Name a git commit in it.';
+    yield ['remote-source', `${publicUrl(origin.url)} can change and leave the checksum as it is. ${remedy}`];
+  }
+}
+
+function* stepNotes(
+  { instruction, origins, reads, words }: Step,
+  plan: Plan,
+  resolved: boolean,
+): Generator<Note> {
+  for (const origin of origins) yield* originNotes(origin, resolved);
+  const isFrom = instruction.keyword === 'FROM';
+  if (isFrom && !plan.foreign && origins[0]?.kind === 'image' && reads.length > 0) {
+    yield ['onbuild', "the image's ONBUILD triggers may read any file, so the whole context is covered"];
+  }
+  const unknown = [...new Set(reads.flatMap(({ path }) => doubted(path, 'base')))].join(', ');
+  if (unknown) {
+    const remedy = 'Give it a value with ARG, ENV or --build-arg.';
+    yield [
+      'base-variable',
+      `the base image may set ${shorten(unknown, 200)}, so the whole context is covered. ${remedy}`,
+    ];
+  }
+  const choices = [
+    ...reads.map(({ path }) => path),
+    ...(isFrom && origins[0]?.kind === 'stage' ? words : []),
+  ];
+  const [name] = choices.flatMap((value) => doubted(value, 'host'));
+  if (name?.startsWith('TARGET')) {
+    yield [
+      'platform',
+      `what is read depends on ${name}. With no --platform, ${platformText(plan.platform)} is assumed`,
+    ];
+  } else if (name) yield ['platform', `what is read depends on ${name}, which is taken from this machine`];
+}
+
+/** What the checksum cannot see, or has to assume. `resolved` says that the images' digests are covered. */
+export function planWarnings(plan: Plan, resolved: boolean): SourceWarning[] {
+  const placed = (line: number, [kind, text]: Note): SourceWarning => ({
+    kind,
+    line,
+    message: shown(`${plan.file}:${line}: ${text}`),
+  });
+  const steps = plan.stages.flatMap((stage) => stage.steps);
+  const warnings = steps.flatMap((step) =>
+    [...stepNotes(step, plan, resolved)].map((note) => placed(step.instruction.line, note)),
+  );
+  if (!plan.foreign) return warnings;
+  const text = `dsc does not know the frontend ${shorten(plan.syntax!, 200)}, so the whole file, context and arguments are covered`;
+  return [placed(1, ['foreign-syntax', text]), ...warnings];
+}
+
+export function ignoreWarnings({ path, rules }: IgnoreFile, dialect: Dialect): SourceWarning[] {
+  return rules.flatMap(({ pattern, line }): SourceWarning[] => {
+    const name = shorten(toText(pattern), 200);
+    const warning = (text: string): SourceWarning[] => [
+      { kind: 'ignore-rule', message: `${path}:${line}: ${text}` },
+    ];
+    if (pattern.includes('\r'))
+      return warning('its lines end in a carriage return alone, so builders read them as one rule');
+    if (strayRegExpAt(pattern, dialect) < 0) return [];
+    const remedy = 'Part folders with /, and put a \\ before a sign that is meant as text.';
+    return warning(
+      `the builder reads part of ${name} as a regular expression, so all that it may let in is covered. ${remedy}`,
+    );
+  });
+}
+
+export function refuseBlindSpots(warnings: SourceWarning[]): void {
+  const [first, ...more] = warnings.filter(({ kind }) => kind !== 'builder' && kind !== 'platform');
+  if (!first) return;
+  const others = more.length > 0 ? `, and shows ${more.length} more` : '';
+  throw new DscError('bad-source', first.message, `Without --strict, dsc only warns of this${others}.`);
+}
