@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from '../dist/cli/main.js';
+import { loadCommand } from '../dist/lib/cli/load.js';
 
-await main(process.argv.slice(2));
+await loadCommand().main(process.argv.slice(2));

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { asBuffer } from '../base/bytes.js';
 import { DscError, messageOf } from '../base/errors.js';
 import type { Chunks } from './chunks.js';
 
@@ -40,7 +41,7 @@ export async function* unxz(chunks: Chunks): Chunks {
   });
   try {
     for await (const output of new (freshPackage().XzReadableStream)(source)) {
-      if (output.length > 0) yield Buffer.from(output.buffer, output.byteOffset, output.length);
+      if (output.length > 0) yield asBuffer(output);
     }
   } catch (error) {
     throw inputFailure ? inputFailure.error : decodeError(error);

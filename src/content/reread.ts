@@ -1,5 +1,6 @@
 // Reading blobs and files a second time, after they were checked.
 import { createHash } from 'node:crypto';
+import { asBuffer } from '../base/bytes.js';
 import { contentHashOf } from '../base/content-hash.js';
 import { changedError, isDscError } from '../base/errors.js';
 import { collect, type Chunks } from '../compression/chunks.js';
@@ -66,8 +67,7 @@ export async function rereadFiles(
   const found = new Map<string, Buffer>();
   for (const hash of wanted) {
     const bytes = kept.find((files) => files.has(hash))?.get(hash);
-    if (bytes && wanted.delete(hash))
-      found.set(hash, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    if (bytes && wanted.delete(hash)) found.set(hash, asBuffer(bytes));
   }
   const memberOf = ({ digest }: LayerContent): { order?: number; passed?: unknown } =>
     blobs.members.get(digest)!;

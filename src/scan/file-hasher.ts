@@ -46,7 +46,7 @@ export class FileHasher {
     this.#copy = this.keep && mayKeep(this.keep, size) ? Buffer.alloc(size) : undefined;
   }
 
-  #data(entry: LayerEntry, data: Buffer): void {
+  #data(entry: LayerEntry, data: Uint8Array): void {
     // Most files lie within one chunk, and one call hashes those much faster than a hash object does.
     if (data.length === entry.size) entry.contentHash = sha256(data);
     else (this.#hash ??= new ContentHash(entry.size)).update(data);

@@ -2,7 +2,7 @@ import { toText, type ByteString } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
 import { enforceLimit, type Limits } from '../base/limits.js';
 import { shorten } from '../base/words.js';
-import { badTar, BLOCK, isZeros, parseBlock } from './block.js';
+import { badTar, BLOCK, isZeros, parseBlock, viewOf } from './block.js';
 import type { LayerEntry } from './entry.js';
 import { applyPax, parsePax, type PaxRecords } from './pax.js';
 import { isSparse, readSparseMap } from './sparse.js';
@@ -22,13 +22,16 @@ export class TarParser {
   /** Its `contentHash` is for the caller to fill in. */
   header!: LayerEntry;
   /** A view of the chunk that was fed. */
-  data = NOTHING;
+  data: Uint8Array = NOTHING;
   hole = 0;
   /** Whether the archive ended with a block of zeros, as a whole one does. */
   sawEndMarker = false;
 
   readonly #steps = this.#archive();
   #chunk = NOTHING;
+  #view = viewOf(NOTHING);
+  #memory = NOTHING.buffer;
+  #memoryStart = 0;
   #at = 0;
   #chunkStart = 0;
   #finished = false;
@@ -46,6 +49,9 @@ export class TarParser {
   feed(chunk: Buffer): void {
     this.#chunkStart += this.#chunk.length;
     this.#chunk = chunk;
+    this.#view = viewOf(chunk);
+    this.#memory = chunk.buffer;
+    this.#memoryStart = chunk.byteOffset;
     this.#at = 0;
   }
 
@@ -84,45 +90,65 @@ export class TarParser {
     return bytes;
   }
 
-  *#content(length: number): Steps {
-    for (this.#contentLeft = length; this.#contentLeft > 0;) {
-      const size = Math.min(this.#contentLeft, this.#chunk.length - this.#at);
-      if (size === 0 && this.#finished) throw this.cutShort();
-      this.#contentLeft -= size;
-      if (size > 0) this.data = this.#chunk.subarray(this.#at, (this.#at += size));
-      yield size > 0 ? 'data' : 'more';
-    }
+  /** The next event of the content that is pending. */
+  #content(): TarEvent {
+    const size = Math.min(this.#contentLeft, this.#chunk.length - this.#at);
+    if (size === 0 && this.#finished) throw this.cutShort();
+    if (size === 0) return 'more';
+    this.data = new Uint8Array(this.#memory, this.#memoryStart + this.#at, size);
+    this.#contentLeft -= size;
+    this.#at += size;
+    return 'data';
   }
 
-  *#sparseContent(pieces: number[], size: number): Steps {
+  *#sparseEntry(header: LayerEntry, block: Buffer, pax: PaxRecords | undefined): Steps {
+    const { pieces } = yield* readSparseMap(header, block, pax, () => this.#takeAll(BLOCK), this.limits);
+    yield this.#open(header);
     for (let at = 0, end = 0; at <= pieces.length; at += 2) {
-      const [offset = size, length = 0] = pieces.slice(at, at + 2);
+      const [offset = header.size, length = 0] = pieces.slice(at, at + 2);
       this.hole = offset - end;
       enforceLimit(this.limits, 'sparse-size', (this.#holes += this.hole));
       if (this.hole > 0) yield 'hole';
-      yield* this.#content(length);
+      for (this.#contentLeft = length; this.#contentLeft > 0;) yield this.#content();
       end = offset + length;
     }
   }
 
+  #open(header: LayerEntry): TarEvent {
+    enforceLimit(this.limits, 'path-length', Math.max(header.name.length, header.linkTarget.length));
+    enforceLimit(this.limits, 'entries', ++this.#entries);
+    header.offset = this.#chunkStart + this.#at;
+    this.header = header;
+    return 'entry';
+  }
+
+  /** An ordinary entry delegates to no other generator, which would double the parser's cost. */
   *#archive(): Steps {
     let pax: PaxRecords | undefined;
     let longName = '';
     let longLink = '';
-    for (let padding = 0; ;) {
-      // The input may end in the padding or at a block's edge: some writers leave out the rest.
-      const block = (yield* this.#take(padding + BLOCK)).subarray(padding);
-      if (block.length === 0) return;
-      if (block.length < BLOCK) throw this.cutShort();
-      if (isZeros(block)) return yield* this.#endMarker();
-      const header = parseBlock(block);
-      if (header.size < 0 && (header.type === 'file' || header.type === 'other'))
-        throw badTar('a size is negative');
+    for (let stored = 0; ;) {
+      const padding = -stored & (BLOCK - 1);
+      let bytes = this.#chunk;
+      let view = this.#view;
+      let at = this.#at + padding;
+      if (at + BLOCK <= bytes.length) {
+        this.#at = at + BLOCK;
+      } else {
+        bytes = yield* this.#take(padding + BLOCK);
+        view = viewOf(bytes);
+        at = padding;
+        // The input may end in the padding or at a block's edge: some writers leave out the rest.
+        if (bytes.length <= padding) return;
+        if (bytes.length < padding + BLOCK) throw this.cutShort();
+      }
+      if (isZeros(bytes, at)) return yield* this.#endMarker();
+      const header = parseBlock(bytes, at, view);
       if (header.type === 'other' && 'xgLK'.includes(header.typeflag)) {
-        enforceLimit(this.limits, 'header-size', header.size);
-        enforceLimit(this.limits, 'metadata-size', (this.#metadata += BLOCK + header.size));
-        const body = yield* this.#takeAll(header.size);
-        padding = -header.size & (BLOCK - 1);
+        stored = storedSize(header);
+        enforceLimit(this.limits, 'header-size', stored);
+        enforceLimit(this.limits, 'metadata-size', (this.#metadata += BLOCK + stored));
+        const body = yield* this.#takeAll(stored);
         if (header.typeflag === 'L') longName = untilNul(body);
         else if (header.typeflag === 'K') longLink = untilNul(body);
         else pax = parsePax(body);
@@ -132,37 +158,25 @@ export class TarParser {
         if (pax) applyPax(header, pax);
         header.name = longName || header.name;
         header.linkTarget = longLink || header.linkTarget;
-        padding = -(yield* this.#entry(header, block, pax)) & (BLOCK - 1);
+        if (header.typeflag === '\0' && header.name.endsWith('/')) header.type = 'directory';
+        stored = header.size = storedSize(header);
+        if (isSparse(header, pax)) {
+          yield* this.#sparseEntry(header, bytes.subarray(at), pax);
+        } else {
+          yield this.#open(header);
+          for (this.#contentLeft = stored; this.#contentLeft > 0;) yield this.#content();
+        }
+        yield 'close';
       }
       pax = undefined;
       longName = longLink = '';
     }
   }
 
-  /** Returns the stored size. */
-  *#entry(header: LayerEntry, block: Buffer, pax: PaxRecords | undefined): Steps<number> {
-    if (header.typeflag === '\0' && header.name.endsWith('/')) header.type = 'directory';
-    if (header.type !== 'file' && header.type !== 'other') header.size = 0;
-    if (header.size < 0) throw badTar('a size is negative');
-    const stored = header.size;
-    const map = isSparse(header, pax)
-      ? yield* readSparseMap(header, block, pax, () => this.#takeAll(BLOCK), this.limits)
-      : undefined;
-    enforceLimit(this.limits, 'path-length', Math.max(header.name.length, header.linkTarget.length));
-    enforceLimit(this.limits, 'entries', ++this.#entries);
-    header.offset = this.#chunkStart + this.#at;
-    this.header = header;
-    yield 'entry';
-    if (map) yield* this.#sparseContent(map.pieces, header.size);
-    else if (stored > 0) yield* this.#content(stored);
-    yield 'close';
-    return stored;
-  }
-
   *#endMarker(): Steps {
     const second = yield* this.#take(BLOCK);
     if (second.length > 0 && second.length < BLOCK) throw this.cutShort();
-    if (second.length > 0 && !isZeros(second)) throw badTar('entries follow a lone block of zeros');
+    if (second.length > 0 && !isZeros(second, 0)) throw badTar('entries follow a lone block of zeros');
     this.sawEndMarker = true;
   }
 }
@@ -170,4 +184,11 @@ export class TarParser {
 function untilNul(body: Buffer): ByteString {
   const nul = body.indexOf(0);
   return body.toString('latin1', 0, nul < 0 ? body.length : nul);
+}
+
+/** Links, directories and devices carry no data, whatever their size field says. */
+function storedSize({ type, size }: LayerEntry): number {
+  if (type !== 'file' && type !== 'other') return 0;
+  if (size < 0) throw badTar('a size is negative');
+  return size;
 }

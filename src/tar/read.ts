@@ -1,3 +1,4 @@
+import { asBuffer } from '../base/bytes.js';
 import { enforceLimit, type Limits } from '../base/limits.js';
 import type { Chunks } from '../compression/chunks.js';
 import type { TarHeader } from './entry.js';
@@ -29,7 +30,7 @@ export async function* readTar(
   };
   async function* body(): Chunks {
     for (let event = await nextEvent(); event === 'data' || event === 'hole'; event = await nextEvent()) {
-      if (event === 'data') yield parser.data;
+      if (event === 'data') yield asBuffer(parser.data);
       zeros ??= Buffer.alloc(2 ** 20);
       for (let left = event === 'hole' ? parser.hole : 0; left > 0; left -= zeros.length)
         yield zeros.subarray(0, left);
@@ -55,7 +56,7 @@ export function parseTar(archive: Buffer, limits: Limits): { header: TarHeader; 
   let holes = 0;
   for (let event = parser.next(); event !== 'end'; event = parser.next()) {
     if (event === 'entry') pieces = [];
-    else if (event === 'data') pieces.push(parser.data);
+    else if (event === 'data') pieces.push(asBuffer(parser.data));
     else if (event === 'hole') {
       enforceLimit(limits, 'nested-size', (holes += parser.hole));
       pieces.push(Buffer.alloc(parser.hole));

@@ -1,0 +1,7 @@
+// Runs the command's common paths once, so that V8 has compiled them, and saves that code beside the script.
+import { writeFileSync } from 'node:fs';
+import { CODE_CACHE, loadCommand } from '../dist/lib/cli/load.js';
+
+const { main, script } = loadCommand();
+await main(['digest', 'testdata/builds/docker26-buildkit-1.tar']);
+writeFileSync(CODE_CACHE, script.createCachedData());
