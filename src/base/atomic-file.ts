@@ -3,6 +3,11 @@ import { chmod, open, realpath, rename, rm, stat, writeFile } from 'node:fs/prom
 import { dirname, join } from 'node:path';
 import { writeError } from './errors.js';
 
+/** Whether a name is one that dsc gives a file which lives only while another is being written. */
+export function isTransient(name: string): boolean {
+  return /^\.dsc-[0-9a-f]{16}\.(tmp|busy)$/.test(name);
+}
+
 /**
  * Lets `fill` write a temporary file beside `path`, then puts it in place. If anything throws, `path`
  * stays as it was and nothing is left behind. A link is written through, and an old file's mode is kept.

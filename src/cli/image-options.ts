@@ -2,11 +2,12 @@ import type { Argv } from 'yargs';
 import { LEVELS, type Level } from '../content/levels.js';
 import type { ReadOptions } from '../content/read.js';
 import { once, repeated, workFrom, workOptions, type WorkArgs } from './options.js';
+import { registryFrom, registryOptions, type RegistryArgs } from './registry-options.js';
 
 export const IMAGE_HELP =
   'A file, a directory, - for standard input, PATH:NAME, docker://REF or docker-daemon:NAME';
 
-export interface ImageArgs extends WorkArgs {
+export interface ImageArgs extends WorkArgs, RegistryArgs {
   platform?: string;
 }
 
@@ -18,7 +19,7 @@ export interface ExclusionArgs {
 /** What every command that reads an image takes. */
 export function imageOptions<T>(parser: Argv<T>): Argv<T & ImageArgs> {
   const platform = { ...once('platform'), describe: 'Only this platform, such as linux/arm64' };
-  return workOptions(parser.options({ platform })) as Argv<T & ImageArgs>;
+  return registryOptions(workOptions(parser.options({ platform }))) as Argv<T & ImageArgs>;
 }
 
 export function exclusionOptions<T>(parser: Argv<T>): Argv<T & ExclusionArgs> {
@@ -38,5 +39,11 @@ export const levelOption = {
 
 export function readOptionsFrom(args: ImageArgs & ExclusionArgs): ReadOptions {
   const { platform, exclude } = args;
-  return { ...workFrom(args), platform, exclude, excludeLabel: args['exclude-label'] };
+  return {
+    ...workFrom(args),
+    platform,
+    exclude,
+    excludeLabel: args['exclude-label'],
+    registry: registryFrom(args),
+  };
 }

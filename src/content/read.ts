@@ -98,21 +98,38 @@ function closing(scanner: Scanner, store: Store | undefined): () => Promise<void
   return () => (closed ??= scanner.close().then(() => store?.close()));
 }
 
-function contentJob(label: string, options: ReadOptions): Job<ImageContent> {
+function contentJob(
+  label: string,
+  options: ReadOptions,
+  exclusionsFor?: (names: string[]) => Exclusions,
+): Job<ImageContent> {
   const exclusions = normalExclusions(options);
   const scanner = new Scanner(label, options);
   return {
     depth: 'files',
-    complete: (pending, findings) => imageContent(pending, exclusions, scanner.limits, findings),
+    complete: (pending, findings) =>
+      imageContent(
+        pending,
+        exclusionsFor ? normalExclusions(exclusionsFor(pending.names)) : exclusions,
+        scanner.limits,
+        findings,
+      ),
     scanner,
     parsed: new Map(),
     keep: options.keep && keepRule(options.keep.budget),
   };
 }
 
-/** Checks an input and computes all five digests. Damage comes back as `faults`. */
-export async function readImages(input: string, options: ReadOptions = {}): Promise<Reading> {
-  return readInput(input, options, contentJob(labelOf(input), options));
+/**
+ * Checks an input and computes all five digests. Damage comes back as `faults`. `exclusionsFor` is for a
+ * caller whose exclusions depend on which image it proves to be.
+ */
+export async function readImages(
+  input: string,
+  options: ReadOptions = {},
+  exclusionsFor?: (names: string[]) => Exclusions,
+): Promise<Reading> {
+  return readInput(input, options, contentJob(labelOf(input), options, exclusionsFor));
 }
 
 async function sound<Kind extends Image>(reading: Reading<Kind>): Promise<Reading<Kind>> {

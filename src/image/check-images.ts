@@ -5,7 +5,6 @@ import type { Trouble } from '../scan/pass.js';
 import type { LayerFiles, Needs, Scan } from '../scan/scan.js';
 import type { Member } from '../store/store.js';
 import { algorithmsFor, describe, nameOf, type Blobs, type Role } from './blobs.js';
-import type { Config } from './configs.js';
 import { algorithmOf, type BlobRef } from './descriptor.js';
 import { layerSteps } from './history.js';
 import type { Image, Layer } from './image.js';
@@ -14,7 +13,7 @@ import type { Candidate } from './select.js';
 
 /** An image whose layers are being scanned. Its files may be used early, but count only if `finish` gives the image. */
 export interface PendingImage {
-  config?: Config;
+  names: string[];
   /** Undefined for a layer that is missing. */
   files: (Promise<LayerFiles> | undefined)[];
   /** Waits for the hashes and reports every fault. Undefined if there is one. */
@@ -133,7 +132,7 @@ export async function startImages(
   const scans = scanLayers(blobs, requests, wanted, parsed);
   const scanOf = ({ member }: Slot): Scan | undefined => member && scans.get(member.id);
   return candidates.map((candidate, at) => ({
-    config: candidate.config,
+    names: candidate.names,
     files: slots[at]![0]!.map((slot) => scanOf(slot)?.files),
     async finish() {
       const checked: (Layer | undefined)[][] = [];

@@ -9,11 +9,12 @@ import { archiveFileStore, openFile } from './archive-file.js';
 import type { StreamSource } from './archive-stream.js';
 import { directoryStore } from './directory.js';
 import type { Reference } from './reference.js';
+import type { RegistryOptions } from './registry/options.js';
 import type { Store } from './store.js';
 
 export interface StoreOptions extends WorkOptions {
   /** How to reach a `docker://` image. */
-  registry?: object;
+  registry?: RegistryOptions;
 }
 
 const isStandardInput = (path: string): boolean => path === '-' || path === '/dev/stdin';
@@ -52,7 +53,17 @@ export async function openStore(
   const streamed = async (source: StreamSource): Promise<Store> =>
     (await import('./archive-stream.js')).archiveStreamStore(source, scanner, wanted);
 
-  if (reference.transport !== 'path') throw new DscError('unsupported', 'only paths can be read so far');
+  if (reference.transport === 'docker') {
+    const { openRegistry } = await import('./registry/index.js');
+    return openRegistry(reference.name, options);
+  }
+  if (reference.transport !== 'path') {
+    const { savedImage } = await import('./daemon.js');
+    return streamed({
+      open: () => savedImage(reference.transport, reference.name, options),
+      repeatable: true,
+    });
+  }
   const { path } = reference;
   const stats = statOf(path);
   if (stats.isDirectory() && !isStandardInput(path)) return directoryStore(path);

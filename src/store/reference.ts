@@ -1,6 +1,7 @@
 import { lstatSync } from 'node:fs';
 import { DscError, systemCode } from '../base/errors.js';
 import { shellWord } from '../base/words.js';
+import { parseImageName } from './registry/name.js';
 
 /** What an IMAGE argument names. */
 export type Reference =
@@ -30,7 +31,12 @@ function missing(text: string, prefixed: boolean): DscError {
 }
 
 export function parseReference(input: string): Reference {
-  if (input.startsWith('docker://')) return { transport: 'docker', name: input.slice('docker://'.length) };
+  if (input.startsWith('docker://')) {
+    const name = input.slice('docker://'.length);
+    // Checked at once, since later messages repeat the argument, and a bad one may hold a password.
+    parseImageName(name);
+    return { transport: 'docker', name };
+  }
   for (const transport of ['docker-daemon', 'containers-storage'] as const) {
     if (input.startsWith(`${transport}:`)) return { transport, name: input.slice(transport.length + 1) };
   }
