@@ -1,0 +1,2 @@
+export { compare } from './compare.js';
+export type { CompareOptions, Comparison, Difference } from './types.js';

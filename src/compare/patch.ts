@@ -1,0 +1,89 @@
+import { structuredPatch } from 'diff';
+import { toText } from '../base/bytes.js';
+import { count, shorten } from '../base/words.js';
+import type { FileDifference } from './files.js';
+import { holdsPrivateKey } from './provers/describe.js';
+import { SHADOW_FILE } from './provers/shadow.js';
+import { isText } from './provers/text.js';
+import type { Session } from './session.js';
+import { both, SIDES } from './sides.js';
+import type { Both, Difference } from './types.js';
+
+const LARGEST_FILE = 4 * 2 ** 20;
+// Finding a shortest diff takes the square of this.
+const MOST_EDITS = 1000;
+const BOUNDS = { files: 200, lines: 200, width: 500 };
+
+function hunksOf({ a, b }: Both<string>): string[] {
+  const linesOf = (text: string): string[] => (text ? text.replace(/\n$/, '').split('\n') : []);
+  const whole = (): NonNullable<ReturnType<typeof structuredPatch>>['hunks'] => {
+    const marked = (sign: string, text: string): string[] => [
+      ...linesOf(text).map((line) => sign + line),
+      ...(text && !text.endsWith('\n') ? ['\\ No newline at end of file'] : []),
+    ];
+    const lines = [...marked('-', a), ...marked('+', b)];
+    return [{ oldStart: 1, oldLines: linesOf(a).length, newStart: 1, newLines: linesOf(b).length, lines }];
+  };
+  const shortest =
+    a && b ? structuredPatch('', '', a, b, '', '', { context: 3, maxEditLength: MOST_EDITS }) : undefined;
+  const range = (start: number, length: number): string => `${length === 0 ? start - 1 : start},${length}`;
+  return (shortest?.hunks ?? whole()).flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
+    `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`,
+    ...lines,
+  ]);
+}
+
+function patchOf(file: FileDifference, bytes: Both<Buffer>, all: boolean): string | undefined {
+  if (SIDES.some((side) => !isText(bytes[side]) || holdsPrivateKey(bytes[side]))) return undefined;
+  const texts = both((side) => bytes[side].toString('latin1'));
+  if (SHADOW_FILE.test(file.path))
+    for (const side of SIDES) texts[side] = texts[side].replace(/\$[^:\n]+/g, '(hash)');
+  if (texts.a === texts.b) return undefined;
+  const lines = hunksOf(texts);
+  const shown = all
+    ? lines.map(toText)
+    : lines
+        .slice(0, BOUNDS.lines)
+        .map((line) => shorten(toText(line.slice(0, 4 * BOUNDS.width)), BOUNDS.width));
+  const cut = lines.length - shown.length;
+  const name = both((side) =>
+    file[side] ? `${side}/${toText(file.path).replaceAll('\n', '\\n')}` : '/dev/null',
+  );
+  return [
+    `--- ${name.a}`,
+    `+++ ${name.b}`,
+    ...shown,
+    ...(cut ? [`\\ ${count(cut, 'more line')}; --all shows them`] : []),
+    '',
+  ].join('\n');
+}
+
+/** Gives the differences of text files their unified diffs. Returns warnings. */
+export async function addPatches(
+  listed: [Difference, FileDifference][],
+  session: Session,
+  all: boolean,
+): Promise<string[]> {
+  const candidates = listed.filter(
+    ([, file]) =>
+      file.a?.contentHash !== file.b?.contentHash &&
+      SIDES.every((side) => !file[side] || (file[side].type === 'file' && file[side].size <= LARGEST_FILE)),
+  );
+  const chosen = all ? candidates : candidates.slice(0, BOUNDS.files);
+  const { contents } = session;
+  await contents.load(both((side) => chosen.map(([, file]) => file[side])));
+  let unread = 0;
+  for (const [difference, file] of chosen) {
+    await session.breathe();
+    const { a, b } = both((side) => (file[side] ? contents.get(file[side]) : Buffer.alloc(0)));
+    const patch = a && b && patchOf(file, { a, b }, all);
+    if (patch) difference.patch = patch;
+    if (!a || !b) unread++;
+  }
+  return [
+    ...(unread > 0 ? [`${count(unread, 'file has', 'files have')} no diff: ${session.shortage}`] : []),
+    ...(chosen.length < candidates.length
+      ? [`diffs are made of the first ${BOUNDS.files} files; --all makes the rest`]
+      : []),
+  ];
+}

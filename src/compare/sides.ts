@@ -1,0 +1,16 @@
+import type { Both, Difference, Side } from './types.js';
+
+export const SIDES = ['a', 'b'] as const;
+
+export const other = (side: Side): Side => (side === 'a' ? 'b' : 'a');
+
+export function both<T>(make: (side: Side) => T): Both<T> {
+  return { a: make('a'), b: make('b') };
+}
+
+export function changeOf(a: unknown, b: unknown): Difference['change'] {
+  return a === undefined ? 'added' : b === undefined ? 'removed' : 'changed';
+}
+
+/** `a -> b`, in words where one is missing. */
+export const arrow = (a = 'none', b = 'none'): string => `${a} -> ${b}`;
