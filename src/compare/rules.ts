@@ -34,8 +34,8 @@ export const NOISE_RULES: readonly NoiseRule[] = [
     id: 'apt-logs',
     title: 'dpkg and apt logs',
     reason: 'they record the time of each install',
-    fix: remove('/var/log/dpkg.log /var/log/alternatives.log /var/log/apt/*'),
-    paths: ['var/log/dpkg.log', 'var/log/alternatives.log', 'var/log/apt/*'],
+    fix: remove('/var/log/dpkg.log /var/log/alternatives.log /var/log/apt/*.log'),
+    paths: ['var/log/dpkg.log', 'var/log/alternatives.log', 'var/log/apt/*.log'],
     varies: 'always',
   },
   {
@@ -48,11 +48,19 @@ export const NOISE_RULES: readonly NoiseRule[] = [
   },
   {
     id: 'apt-lists',
-    title: 'apt indexes and caches',
+    title: 'apt indexes and downloads',
     reason: 'they follow the state of the mirror',
-    fix: remove('/var/lib/apt/lists/* /var/cache/apt/*.bin /var/cache/apt/archives/*.deb'),
-    paths: ['var/lib/apt/lists/*', 'var/cache/apt/*.bin', 'var/cache/apt/archives/*.deb'],
+    fix: remove('/var/lib/apt/lists/* /var/cache/apt/archives/*.deb /var/log/apt/eipp.log*'),
+    paths: ['var/lib/apt/lists/*', 'var/cache/apt/archives/*.deb', 'var/log/apt/eipp.log*'],
     varies: 'sometimes',
+  },
+  {
+    id: 'apt-cache',
+    title: "apt's package cache",
+    reason: 'it holds the times of the indexes',
+    fix: remove('/var/cache/apt/*.bin'),
+    paths: ['var/cache/apt/*.bin'],
+    varies: 'always',
   },
   {
     id: 'apt-kernels',

@@ -77,9 +77,14 @@ function headLines(result: Comparison, style: Style, all: boolean): string[] {
 export function compareText(
   result: Comparison,
   style: Style,
-  { all = false }: CompareReportOptions = {},
+  { all = false, patch = true }: CompareReportOptions & { patch?: boolean } = {},
 ): string {
-  const groups = outline(result, (cause) => (all ? Infinity : roomFor(cause, result.causes.length)));
+  const differences = result.differences.map((one) =>
+    one.patch && !patch ? { ...one, patch: undefined } : one,
+  );
+  const groups = outline({ ...result, differences }, (cause) =>
+    all ? Infinity : roomFor(cause, result.causes.length),
+  );
   const shown = groups.filter(({ lines }, at) => all || at < MOST_CAUSES || lines.some(({ patch }) => patch));
   const rest = groups
     .filter((group) => !shown.includes(group))
