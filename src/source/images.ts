@@ -1,11 +1,13 @@
 import { DscError } from '../base/errors.js';
 import type { WorkOptions } from '../base/work-options.js';
+import type { RegistryOptions } from '../store/registry/options.js';
 import type { Plan } from './plan/stage.js';
 import type { SourceImage } from './result.js';
 import { cut, shown } from './text.js';
 
 export interface ResolveOptions {
-  registry?: object;
+  /** How `resolveBases` reaches registries. */
+  registry?: RegistryOptions;
 }
 
 /** The images that the plan's stages start from or copy from. */
@@ -21,11 +23,18 @@ export function imagesOf(plan: Plan | undefined, digests: ReadonlyMap<string, st
 }
 
 /** Adds to `digests` the present one of each image that is not pinned. */
-export function resolveImages(
+export async function resolveImages(
   plan: Plan,
   digests: Map<string, string>,
   options: ResolveOptions & WorkOptions,
 ): Promise<void> {
-  void [plan, digests, options];
-  return Promise.reject(new DscError('unsupported', '--resolve-bases is not wired yet'));
+  for (const { line, reference, digest } of imagesOf(plan, digests)) {
+    if (digest !== undefined || digests.has(reference)) continue;
+    const { resolveDigest } = await import('../store/registry/index.js');
+    try {
+      digests.set(reference, await resolveDigest(reference, options));
+    } catch (error) {
+      throw error instanceof DscError ? error.at(`${plan.file}:${line}`) : error;
+    }
+  }
 }

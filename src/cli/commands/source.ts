@@ -1,6 +1,7 @@
 import { defineCommand, EXIT } from '../command.js';
 import { once, workFrom, workOptions } from '../options.js';
 import { outputOptions, report } from '../output.js';
+import { registryFrom, registryOptions } from '../registry-options.js';
 import { recipeFrom, sourceOptions } from '../source-options.js';
 import { warn } from '../terminal.js';
 
@@ -10,7 +11,7 @@ export const sourceCommand = defineCommand({
   options: (parser) =>
     outputOptions(
       workOptions(
-        sourceOptions(parser)
+        registryOptions(sourceOptions(parser))
           .positional('context', { type: 'string', default: '.', describe: 'The build context' })
           .options({
             platform: { ...once('platform'), describe: 'The platform to build for, or several with commas' },
@@ -30,6 +31,7 @@ export const sourceCommand = defineCommand({
     const { sourceChecksum } = await import('../../source/index.js');
     const result = await sourceChecksum(recipeFrom(args, args.context), {
       ...workFrom(args),
+      registry: registryFrom(args),
       strict: args.strict,
     });
     for (const { message } of result.warnings) warn(message);

@@ -58,12 +58,8 @@ export function parseIgnoreFile(text: string, file: string, dialect: Dialect): R
 }
 
 function candidates({ directory, dockerfile }: IgnoreSearch, dialect: Dialect): string[] {
-  const endings = {
-    buildkit: ['.dockerignore'],
-    buildah: ['.dockerignore', '.containerignore'],
-    classic: [],
-  };
-  const beside = dockerfile === undefined ? [] : endings[dialect].map((ending) => dockerfile + ending);
+  const endings = dialect === 'buildah' ? ['.dockerignore', '.containerignore'] : ['.dockerignore'];
+  const beside = dockerfile === undefined ? [] : endings.map((ending) => dockerfile + ending);
   const atRoot = dialect === 'buildah' ? ['.containerignore', '.dockerignore'] : ['.dockerignore'];
   return [...beside, ...atRoot.map((name) => join(directory, name))];
 }
