@@ -1,9 +1,63 @@
 import { DscError } from '../../base/errors.js';
-import { defineCommand } from '../command.js';
+import { jsonText } from '../../report/escape.js';
+import { defineCommand, EXIT } from '../command.js';
+import { IMAGE_HELP, imageOptions, readOptionsFrom } from '../image-options.js';
+import { withCleanUp } from '../interrupt.js';
+import { once } from '../options.js';
+import { print, styleFor, warn } from '../terminal.js';
+
+function epochFrom(flag: string | undefined): number {
+  const text = flag ?? (process.env.SOURCE_DATE_EPOCH?.trim() || '0');
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new DscError(
+    'usage',
+    `${flag === undefined ? 'SOURCE_DATE_EPOCH=' : '--epoch '}${text} is not a number of seconds since 1970`,
+    'For the time of the last commit, use $(git log -1 --format=%ct).',
+  );
+}
 
 export const normalizeCommand = defineCommand({
-  usage: 'normalize',
-  summary: 'Not built yet',
-  options: (parser) => parser,
-  run: () => Promise.reject(new DscError('unsupported', 'dsc normalize is not built yet')),
+  usage: 'normalize <image>',
+  summary: 'Rewrite an image so that its rebuilds become the same file',
+  options: (parser) =>
+    imageOptions(
+      parser
+        .positional('image', { type: 'string', demandOption: true, describe: IMAGE_HELP })
+        .options({
+          output: { ...once('output'), alias: 'o', demandOption: true, describe: 'The file to write' },
+          tag: { ...once('tag'), alias: 't', describe: "The image's name (default: the names that it has)" },
+          epoch: {
+            ...once('epoch'),
+            describe: 'Every time, in seconds since 1970 (default: SOURCE_DATE_EPOCH, or 0)',
+          },
+          compression: {
+            ...once('compression'),
+            choices: ['gzip', 'none'],
+            describe: 'Of the layers (default: gzip)',
+          },
+          'keep-base': { ...once('keep-base'), describe: 'Leave the layers of this base image as they are' },
+          json: { type: 'boolean', describe: 'Print the report as JSON' },
+        })
+        .example('$0 normalize build.tar -o app.tar -t app:1.2', 'The same bytes from every rebuild'),
+    ),
+  async run(args) {
+    const { image, output, tag, keepBase } = args;
+    const compression = args.compression as 'gzip' | 'none' | undefined;
+    const options = {
+      ...readOptionsFrom(args),
+      output,
+      tag,
+      keepBase,
+      compression,
+      epoch: epochFrom(args.epoch),
+    };
+    const [{ normalize }, { normalizeText }] = await Promise.all([
+      import('../../normalize/index.js'),
+      import('../../report/normalize-text.js'),
+    ]);
+    const result = await withCleanUp((signal) => normalize(image, { ...options, signal }));
+    result.warnings.forEach(warn);
+    await print(args.json ? jsonText(result) : normalizeText(result, styleFor(process.stdout)));
+    return EXIT.holds;
+  },
 });

@@ -1,0 +1,2 @@
+export { normalize } from './normalize.js';
+export type { NormalizedImage, NormalizeOptions, NormalizeResult } from './normalize.js';
