@@ -42,6 +42,7 @@ async function run(argv: string[]): Promise<number> {
     .demandCommand(1, 'no command is given')
     .version(VERSION)
     .alias({ version: 'V', help: 'h' })
+    .usageConfiguration({ 'hide-types': true })
     .epilogue(EXIT_CODES)
     .fail((message: string | null, error: Error | undefined) => {
       if (error instanceof DscError) throw error;
@@ -50,10 +51,15 @@ async function run(argv: string[]): Promise<number> {
       throw new DscError('usage', cause, `See \`dsc ${name ? `${name} ` : ''}--help\`.`);
     });
   for (const { usage, aliases = [], summary, options, run } of COMMANDS) {
-    parser.command([usage, ...aliases], summary, options, (args) => {
-      restoreDashes(args);
-      job = () => run(args);
-    });
+    parser.command(
+      [usage, ...aliases],
+      summary,
+      (own) => options(own.group([], 'Options:')),
+      (args) => {
+        restoreDashes(args);
+        job = () => run(args);
+      },
+    );
   }
   if (argv.some((word) => /^(-h|--help|help)$/.test(word)))
     parser.wrap(Math.min(110, process.stdout.columns || 110));

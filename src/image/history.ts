@@ -86,7 +86,8 @@ export function baseLayerCount(
       start--;
     return layersBefore(start);
   }
-  const stated = entries.findLastIndex(({ comment }) => /^FROM (?!scratch$)/.test(comment));
+  // buildah names the base on the first step after it, and with --layers each intermediate image by its ID.
+  const stated = entries.findLastIndex(({ comment }) => /^FROM (?!scratch$|[0-9a-f]{12,64}$)/.test(comment));
   if (stated >= 0) return layersBefore(stated);
   // A base image ends in its command, and the next step comes much later or from another builder.
   const fromBuildKit = (entry: Entry): boolean => entry.comment.startsWith('buildkit.');

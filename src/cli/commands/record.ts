@@ -1,9 +1,60 @@
-import { DscError } from '../../base/errors.js';
-import { defineCommand } from '../command.js';
+import { defineCommand, EXIT } from '../command.js';
+import {
+  exclusionOptions,
+  IMAGE_HELP,
+  imageOptions,
+  levelOption,
+  readOptionsFrom,
+} from '../image-options.js';
+import { withCleanUp } from '../interrupt.js';
+import { once } from '../options.js';
+import { outputOptions, report } from '../output.js';
+import { recipeFrom, sourceOptions } from '../source-options.js';
+import { warn } from '../terminal.js';
 
 export const recordCommand = defineCommand({
-  usage: 'record',
-  summary: 'Not built yet',
-  options: (parser) => parser,
-  run: () => Promise.reject(new DscError('unsupported', 'dsc record is not built yet')),
+  usage: 'record <image>',
+  summary: 'Write an image and its source to dsc.lock',
+  options(parser) {
+    const own = parser
+      .positional('image', { type: 'string', demandOption: true, describe: IMAGE_HELP })
+      .options({
+        source: { ...once('source'), demandOption: true, describe: 'The context that it was built from' },
+        lock: { ...once('lock'), describe: 'The lock to write (default: dsc.lock)' },
+        name: { ...once('name'), describe: "The build's name in the lock (default: the image's repository)" },
+        level: {
+          ...levelOption,
+          describe: 'How alike later builds must be (default: as recorded, or content)',
+        },
+        update: { type: 'boolean', describe: 'Accept another image for an unchanged source' },
+        strict: { type: 'boolean', describe: 'Fail if the build reads anything that dsc cannot see' },
+      })
+      .example('$0 record image.tar --source .', 'Then commit dsc.lock')
+      .example('$0 record api.tar --source api --name api', 'One build of a monorepo');
+    return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown']);
+  },
+  async run(args) {
+    const [{ record }, { recordSheet }, { sheetMarkdown, sheetText }] = await Promise.all([
+      import('../../verify/record.js'),
+      import('../../report/record-sheet.js'),
+      import('../../report/facts.js'),
+    ]);
+    const { lock, name, level, update, strict } = args;
+    const options = {
+      ...readOptionsFrom(args),
+      source: recipeFrom(args, args.source),
+      lock,
+      name,
+      level,
+      update,
+      strict,
+    };
+    const result = await withCleanUp((signal) => record(args.image, { ...options, signal }));
+    result.warnings.forEach(warn);
+    await report(args, result, {
+      text: (_, style) => sheetText(recordSheet(result), style),
+      markdown: () => sheetMarkdown(recordSheet(result)),
+    });
+    return result.outcome === 'recorded' || result.outcome === 'unchanged' ? EXIT.holds : EXIT.doesNotHold;
+  },
 });

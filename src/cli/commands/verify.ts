@@ -1,9 +1,87 @@
 import { DscError } from '../../base/errors.js';
-import { defineCommand } from '../command.js';
+import type { SourceRecipe } from '../../source/recipe.js';
+import type { Verdict } from '../../verify/result.js';
+import { defineCommand, EXIT } from '../command.js';
+import {
+  exclusionOptions,
+  IMAGE_HELP,
+  imageOptions,
+  levelOption,
+  readOptionsFrom,
+} from '../image-options.js';
+import { once, repeated } from '../options.js';
+import { outputOptions, report } from '../output.js';
+import { givenSourceFlag, recipeFrom, sourceOptions, type SourceArgs } from '../source-options.js';
+import { warn } from '../terminal.js';
+
+const EXITS: Record<Verdict, number> = {
+  intact: EXIT.holds,
+  reproduced: EXIT.holds,
+  damaged: EXIT.doesNotHold,
+  stale: EXIT.doesNotHold,
+  'not-reproduced': EXIT.doesNotHold,
+  unrecorded: EXIT.unrecorded,
+};
+
+function sourceFrom(args: SourceArgs & { source?: string }): Partial<SourceRecipe> | undefined {
+  if (args.source === undefined && !givenSourceFlag(args)) return undefined;
+  return { ...recipeFrom({ ...args, platform: undefined }, '.'), context: args.source };
+}
 
 export const verifyCommand = defineCommand({
-  usage: 'verify',
-  summary: 'Not built yet',
-  options: (parser) => parser,
-  run: () => Promise.reject(new DscError('unsupported', 'dsc verify is not built yet')),
+  usage: 'verify <image>',
+  summary: 'Check an image, and that it is what its source gave before',
+  options(parser) {
+    const own = parser
+      .positional('image', { type: 'string', demandOption: true, describe: IMAGE_HELP })
+      .options({
+        lock: {
+          ...once('lock'),
+          describe: 'The lock to hold it against (default: dsc.lock, if there is one)',
+        },
+        'no-lock': { type: 'boolean', describe: 'Consult no lock' },
+        name: {
+          ...once('name'),
+          describe: "Which build of the lock (default: the image's repository, or the only one)",
+        },
+        level: { ...levelOption, describe: 'Hold it against the lock at this level, not the recorded one' },
+        expect: { ...repeated, describe: 'A digest of any level, an image ID or a manifest digest' },
+        source: { ...once('source'), describe: 'Check that it was built from this context' },
+        strict: { type: 'boolean', describe: 'Fail if the build reads anything that dsc cannot see' },
+      })
+      .example('$0 verify image.tar', 'Check every digest, then dsc.lock')
+      .example('docker save app | $0 verify - --source .', 'Catch a stale image');
+    return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), [
+      'markdown',
+      'junit',
+      'in-toto',
+    ]);
+  },
+  async run(args) {
+    if (args.noLock && args.lock !== undefined)
+      throw new DscError('usage', '--lock and --no-lock contradict each other', 'Give one of them.');
+    const [{ verify }, { verifySheet }, { sheetMarkdown, sheetText }] = await Promise.all([
+      import('../../verify/verify.js'),
+      import('../../report/verify-sheet.js'),
+      import('../../report/facts.js'),
+    ]);
+    const { name, level, expect, strict } = args;
+    const lock = args.noLock ? false : args.lock;
+    const result = await verify(args.image, {
+      ...readOptionsFrom(args),
+      lock,
+      name,
+      level,
+      expect,
+      strict,
+      source: sourceFrom(args),
+    });
+    result.warnings.forEach(warn);
+    await report(args, result, {
+      text: (_, style) => sheetText(verifySheet(result), style),
+      markdown: () => sheetMarkdown(verifySheet(result)),
+      junit: async () => (await import('../../report/verify-junit.js')).verifyJunit(result),
+    });
+    return EXITS[result.verdict];
+  },
 });

@@ -1,0 +1,61 @@
+// A report of a headline and labelled facts, laid out for a terminal or as Markdown.
+import { plain } from './escape.js';
+import { mdCode, mdText } from './markdown.js';
+import type { Style } from './style.js';
+
+/** Words, or a digest, path or instruction. Neither is escaped yet. */
+export type Piece = string | { code: string };
+
+export interface Fact {
+  label: string;
+  pieces: Piece[];
+  tone?: keyof Style;
+}
+
+export interface FactSheet {
+  verdict: string;
+  tone: keyof Style;
+  headline: string;
+  sections: { title?: string; facts: Fact[] }[];
+}
+
+const LABEL_WIDTH = 13;
+
+export const code = (text: string): Piece => ({ code: text });
+
+export const fact = (label: string, ...pieces: Piece[]): Fact => ({ label, pieces });
+
+export const badFact = (label: string, ...pieces: Piece[]): Fact => ({ label, pieces, tone: 'bad' });
+
+/** The first `most` facts, and a count of the rest. */
+export function bounded(facts: Fact[], most: number): Fact[] {
+  return facts.length > most + 1
+    ? [...facts.slice(0, most), fact('', `and ${facts.length - most} more, which --json lists`)]
+    : facts;
+}
+
+export const factWords = ({ pieces }: Fact): string =>
+  pieces.map((piece) => (typeof piece === 'string' ? piece : piece.code)).join('');
+
+export function sheetText({ verdict, tone, headline, sections }: FactSheet, style: Style): string {
+  const row = (one: Fact): string =>
+    `  ${style[one.tone ?? 'dim'](one.label.padEnd(LABEL_WIDTH))}${plain(factWords(one))}\n`;
+  const blocks = sections
+    .filter(({ facts }) => facts.length > 0)
+    .map(
+      ({ title, facts }) =>
+        `\n${title ? `${style.bold(plain(title).replace(/^\s*:/, '\\x3a'))}\n` : ''}${facts.map(row).join('')}`,
+    );
+  return `${style.bold(style[tone](verdict))}: ${plain(headline)}\n${blocks.join('')}`;
+}
+
+export function sheetMarkdown({ verdict, headline, sections }: FactSheet): string {
+  const words = ({ pieces }: Fact): string =>
+    pieces.map((piece) => (typeof piece === 'string' ? mdText(piece) : mdCode(piece.code))).join('');
+  const row = (one: Fact): string =>
+    one.label ? `- **${one.label}:** ${words(one)}\n` : `  - ${words(one)}\n`;
+  const blocks = sections
+    .filter(({ facts }) => facts.length > 0)
+    .map(({ title, facts }) => `\n${title ? `#### ${mdCode(title)}\n\n` : ''}${facts.map(row).join('')}`);
+  return `### ${verdict}: ${mdText(headline)}\n${blocks.join('')}`;
+}

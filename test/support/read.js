@@ -1,0 +1,31 @@
+import { resolveLimits } from '../../dist/lib/base/limits.js';
+import { readSoundImages } from '../../dist/lib/content/read.js';
+import { walkTree } from '../../dist/lib/content/tree.js';
+import { imageFile } from './images.js';
+import { rawTar } from './raw-tar.js';
+
+export const limits = resolveLimits();
+
+export async function readOne(path, options) {
+  const reading = await readSoundImages(path, options);
+  await reading.close();
+  return reading.images[0];
+}
+
+/** The path of an image whose layers are lists of `raw-tar.js` entries. */
+export const layersFile = (t, layers, more) =>
+  imageFile(t, { layers: layers.map((layer) => (Buffer.isBuffer(layer) ? layer : rawTar(layer))), ...more });
+
+export const readLayers = async (t, layers, { config, editConfig, ...options } = {}) =>
+  readOne(await layersFile(t, layers, { config, editConfig }), options);
+
+export const pathsOf = (image) => [...walkTree(image.root)].map(([path]) => path);
+
+/** Bytes as a stream in pieces of one size, through one buffer that is overwritten each time. */
+export async function* inPieces(bytes, size) {
+  const buffer = Buffer.alloc(size);
+  for (let at = 0; at < bytes.length; at += size) {
+    yield buffer.subarray(0, bytes.copy(buffer, 0, at));
+    buffer.fill(0xaa);
+  }
+}
