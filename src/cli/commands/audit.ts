@@ -1,9 +1,75 @@
-import { DscError } from '../../base/errors.js';
-import { defineCommand } from '../command.js';
+import { SEVERITIES, type AuditOptions } from '../../audit/types.js';
+import { DscError, isDscError } from '../../base/errors.js';
+import { shellWord } from '../../base/words.js';
+import { defineCommand, EXIT } from '../command.js';
+import {
+  exclusionOptions,
+  IMAGE_HELP,
+  imageOptions,
+  levelOption,
+  readOptionsFrom,
+} from '../image-options.js';
+import { once, repeated } from '../options.js';
+import { outputOptions, report } from '../output.js';
+import { givenSourceFlag, recipeFrom, sourceOptions } from '../source-options.js';
+import { warn } from '../terminal.js';
+
+/** `dsc audit .` is an easy slip. */
+async function withSourceHint(error: unknown, image = ''): Promise<unknown> {
+  const { existsSync } = await import('node:fs');
+  const isContext = ['Dockerfile', 'Containerfile'].some((name) => existsSync(`${image}/${name}`));
+  if (!isDscError(error, 'not-an-image') || !isContext) return error;
+  return new DscError(
+    'usage',
+    `${image} is a build context, not an image`,
+    `Write: dsc audit --source ${shellWord(image)}`,
+  );
+}
 
 export const auditCommand = defineCommand({
-  usage: 'audit',
-  summary: 'Not built yet',
-  options: (parser) => parser,
-  run: () => Promise.reject(new DscError('unsupported', 'dsc audit is not built yet')),
+  usage: 'audit [image]',
+  summary: 'Name what will keep a build from reproducing, from its Dockerfile or one image',
+  options(parser) {
+    const own = parser
+      .positional('image', { type: 'string', describe: IMAGE_HELP })
+      .options({
+        source: { ...once('source'), describe: 'The build context (default: . where no image is given)' },
+        'fail-on': {
+          ...once('fail-on'),
+          choices: [...SEVERITIES, 'never'],
+          describe: 'Exit with 1 from this severity up (default: error)',
+        },
+        'ignore-rule': { ...repeated, describe: 'Turn off a rule. In the Dockerfile: # dsc ignore=RULE' },
+        level: { ...levelOption, describe: 'How alike rebuilds are to be (default: content)' },
+        all: { type: 'boolean', describe: "List every file, and the base image's too" },
+      })
+      .example('$0 audit', 'The Dockerfile in this directory')
+      .example('$0 audit image.tar --source .', 'With the files that it made, by line')
+      .example('$0 audit --resolve-bases', 'Print pinned FROM lines to paste');
+    return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown', 'junit', 'sarif']);
+  },
+  async run(args) {
+    const { audit } = await import('../../audit/index.js');
+    const { image, level, all } = args;
+    const context = args.source ?? (image === undefined || givenSourceFlag(args) ? '.' : undefined);
+    const source = context === undefined ? undefined : recipeFrom(args, context);
+    const failOn = args['fail-on'] as AuditOptions['failOn'];
+    const ignoreRules = args['ignore-rule']?.flatMap((list) =>
+      list.split(',').flatMap((id) => id.trim() || []),
+    );
+    const result = await audit(
+      { image, source },
+      { ...readOptionsFrom(args), level, failOn, ignoreRules },
+    ).catch(async (error: unknown) => {
+      throw await withSourceHint(error, image);
+    });
+    result.warnings.forEach(warn);
+    await report(args, result, {
+      text: async (_, style) => (await import('../../report/audit-text.js')).auditText(result, style, all),
+      markdown: async () => (await import('../../report/audit-markdown.js')).auditMarkdown(result, all),
+      junit: async () => (await import('../../report/audit-junit.js')).auditJunit(result, all),
+      sarif: async () => (await import('../../report/audit-sarif.js')).auditSarif(result),
+    });
+    return result.holds ? EXIT.holds : EXIT.doesNotHold;
+  },
 });
