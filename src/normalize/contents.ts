@@ -1,6 +1,6 @@
 // The bytes of the files of one new layer, in the new order.
 import { open, rm, type FileHandle } from 'node:fs/promises';
-import { changedError, isDscError } from '../base/errors.js';
+import { changedError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import type { Chunks } from '../compression/chunks.js';
 import { decode } from '../compression/decompress.js';
@@ -47,20 +47,16 @@ export class Contents {
 
   async *read(hash: string, size: number): Chunks {
     const again = this.#owed.get(hash)! > 1;
-    try {
-      while (!this.#spooled.has(hash)) {
-        const next = await this.#files.next();
-        if (next.done) throw changedError(this.source.reading.label);
-        const [{ contentHash }, body] = next.value;
-        if (contentHash === hash && !again) {
-          this.#owed.delete(hash);
-          return yield* body;
-        }
-        if (this.#owed.has(contentHash) && !this.#spooled.has(contentHash))
-          await this.#keep(contentHash, body);
+    while (!this.#spooled.has(hash)) {
+      const next = await this.#files.next();
+      if (next.done) throw changedError(this.source.reading.label);
+      const [{ contentHash }, body] = next.value;
+      if (contentHash === hash && !again) {
+        this.#owed.delete(hash);
+        yield* body;
+        return;
       }
-    } catch (error) {
-      throw isDscError(error, 'damaged') ? changedError(this.source.reading.label) : error;
+      if (this.#owed.has(contentHash) && !this.#spooled.has(contentHash)) await this.#keep(contentHash, body);
     }
     yield* rangeChunks({
       path: this.source.spoolPath,
@@ -89,7 +85,9 @@ export class Contents {
         limits,
       )) {
         const entry = layer.entries[next];
-        if (header.offset === entry?.offset && ++next) yield [entry, body];
+        if (header.offset !== entry?.offset) continue;
+        next++;
+        yield [entry, body];
       }
     }
   }

@@ -27,6 +27,8 @@ function withoutArguments(command: string, known: Map<string, string>): string {
     if (stated.length > 0 && stated.every((word, offset) => words[at + offset] === word))
       at += stated.length - 1;
   }
+  // What is left of a value such as `Mon Jan 1` or `12:00 +0100`. No program is named like that.
+  while (at < words.length - 1 && /^(?:[A-Z][A-Za-z]{2,8}|[\d:.,+-]+)$/.test(words[at]!)) at++;
   return words.slice(at).join(' ');
 }
 

@@ -1,3 +1,4 @@
+import { changedError, isDscError } from '../base/errors.js';
 import { enforceLimit } from '../base/limits.js';
 import type { Chunks } from '../compression/chunks.js';
 import type { LayerContent } from '../content/reading.js';
@@ -34,6 +35,9 @@ export async function* layerTar(
     }
     await contents.finish();
     yield END_OF_ARCHIVE;
+  } catch (error) {
+    // It was sound when it was first read.
+    throw isDscError(error, 'damaged') ? changedError(source.reading.label) : error;
   } finally {
     await contents.close();
   }

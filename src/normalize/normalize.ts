@@ -2,16 +2,17 @@ import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { replaceFile } from '../base/atomic-file.js';
-import { DscError, isDscError, throwIfInterrupted } from '../base/errors.js';
+import { DscError, throwIfInterrupted } from '../base/errors.js';
 import { resolveLimits } from '../base/limits.js';
 import { count } from '../base/words.js';
-import { readSoundImages, readSoundLayers, type ReadOptions } from '../content/read.js';
+import { readSoundImages, readSoundLayers } from '../content/read.js';
 import type { ImageContent, Reading } from '../content/reading.js';
 import type { Image } from '../image/image.js';
 import { rangeChunks } from '../scan/file-range.js';
 import type { RemoteOptions } from '../store/registry/options.js';
 import { defaultJobs } from '../workers/cpus.js';
 import { Archive } from './archive.js';
+import { checkContent } from './check.js';
 import { checkOutput, readTwice } from './files.js';
 import { Gzip } from './gzip.js';
 import { writeImage, type NewImage, type Rewrite } from './image.js';
@@ -95,29 +96,6 @@ async function writeArchive(
   } finally {
     await gzip?.close();
     await file.close();
-  }
-}
-
-/** Reads the output as any input is read, and holds each image against the one that it was made from. */
-async function checkContent(
-  path: string,
-  written: Map<ImageContent, NewImage>,
-  options: ReadOptions,
-): Promise<void> {
-  const failure = (cause: string): DscError =>
-    new DscError(
-      'internal',
-      `nothing was written: the new image ${cause}`,
-      'Please report it, with the input.',
-    );
-  const reading = await readSoundImages(path, options).catch((error: unknown) => {
-    throw isDscError(error, 'damaged') ? failure(`is not sound: ${error.message}`) : error;
-  });
-  await reading.close();
-  for (const [{ platform, digests }, { config }] of written) {
-    const found = reading.images.find((image) => image.id === config.digest && image.platform === platform);
-    if (found?.digests.content !== digests.content)
-      throw failure(`for ${platform} has another content digest`);
   }
 }
 

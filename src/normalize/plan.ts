@@ -32,6 +32,10 @@ interface Written {
 // Overlay storage obeys these anew in every layer that states the directory, so no rewrite is safe.
 const STEERS_OVERLAY = /^(trusted|user)\.overlay\.(opaque|redirect)$/;
 
+/** A directory with a whiteout's name can only be implied by what is in it. */
+const canBeStated = ({ path, attributes }: Item): boolean =>
+  attributes?.type !== 'directory' || !splitPath(path)[1].startsWith('.wh.');
+
 /** Each directory directly before what is in it, and there the removals first. */
 function orderKey({ path, attributes }: Item): ByteString {
   const key = `\0${path.replaceAll('/', '\0')}`;
@@ -93,7 +97,7 @@ export class Planner {
       items,
     );
     this.#addParents(items);
-    return sorted(items, orderKey);
+    return sorted(items.filter(canBeStated), orderKey);
   }
 
   #namesOf(node: Node): ByteString[] {

@@ -10,7 +10,7 @@ import { Layout } from './images.js';
 
 /** An environment without this machine's logins, helpers, certificates and proxies. `files` go in its HOME. */
 export function isolatedEnv(t, files = {}) {
-  const HOME = scratch(t, files);
+  const HOME = scratch(t, { 'run/.keep': '', ...files });
   const proxies = ['http_proxy', 'https_proxy', 'all_proxy', 'no_proxy'].flatMap((name) => [
     name,
     name.toUpperCase(),
