@@ -42,7 +42,6 @@ async function run(argv: string[]): Promise<number> {
     .demandCommand(1, 'no command is given')
     .version(VERSION)
     .alias({ version: 'V', help: 'h' })
-    .usageConfiguration({ 'hide-types': true })
     .epilogue(EXIT_CODES)
     .fail((message: string | null, error: Error | undefined) => {
       if (error instanceof DscError) throw error;
@@ -54,7 +53,7 @@ async function run(argv: string[]): Promise<number> {
     parser.command(
       [usage, ...aliases],
       summary,
-      (own) => options(own.group([], 'Options:')),
+      (own) => options(own.group([], 'Positionals:').group([], 'Options:')),
       (args) => {
         restoreDashes(args);
         job = () => run(args);

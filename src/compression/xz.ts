@@ -39,9 +39,11 @@ export async function* unxz(chunks: Chunks): Chunks {
       else controller.enqueue(Buffer.from(next.value));
     },
   });
+  // A reader, since a loop that ends early would cancel the stream, which the package fails at once it is done.
+  const reader = new (freshPackage().XzReadableStream)(source).getReader();
   try {
-    for await (const output of new (freshPackage().XzReadableStream)(source)) {
-      if (output.length > 0) yield asBuffer(output);
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      if (next.value.length > 0) yield asBuffer(next.value);
     }
   } catch (error) {
     throw inputFailure ? inputFailure.error : decodeError(error);

@@ -28,7 +28,7 @@ function withoutArguments(text: string): string {
 export function stepText(createdBy: string): string {
   const text = createdBy.trim().replace(/ # buildkit$|\|(force|clamp)-mtime=\d+$/, '');
   const recorded = /#\(nop\) (.*)$/s.exec(text)?.[1]?.trim();
-  if (recorded) return recorded.replace(/ ?\b(file|dir|multi):[0-9a-f]{64}[0-9a-f,:]* in /, ' <$1> ').trim();
+  if (recorded) return recorded.replace(/ ?(file|dir|multi):[0-9a-f]{64}[0-9a-f,:]* in /, ' <$1> ').trim();
   if (INSTRUCTION.test(text) && !text.startsWith('RUN ')) return text;
   if (!/^(RUN |\|\d|\/)/.test(text)) return text;
   return `RUN ${withoutArguments(text.replace(/^RUN /, '')).replace(/^\/bin\/sh -c /, '')}`;

@@ -47,6 +47,7 @@ export class FileHasher {
   }
 
   #data(entry: LayerEntry, data: Uint8Array): void {
+    if (entry.type !== 'file') return;
     // Most files lie within one chunk, and one call hashes those much faster than a hash object does.
     if (data.length === entry.size) entry.contentHash = sha256(data);
     else (this.#hash ??= new ContentHash(entry.size)).update(data);

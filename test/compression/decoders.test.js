@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { collect } from '../../dist/lib/compression/chunks.js';
@@ -28,6 +29,10 @@ for (const tool of ['gzip', 'zstd', 'xz', 'bzip2']) {
     }
     for (const cut of [1, 5, whole.length >> 1])
       await t.rejects(unpack(whole.subarray(0, -cut)), { code: 'damaged' }, `${cut} bytes short`);
+    const early = decompress(inPieces(small, 1000), limits);
+    await early.next();
+    await setTimeout(20);
+    await t.resolves(early.return(), 'it can be left before its end');
     const flipped = Buffer.from(whole);
     flipped[100_000] ^= 1;
     await t.rejects(unpack(flipped), { code: 'damaged' }, 'a flipped bit');

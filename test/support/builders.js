@@ -36,7 +36,7 @@ export async function startDocker(t) {
       '--pidfile',
       `${folder}/pid`,
     ],
-    ...['--bridge=none', '--iptables=false', '--ip-forward=false'],
+    ...['--bridge=none', '--iptables=false', '--ip-forward=false', '--experimental'],
   ];
   const daemon = spawn('unshare', ['-n', '-m', 'dockerd', ...flags], {
     stdio: 'ignore',

@@ -81,6 +81,11 @@ export const verifyCommand = defineCommand({
       text: (_, style) => sheetText(verifySheet(result), style),
       markdown: () => sheetMarkdown(verifySheet(result)),
       junit: async () => (await import('../../report/verify-junit.js')).verifyJunit(result),
+      'in-toto': async () => {
+        if (result.images.length === 0)
+          warn(`there is no sound image to attest: ${result.faults[0]?.message}`);
+        return (await import('../../report/in-toto.js')).inTotoStatement(result);
+      },
     });
     return EXITS[result.verdict];
   },

@@ -1,0 +1,3 @@
+import { decoderTarget } from '../decoder-target.js';
+
+export const { tools, seeds, check } = decoderTarget('bzip2');

@@ -1,0 +1,150 @@
+// Past a limit comes a refusal that names it. Below, the work stays in bounds. Both run under caps, not a stopwatch.
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import t from 'tap';
+import { LIMITS } from '../../dist/lib/base/limits.js';
+import { BIN, must, ROOT, run } from '../support/dsc.js';
+import { archive, imageArchive, Layout, MEDIA, saveFile } from '../support/images.js';
+import { dir, entry, file, hardlink, header, rawTar } from '../support/raw-tar.js';
+import { needs } from '../support/tools.js';
+
+/** With so many megabytes of heap, and seconds of CPU. */
+const capped = (heap, cpu, args, options) =>
+  run(
+    'sh',
+    [
+      '-c',
+      `ulimit -t ${cpu}; exec "$@"`,
+      'sh',
+      process.execPath,
+      `--max-old-space-size=${heap}`,
+      BIN,
+      ...args,
+    ],
+    options,
+  );
+
+const ofLayers = (...layers) => imageArchive({ layers });
+const range = (length, make) => Array.from({ length }, (_, at) => make(at));
+const sparse = (name, size) =>
+  file(name, 'x', { pax: { 'GNU.sparse.size': size, 'GNU.sparse.numblocks': 1, 'GNU.sparse.map': '0,1' } });
+
+async function nestedIndexes(depth, fanOut) {
+  const layout = new Layout();
+  let descriptor = await layout.image({});
+  for (let level = 0; level < depth; level++)
+    descriptor = layout.blob(MEDIA.index, { manifests: Array(fanOut).fill(descriptor) });
+  return archive(layout.index(descriptor));
+}
+
+// An input that is past the limit, and what to raise it to (or to lower it to first, where the default would be slow).
+const PAST = {
+  'json-size': [() => imageArchive({ config: { comment: ' '.repeat(33 * 2 ** 20) } }), '64M'],
+  'json-depth': [
+    () => imageArchive({ config: { deep: JSON.parse('['.repeat(300) + ']'.repeat(300)) } }),
+    400,
+  ],
+  'index-depth': [() => nestedIndexes(20, 1), 30],
+  manifests: [() => nestedIndexes(10, 10)],
+  layers: [() => ofLayers(...Array(1001).fill(rawTar())), 2000],
+  entries: [() => ofLayers(rawTar(range(20, (at) => file(`${at}/${'d/'.repeat(9)}f`)))), 1000, 100],
+  'path-length': [() => ofLayers(rawTar(file('n'.repeat(20_000)))), '32K'],
+  'path-depth': [() => ofLayers(rawTar(file(`${'d/'.repeat(1100)}f`))), 1200],
+  'header-size': [() => ofLayers(header({ name: 'x', type: 'x', size: 2 ** 32 }))],
+  'metadata-size': [
+    () => ofLayers(rawTar(range(20, (at) => file(`${at}`, '', { xattrs: { 'user.a': 'x'.repeat(999) } })))),
+    '1M',
+    '10K',
+  ],
+  expansion: [() => ofLayers(rawTar(sparse('a', 2 ** 24))), '1G', '1M'],
+  'sparse-size': [() => ofLayers(rawTar(sparse('a', 2 ** 52)))],
+};
+
+for (const [name, [make, raised, lowered]] of Object.entries(PAST)) {
+  t.test(name, async (t) => {
+    const input = await make();
+    const path = saveFile(t, input);
+    const flags = lowered ? ['--limit', `${name}=${lowered}`] : [];
+    const refusal = { code: 2, stderr: new RegExp(`past the limit ${name} [^]*--limit ${name}=`) };
+    t.match(await capped(128, 20, ['verify', path, ...flags]), refusal);
+    t.match(await capped(128, 20, ['verify', '-', ...flags], { input }), refusal, 'from a pipe');
+    if (raised)
+      t.match(await capped(256, 20, ['verify', path, '--limit', `${name}=${raised}`]), { code: 0 }, 'raised');
+  });
+}
+
+t.test('pipe-memory', async (t) => {
+  t.match(await capped(128, 20, ['verify', '-', '--limit', 'pipe-memory=200'], { input: await ofLayers() }), {
+    code: 2,
+    stderr: /past the limit pipe-memory/,
+  });
+});
+
+t.test('the docs list every limit', async (t) => {
+  const rows = readFileSync(`${ROOT}/docs/limits.md`, 'utf8').matchAll(
+    /^\| `([a-z-]+)` +\| ([\d,]+) ?([KMGT]?)/gm,
+  );
+  const listed = [...rows].map(([, name, digits, unit]) => [
+    name,
+    digits.replaceAll(',', '') * 1024 ** ['', 'K', 'M', 'G', 'T'].indexOf(unit),
+  ]);
+  t.strictSame(
+    listed,
+    Object.entries(LIMITS).map(([name, [value]]) => [name, value]),
+  );
+});
+
+t.test('500,000 files in one directory, 100,000 whiteouts and 127 layers that all touch it', async (t) => {
+  const files = rawTar(
+    dir('d'),
+    range(500_000, (at) => header({ name: `d/${at}` })),
+  );
+  const whiteouts = rawTar(range(100_000, (at) => header({ name: `d/.wh.${at}` })));
+  const bytes = await imageArchive({
+    layers: [files, whiteouts, ...range(125, (at) => rawTar(file(`d/new-${at}`)))],
+    compress: (layer) => gzipSync(layer, { level: 1 }),
+  });
+  t.match(await capped(700, 60, ['verify', saveFile(t, bytes)]), { code: 0 });
+});
+
+t.test('50,000 hard links that each change their file', async (t) => {
+  const links = rawTar(
+    file('f'),
+    range(50_000, (at) => entry(hardlink(`${at}`, 'f', { uid: at }))),
+  );
+  t.match(await capped(256, 20, ['verify', saveFile(t, await ofLayers(links))]), { code: 0 });
+});
+
+t.test('a sparse /var/log/lastlog of 1.2 TB', async (t) => {
+  t.match(
+    await capped(128, 20, [
+      'verify',
+      saveFile(t, await ofLayers(rawTar(sparse('var/log/lastlog', 292 * 2 ** 32)))),
+    ]),
+    { code: 0 },
+  );
+});
+
+t.test('a 9 GB file is its sparse twin', needs('bash', 'zstd', 'openssl'), async (t) => {
+  const size = 9 * 2 ** 30;
+  const start = saveFile(
+    t,
+    Buffer.concat([header({ name: 'model', size, dialect: 'gnu' }), Buffer.from('x')]),
+  );
+  const layer = `{ cat '${start}'; head -c ${size - 1} /dev/zero; }`;
+  const [packed, hashed] = await Promise.all([
+    must('bash', ['-c', `${layer} | zstd -1`]),
+    must('bash', ['-c', `${layer} | openssl dgst -sha256 -r`]),
+  ]);
+  const rootfs = { type: 'layers', diff_ids: [`sha256:${hashed.stdout.slice(0, 64)}`] };
+  const dense = saveFile(t, await imageArchive({ layers: [packed.bytes], config: { rootfs } }));
+  const { images } = (
+    await capped(128, 300, [
+      'digest',
+      '--json',
+      dense,
+      saveFile(t, await ofLayers(rawTar(sparse('model', size)))),
+    ])
+  ).json();
+  t.equal(images[0].digests.content, images[1].digests.content);
+});
