@@ -1,5 +1,5 @@
 // Every cause that compare names, beside those of rules.ts.
-import { EPOCH_FIX, NOISE_RULES } from './rules.js';
+import { EPOCH_FIX, NOISE_RULES, PYC_FIX } from './rules.js';
 import type { Certainty } from './types.js';
 
 export interface Cause {
@@ -13,8 +13,9 @@ type Row = readonly [Certainty, title: string, fix: string];
 
 const TAR_FIX = 'ARG TAR_OPTIONS="--sort=name --mtime=@0"';
 const ZIP_FIX =
-  'RUN ... && find . -exec touch -ht 200001010000 {} + && find . | LC_ALL=C sort | zip -qX -@ ARCHIVE';
-const AR_FIX = 'RUN ... && ar rcsD ARCHIVE $(LC_ALL=C ls *.o)';
+  '# In the folder that is packed, in place of the zip command:\n' +
+'RUN ... && find . -exec touch -ht 200001010000 {} + && find . | LC_ALL=C sort | zip -qX -@ FILE';
+const AR_FIX = 'RUN ... ar rcsD FILE $(LC_ALL=C ls *.o)';
 const UMASK_FIX =
   '# Run `chmod -R go=u-w .` in the checkout before the build, or state the mode:\nCOPY --chmod=644 ...';
 const SAME_BUILDER = '# Build both with the same builder, in the same version and with the same flags.';
@@ -31,7 +32,7 @@ export function timesFix(builder?: Builder): string {
   return builder ? TIMES_FIX[builder] : Object.values(TIMES_FIX).join('\n');
 }
 
-/** Most important first. Where several explain one file together, the first is named. */
+/** Most important first. Where several explain one file together, the first is named. FILE stands for its path. */
 const TABLE = {
   unexplained: [
     'unexplained',
@@ -55,7 +56,7 @@ const TABLE = {
   'config-date': [
     'proved',
     'Dates in the config',
-    '# Pass the date of the commit, not of the build:\nARG SOURCE_DATE_EPOCH',
+    '# Leave the date out, or give that of the commit: --build-arg NAME="$(git log -1 --format=%cI)"',
   ],
   'env-order': [
     'proved',
@@ -82,8 +83,8 @@ const TABLE = {
     'The same content, compressed differently',
     '# Pin the version of the compressor, and give it the same level.',
   ],
-  'build-id': ['proved', 'ELF build ID', 'ARG LDFLAGS=-Wl,--build-id=sha1'],
-  'pyc-time': ['proved', 'Source times in .pyc headers', EPOCH_FIX],
+  'build-id': ['proved', 'ELF build ID', '# Compile with -ffile-prefix-map=$PWD=. and link with --build-id=sha1, or:\nRUN ... && objcopy -R .note.gnu.build-id FILE'],
+  'pyc-time': ['proved', 'Source times in .pyc headers', PYC_FIX],
   'shadow-day': ['proved', 'The day of the build in /etc/shadow', EPOCH_FIX],
   'zip-times': ['proved', 'Times in a zip, jar or wheel', ZIP_FIX],
   'zip-order': ['proved', 'Order in a zip, jar or wheel', ZIP_FIX],

@@ -18,6 +18,7 @@ import { both, changeOf, SIDES } from './sides.js';
 import type { Both, CauseCount, CompareOptions, Comparison, Difference, ImagePair } from './types.js';
 
 const MOST_OF_A_CAUSE = 100_000;
+const MOST_NEXT_FIXES = 3;
 
 /** A draft, with the index of its image pair. */
 type Placed = [image: number, draft: Draft];
@@ -130,7 +131,7 @@ async function compareReadings(
   const groups = byCause(drafts);
   const failing = holds ? [] : groups;
   const listed = failing.flatMap(([, own]) => (options.all ? own : own.slice(0, MOST_OF_A_CAUSE)));
-  const fixes = new Set(groups.flatMap(([cause, [first]]) => (first![1].fix ?? cause.fix).split('\n')));
+  const fixes = new Set(groups.slice(0, MOST_NEXT_FIXES).map(([cause, [first]]) => first![1].fix ?? cause.fix));
   const result: Comparison = {
     match,
     level,

@@ -1,5 +1,5 @@
 // Gives each differing file its cause.
-import { toText } from '../base/bytes.js';
+import { toText, type ByteString } from '../base/bytes.js';
 import { byteSize, shellWord } from '../base/words.js';
 import type { Attributes } from '../content/node.js';
 import type { ImageContent } from '../content/reading.js';
@@ -62,7 +62,19 @@ function causeByBytes(file: FileDifference, finding: Finding | undefined): Verdi
   return reasons[0] ? { cause: CAUSES[reasons[0].cause], fix, content } : unexplained;
 }
 
-function detailOf({ a, b }: FileDifference, aspects: Aspect[], content: string | undefined): string {
+/** For each file that one side lacks: such a file of the other side with the same content. */
+function findRenames(files: FileDifference[]): Map<FileDifference, string> {
+  const lone = files.filter(({ a, b, later }) => !(a && b) && !later && (a ?? b)!.size > 0);
+  const paths = both((side) => new Map(lone.flatMap((file) => (file[side] ? [[file[side].contentHash, file.path]] : []))));
+  return new Map(
+    lone.flatMap((file) => {
+      const twin = file.a ? paths.b.get(file.a.contentHash) : paths.a.get(file.b!.contentHash);
+      return twin ? [[file, twin]] : [];
+    }),
+  );
+}
+
+function detailOf({ a, b }: FileDifference, aspects: Aspect[], content?: string, twin?: ByteString): string {
   if (!a || !b) {
     const { type, size, linkTarget } = (a ?? b)!;
     const kind =
@@ -71,7 +83,7 @@ function detailOf({ a, b }: FileDifference, aspects: Aspect[], content: string |
         : type === 'symlink'
           ? `symlink to ${toText(linkTarget)}`
           : typeText(type);
-    return `only in ${a ? 'A' : 'B'} (${kind})`;
+    return `only in ${a ? 'A' : 'B'} (${kind})${twin ? `; ${a ? 'B' : 'A'} has the same content at /${toText(twin)}` : ''}`;
   }
   if (a.type !== b.type) return aspectText(aspects[0]!);
   const sizes = a.size === b.size ? '' : ` (${arrow(String(a.size), String(b.size))} bytes)`;
@@ -92,7 +104,8 @@ export async function explainFiles(
   const byPlace = files.map((file) => causeByPlace(file, drift));
   const toInspect = files.filter((file, at) => !byPlace[at] && contentDiffers(file));
   await session.contents.load(both((side) => toInspect.map((file) => file[side])));
-  const drafts: Draft[] = [];
+  const renames = findRenames(files);
+const drafts: Draft[] = [];
   for (const [at, file] of files.entries()) {
     const { a, b, later } = file;
     const inspect = !byPlace[at] && contentDiffers(file);
@@ -112,7 +125,7 @@ export async function explainFiles(
         aspects,
         ...place(images, file.layer),
         ...(later && { later }),
-        detail: detailOf(file, aspects, content),
+        detail: detailOf(file, aspects, content, renames.get(file)),
         ...(owner && { package: owner }),
       };
     };

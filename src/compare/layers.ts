@@ -47,7 +47,7 @@ export function layerDraft(images: Both<ImageContent>, row: Row, cause: Cause, d
 export function moveDraft(images: Both<ImageContent>, { side, layer, count: paths, example }: Move): Draft {
   const what =
     paths > 1 ? `${count(paths, 'path')} such as /${toText(example.path)}` : `/${toText(example.path)}`;
-  const detail = `${side.toUpperCase()} changes ${what} in layer ${layer + 1}, ${other(side).toUpperCase()} in layer ${example.otherLayer + 1}`;
+  const detail = `this layer of ${side.toUpperCase()} changes ${what}, which ${other(side).toUpperCase()} does in its layer ${example.otherLayer + 1}`;
   return layerDraft(images, { [side]: layer }, CAUSES['layer-split'], detail);
 }
 

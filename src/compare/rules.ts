@@ -28,6 +28,9 @@ const remove = (paths: string): string => `RUN ... && rm -rf ${paths}`;
 /** As an ARG it reaches the steps below it, and stays out of the image. Zip files cannot hold an earlier time. */
 export const EPOCH_FIX = 'ARG SOURCE_DATE_EPOCH=315532800';
 
+/** The epoch makes compileall and pip write hashes in place of times. An import would still write times. */
+export const PYC_FIX = `${EPOCH_FIX}\nARG PYTHONDONTWRITEBYTECODE=1`;
+
 /** The first match wins. */
 export const NOISE_RULES: readonly NoiseRule[] = [
   {
@@ -303,15 +306,14 @@ export const NOISE_RULES: readonly NoiseRule[] = [
     id: 'pyc-time',
     title: 'Python bytecode',
     reason: 'its header holds the time of its source',
-    fix: EPOCH_FIX,
-    paths: ['**/*.pyc'],
+    fix: PYC_FIX, paths: ['**/*.pyc'],
     varies: 'by-content',
   },
   {
     id: 'pip-cache',
     title: 'pip and uv caches',
     reason: 'they hold download times and temporary names',
-    fix: 'ARG PIP_NO_CACHE_DIR=1 UV_NO_CACHE=1',
+    fix: 'ARG PIP_NO_CACHE_DIR=1\nARG UV_NO_CACHE=1',
     paths: ['**/.cache/pip', '**/.cache/uv', 'tmp/pip-*'],
     varies: 'always',
   },

@@ -68,10 +68,10 @@ export function nextText({ level, causes }: NonNullable<Comparison['next']>): st
   return `Not at ${level}: ${named.join(', ')}${causes.length > named.length ? ' and more' : ''}. --level ${level} lists them.`;
 }
 
-function whereOf({ images }: Comparison, { image, layer, step }: Difference): string {
+function whereOf({ images }: Comparison, { image, field, layer, step }: Difference): string {
   const { a, b } = layer ?? {};
-  const numbers = a === b ? `${a}` : [a && `${a} of A`, b && `${b} of B`].filter(Boolean).join(', ');
-  const parts = [images.length > 1 && images[image]!.platform, layer && `layer ${numbers}`]
+  const numbers = a && b && a !== b ? `${a} of A, ${b} of B` : (a ?? b);
+  const parts = [images.length > 1 && field !== 'platform' && images[image]!.platform, layer && `layer ${numbers}`]
     .filter(Boolean)
     .join(', ');
   return step ? `${parts}: ${step.replace(/\s+/g, ' ')}` : parts;
