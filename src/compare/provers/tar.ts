@@ -8,6 +8,8 @@ const BLOCK = 512;
 const SIZE_TIME_AND_CHECKSUM = [124, 156] as const;
 const GNU_TIMES = [345, 369] as const;
 
+const PAX_FIX = 'ARG TAR_OPTIONS="--sort=name --mtime=@0 --pax-option=delete=atime,delete=ctime"';
+
 const isTar = (bytes: Buffer): boolean => bytes.toString('latin1', 257, 262) === 'ustar';
 
 /** The members, and the bytes after the last of them without the zeros at the end. */
@@ -64,5 +66,6 @@ export const proveTar: Prover = (versions, probe) => {
   const [a, b] = [parse(versions.a, probe), parse(versions.b, probe)];
   if (!a || !b) return undefined;
   if (!a.tail.equals(b.tail)) return { unexplained: 'what follows the end of the tar archive differs' };
-  return compareMembers('tar', { a: a.members, b: b.members }, probe);
+  const fix = a.members.some(({ times }) => times.includes('"ctime"')) ? PAX_FIX : undefined;
+return compareMembers('tar', { a: a.members, b: b.members }, probe, fix);
 };
