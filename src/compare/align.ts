@@ -1,6 +1,6 @@
 // Which layer of one image does the job of which layer of the other.
-import type { ByteString } from '../base/bytes.js';
 import type { Change } from '../content/node.js';
+import { changeFrom } from './lists.js';
 import type { Both } from './types.js';
 
 export interface Stratum {
@@ -17,17 +17,6 @@ const MOST_SAMPLES = 16;
 const MOST_LOOK_UPS = 500_000;
 /** Two layers with nothing in common still pair, where no better pair is in the way. */
 const FOR_PAIRING = 0.01;
-
-/** The first of the sorted changes whose path is not before `path`. */
-export function changeFrom(changes: readonly Change[], path: ByteString): Change | undefined {
-  let [low, high] = [0, changes.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (changes[middle]!.path < path) low = middle + 1;
-    else high = middle;
-  }
-  return changes[low];
-}
 
 /** From 0 to 1: how much of a sample of one's changes the other makes too. */
 function overlap(one: readonly Change[], two: readonly Change[], most: number): number {

@@ -14,7 +14,7 @@ type Row = readonly [Certainty, title: string, fix: string];
 const TAR_FIX = 'ARG TAR_OPTIONS="--sort=name --mtime=@0"';
 const ZIP_FIX =
   '# In the folder that is packed, in place of the zip command:\n' +
-'RUN ... && find . -exec touch -ht 200001010000 {} + && find . | LC_ALL=C sort | zip -qX -@ FILE';
+  'RUN ... && find . -exec touch -ht 200001010000 {} + && find . | LC_ALL=C sort | zip -qX -@ FILE';
 const AR_FIX = 'RUN ... ar rcsD FILE $(LC_ALL=C ls *.o)';
 const UMASK_FIX =
   '# Run `chmod -R go=u-w .` in the checkout before the build, or state the mode:\nCOPY --chmod=644 ...';
@@ -83,7 +83,11 @@ const TABLE = {
     'The same content, compressed differently',
     '# Pin the version of the compressor, and give it the same level.',
   ],
-  'build-id': ['proved', 'ELF build ID', '# Compile with -ffile-prefix-map=$PWD=. and link with --build-id=sha1, or:\nRUN ... && objcopy -R .note.gnu.build-id FILE'],
+  'build-id': [
+    'proved',
+    'ELF build ID',
+    '# Compile with -ffile-prefix-map=$PWD=. and link with --build-id=sha1, or:\nRUN ... && objcopy -R .note.gnu.build-id FILE',
+  ],
   'pyc-time': ['proved', 'Source times in .pyc headers', PYC_FIX],
   'shadow-day': ['proved', 'The day of the build in /etc/shadow', EPOCH_FIX],
   'zip-times': ['proved', 'Times in a zip, jar or wheel', ZIP_FIX],

@@ -11,6 +11,7 @@ import type { Draft } from './draft.js';
 import { assertEmpty, extractFiles } from './extract.js';
 import type { FileDifference } from './files.js';
 import { alignLayers, type LayerRow } from './layers.js';
+import { append } from './lists.js';
 import { diffPair } from './pair.js';
 import { pairImages, type Pair } from './pairs.js';
 import { Session } from './session.js';
@@ -62,8 +63,7 @@ function missingImage({ a, b }: Pair): Draft {
 
 function byCause(drafts: Placed[]): [Cause, Placed[]][] {
   const groups = new Map<Cause, Placed[]>();
-  for (const placed of drafts)
-    if (!groups.get(placed[1].cause)?.push(placed)) groups.set(placed[1].cause, [placed]);
+  for (const placed of drafts) append(groups, placed[1].cause, placed);
   return [...groups].sort(([one], [two]) => byImportance(one, two));
 }
 
@@ -131,7 +131,9 @@ async function compareReadings(
   const groups = byCause(drafts);
   const failing = holds ? [] : groups;
   const listed = failing.flatMap(([, own]) => (options.all ? own : own.slice(0, MOST_OF_A_CAUSE)));
-  const fixes = new Set(groups.slice(0, MOST_NEXT_FIXES).map(([cause, [first]]) => first![1].fix ?? cause.fix));
+  const fixes = new Set(
+    groups.slice(0, MOST_NEXT_FIXES).map(([cause, [first]]) => first![1].fix ?? cause.fix),
+  );
   const result: Comparison = {
     match,
     level,

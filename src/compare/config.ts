@@ -7,6 +7,7 @@ import { DROPPED_FIELDS, DROPPED_LABELS } from '../content/config.js';
 import type { ImageContent } from '../content/reading.js';
 import { CAUSES, type Cause } from './causes.js';
 import type { Draft } from './draft.js';
+import { append } from './lists.js';
 import { withoutDates } from './provers/dates.js';
 import { firstPair } from './provers/describe.js';
 import { arrow, changeOf } from './sides.js';
@@ -35,8 +36,7 @@ function byVariable(env: Json | undefined): Json | undefined {
   for (const line of lines) {
     if (typeof line !== 'string' || !line.includes('=')) return undefined;
     const name = line.slice(0, line.indexOf('='));
-    const value = line.slice(name.length + 1);
-    if (!values.get(name)?.push(value)) values.set(name, [value]);
+    append(values, name, line.slice(name.length + 1));
   }
   return Object.fromEntries([...values].map(([name, all]) => [name, all.length > 1 ? all : all[0]]));
 }

@@ -65,7 +65,9 @@ function causeByBytes(file: FileDifference, finding: Finding | undefined): Verdi
 /** For each file that one side lacks: such a file of the other side with the same content. */
 function findRenames(files: FileDifference[]): Map<FileDifference, string> {
   const lone = files.filter(({ a, b, later }) => !(a && b) && !later && (a ?? b)!.size > 0);
-  const paths = both((side) => new Map(lone.flatMap((file) => (file[side] ? [[file[side].contentHash, file.path]] : []))));
+  const paths = both(
+    (side) => new Map(lone.flatMap((file) => (file[side] ? [[file[side].contentHash, file.path]] : []))),
+  );
   return new Map(
     lone.flatMap((file) => {
       const twin = file.a ? paths.b.get(file.a.contentHash) : paths.a.get(file.b!.contentHash);
@@ -105,7 +107,7 @@ export async function explainFiles(
   const toInspect = files.filter((file, at) => !byPlace[at] && contentDiffers(file));
   await session.contents.load(both((side) => toInspect.map((file) => file[side])));
   const renames = findRenames(files);
-const drafts: Draft[] = [];
+  const drafts: Draft[] = [];
   for (const [at, file] of files.entries()) {
     const { a, b, later } = file;
     const inspect = !byPlace[at] && contentDiffers(file);

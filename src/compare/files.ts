@@ -4,8 +4,9 @@ import type { Attributes, Change, TreeNode } from '../content/node.js';
 import type { ImageContent } from '../content/reading.js';
 import { nodeAt } from '../content/tree.js';
 import { baseLayerCount } from '../image/history.js';
-import { align, changeFrom, type Row } from './align.js';
+import { align, type Row } from './align.js';
 import { History, sameState, type Write } from './history.js';
+import { changeFrom } from './lists.js';
 import { both, other, SIDES } from './sides.js';
 import type { Both, Side } from './types.js';
 

@@ -1,8 +1,8 @@
 import type { ByteString } from '../base/bytes.js';
 import type { Attributes } from '../content/node.js';
 import type { ImageContent } from '../content/reading.js';
-import { sameAttributes } from '../content/tree.js';
-import { changeFrom } from './align.js';
+import { encodeAttributes, sameAttributes } from '../content/attributes.js';
+import { append, changeFrom, partitionPoint } from './lists.js';
 
 /** What a path became in one of the image's `steps`. */
 export interface Write {
@@ -14,18 +14,23 @@ export function sameState(a: Attributes | undefined, b: Attributes | undefined):
   return a && b ? sameAttributes(a, b) : a === b;
 }
 
+const FEW_WRITES = 8;
+
+const keyOf = (state: Attributes | undefined): string => (state ? encodeAttributes(state) : '');
+
 /** What some paths of one image were after each step. */
 export class History {
   readonly #writes = new Map<ByteString, Write[]>();
   /** The steps that removed a directory, and with it all below. */
   readonly #cleared = new Map<ByteString, number[]>();
 
+  /** For paths that many steps write: the first write of each state. */
+  readonly #states = new Map<ByteString, Map<string, Write>>();
+
   constructor(
     private readonly image: ImageContent,
     paths: ReadonlySet<ByteString>,
   ) {
-    const append = <T>(lists: Map<ByteString, T[]>, path: ByteString, item: T): void =>
-      void (lists.get(path)?.push(item) ?? lists.set(path, [item]));
     for (const [step, { changes }] of image.steps.entries()) {
       for (const { path, before, after } of changes) {
         if (paths.has(path)) append(this.#writes, path, { step, after });
@@ -36,20 +41,32 @@ export class History {
 
   /** The last thing that happened to a path, up to and with a step. */
   at(path: ByteString, step = Infinity): Write | undefined {
-    const write = this.#writes.get(path)?.findLast((one) => one.step <= step);
+    const writes = this.#writes.get(path) ?? [];
+    const write = writes[partitionPoint(writes, (one) => one.step <= step) - 1];
     if (!write?.after || this.#cleared.size === 0) return write;
     for (let slash = path.indexOf('/'); slash >= 0; slash = path.indexOf('/', slash + 1)) {
-      const removal = this.#cleared.get(path.slice(0, slash))?.find((at) => at > write.step && at <= step);
-      if (removal !== undefined) return { step: removal };
+      const removals = this.#cleared.get(path.slice(0, slash)) ?? [];
+      const removal = removals[partitionPoint(removals, (at) => at <= write.step)];
+      if (removal !== undefined && removal <= step) return { step: removal };
     }
     return write;
   }
 
   /** When the path came to be in this state, if it ever did. */
   reaching(path: ByteString, state: Attributes | undefined): Write | undefined {
-    return [...(this.#writes.get(path) ?? []), this.at(path)].find(
-      (write) => write && sameState(write.after, state),
-    );
+    const writes = this.#writes.get(path) ?? [];
+    const all = (): Write[] => [...writes, this.at(path) ?? []].flat();
+    if (writes.length <= FEW_WRITES) return all().find(({ after }) => sameState(after, state));
+    if (!this.#states.has(path))
+      this.#states.set(
+        path,
+        new Map(
+          all()
+            .reverse()
+            .map((write) => [keyOf(write.after), write]),
+        ),
+      );
+    return this.#states.get(path)!.get(keyOf(state));
   }
 
   /** The index of the layer behind a write. A step may hold directories that the layers before its own made. */

@@ -1,5 +1,6 @@
 import { byCodeUnit } from '../base/bytes.js';
 import type { ImageContent } from '../content/reading.js';
+import { append } from './lists.js';
 import type { Both } from './types.js';
 
 export type Pair = Partial<Both<ImageContent>>;
@@ -20,8 +21,7 @@ export function pairImages(a: ImageContent[], b: ImageContent[]): Pair[] {
   for (const keysOf of KEYS) {
     const placed = (image: ImageContent): string[] => keysOf(image).map((key) => `${image.platform} ${key}`);
     const waiting = new Map<string, ImageContent[]>();
-    for (const image of [...leftB].reverse())
-      for (const key of placed(image)) if (!waiting.get(key)?.push(image)) waiting.set(key, [image]);
+    for (const image of [...leftB].reverse()) for (const key of placed(image)) append(waiting, key, image);
     const take = (key: string): ImageContent | undefined => {
       let image;
       while ((image = waiting.get(key)?.pop()) && !leftB.delete(image));

@@ -306,7 +306,8 @@ export const NOISE_RULES: readonly NoiseRule[] = [
     id: 'pyc-time',
     title: 'Python bytecode',
     reason: 'its header holds the time of its source',
-    fix: PYC_FIX, paths: ['**/*.pyc'],
+    fix: PYC_FIX,
+    paths: ['**/*.pyc'],
     varies: 'by-content',
   },
   {

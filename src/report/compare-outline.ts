@@ -1,5 +1,6 @@
 // What the reports of a comparison say, before any of them gives it a form. Nothing here is escaped.
 import { count, shorten } from '../base/words.js';
+import { append } from '../compare/lists.js';
 import type { CauseCount, Comparison, Difference, PackageDrift } from '../compare/types.js';
 import type { Level } from '../content/levels.js';
 
@@ -71,7 +72,10 @@ export function nextText({ level, causes }: NonNullable<Comparison['next']>): st
 function whereOf({ images }: Comparison, { image, field, layer, step }: Difference): string {
   const { a, b } = layer ?? {};
   const numbers = a && b && a !== b ? `${a} of A, ${b} of B` : (a ?? b);
-  const parts = [images.length > 1 && field !== 'platform' && images[image]!.platform, layer && `layer ${numbers}`]
+  const parts = [
+    images.length > 1 && field !== 'platform' && images[image]!.platform,
+    layer && `layer ${numbers}`,
+  ]
     .filter(Boolean)
     .join(', ');
   return step ? `${parts}: ${step.replace(/\s+/g, ' ')}` : parts;
@@ -95,10 +99,7 @@ const keyOf = (image: number, { manager, name, a, b }: PackageDrift): string =>
 /** One line for each package, in place of its files. With `unfold`, the files follow it. */
 function packageLines(result: Comparison, differences: Difference[], unfold: boolean): Line[] {
   const files = new Map<string, Difference[]>();
-  for (const one of differences) {
-    const key = one.package ? keyOf(one.image, one.package) : '';
-    if (!files.get(key)?.push(one)) files.set(key, [one]);
-  }
+  for (const one of differences) append(files, one.package ? keyOf(one.image, one.package) : '', one);
   const linesFor = (subject: string, versions: string, own: Difference[], image: number): Line[] => {
     const where = result.images.length > 1 ? result.images[image]!.platform : '';
     const amount = count(new Set(own.map(({ path }) => path)).size, 'file');

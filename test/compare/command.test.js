@@ -21,14 +21,25 @@ t.test('exit codes', async (t) => {
 
 t.test('every format repeats the exclusions', async (t) => {
   for (const format of ['text', 'json', 'markdown', 'junit', 'html']) {
-    const result = await dsc(['compare', REFERENCE, testdata('changes/file-content.tar'), '--exclude', 'app/*.js', '--format', format]);
+    const result = await dsc([
+      'compare',
+      REFERENCE,
+      testdata('changes/file-content.tar'),
+      '--exclude',
+      'app/*.js',
+      '--format',
+      format,
+    ]);
     t.match(result, { code: 0, stdout: 'app/*.js' }, format);
   }
 });
 
 t.test('a pipe on either side is explained', async (t) => {
   const [a, b] = await pair(t, (turn) => [{ 'x.gz': gzip('x', turn ? LATE : EARLY) }]);
-  for (const args of [['-', b], [b, '-']]) {
+  for (const args of [
+    ['-', b],
+    [b, '-'],
+  ]) {
     const result = await dsc(['compare', ...args, '--json'], { input: readFileSync(a) });
     t.match(result.json().differences, [{ cause: 'gzip-header' }]);
   }
@@ -38,18 +49,28 @@ t.test('a pipe on either side is explained', async (t) => {
 
 t.test('--patch gives diffs that patch applies', needs('patch'), async (t) => {
   const many = (word) => Array.from({ length: 1500 }, (_, at) => `${word}${at}\n`).join('');
-  const files = (turn) => ({ text: `one\n${turn}\ncafé`, many: many(turn ? 'x' : 'y'), ...(turn && { added: 'new\n' }) });
+  const files = (turn) => ({
+    text: `one\n${turn}\ncafé`,
+    many: many(turn ? 'x' : 'y'),
+    ...(turn && { added: 'new\n' }),
+  });
   const [a, b] = await pair(t, (turn) => [files(turn)]);
   const { differences } = (await dsc(['compare', a, b, '--patch', '--all', '--json'])).json();
   const folder = scratch(t, files(0));
   await must('patch', ['-p1'], { cwd: folder, input: differences.map(({ patch }) => patch).join('') });
-  for (const [name, content] of Object.entries(files(1))) t.equal(readFileSync(join(folder, name), 'utf8'), content);
+  for (const [name, content] of Object.entries(files(1)))
+    t.equal(readFileSync(join(folder, name), 'utf8'), content);
   t.match((await dsc(['compare', a, b, '--patch'])).stdout, /\n-0\n\+1\n/);
   t.match((await dsc(['compare', a, b, '--patch'])).stdout, /more lines; --all shows them/);
 });
 
 t.test('keys and password hashes are not quoted', async (t) => {
-  const [a, b] = await pair(t, (turn) => [{ key: `-----BEGIN PRIVATE KEY-----\nsecret${turn}\n`, 'etc/shadow': `app:$y$secret${turn}:${turn + 1}:\n` }]);
+  const [a, b] = await pair(t, (turn) => [
+    {
+      key: `-----BEGIN PRIVATE KEY-----\nsecret${turn}\n`,
+      'etc/shadow': `app:$y$secret${turn}:${turn + 1}:\n`,
+    },
+  ]);
   t.notMatch((await dsc(['compare', a, b, '--patch', '--json'])).stdout, 'secret');
 });
 
@@ -65,8 +86,13 @@ t.test('--extract writes plain files, and only those that differ', async (t) => 
     ],
   ]);
   const target = join(scratch(t), 'new/folder');
-  t.match(await dsc(['compare', a, b, '--extract', target]), { code: 1, stderr: /2 files were not extracted/ });
-  const written = readdirSync(target, { recursive: true }).filter((name) => statSync(join(target, name)).isFile());
+  t.match(await dsc(['compare', a, b, '--extract', target]), {
+    code: 1,
+    stderr: /2 files were not extracted/,
+  });
+  const written = readdirSync(target, { recursive: true }).filter((name) =>
+    statSync(join(target, name)).isFile(),
+  );
   t.same(written.sort(), ['a/.layer-1/token', 'a/bin/tool', 'b/.layer-1/token', 'b/bin/tool', 'b/link/file']);
   t.equal(readFileSync(join(target, 'b/bin/tool'), 'utf8'), 'v1');
   t.equal(statSync(join(target, 'b/bin/tool')).mode & 0o7777, 0o600);
@@ -88,13 +114,15 @@ t.test('names and contents stay text', async (t) => {
 });
 
 t.test('JUnit has a case for the level and one for each cause', async (t) => {
-  const junit = async (other) => (await dsc(['compare', REFERENCE, testdata(other), '--format', 'junit'])).stdout;
+  const junit = async (other) =>
+    (await dsc(['compare', REFERENCE, testdata(other), '--format', 'junit'])).stdout;
   t.match(await junit('builds/buildah-oci-1.tar'), 'tests="1" failures="0"');
   t.match(await junit('changes/env.tar'), /tests="2" failures="2".*name="unexplained".*MODE/s);
 });
 
 t.test('reports stay short with many differences in many layers', async (t) => {
-  const layer = (number, turn) => Object.fromEntries(Array.from({ length: 40 }, (_, at) => [`d${number}/f${at}`, `${turn}`]));
+  const layer = (number, turn) =>
+    Object.fromEntries(Array.from({ length: 40 }, (_, at) => [`d${number}/f${at}`, `${turn}`]));
   const [a, b] = await pair(t, (turn) => Array.from({ length: 127 }, (_, number) => layer(number, turn)));
   const lines = async (...flags) => (await dsc(['compare', a, b, ...flags])).stdout.split('\n');
   const brief = await lines();

@@ -22,7 +22,9 @@ function withFixes(differences) {
       if (line.startsWith('ARG ')) args.add(line);
       else if (command) lines[at] = lines[at].replace(tool, command);
       else if (line.startsWith('RUN ')) {
-        const kept = fix.includes('in place of the zip command') ? lines[at].replace(/ && zip .*/, '') : lines[at];
+        const kept = fix.includes('in place of the zip command')
+          ? lines[at].replace(/ && zip .*/, '')
+          : lines[at];
         lines[at] = kept + line.slice('RUN ...'.length);
       }
     }
@@ -34,7 +36,13 @@ async function writeDocs(t, cwd) {
   const path = join(ROOT, 'docs/compare.md');
   const { stdout } = await dsc(['compare', 'first.tar', 'second.tar'], { cwd });
   const command = '$ dsc compare first.tar second.tar\n';
-  writeFileSync(path, readFileSync(path, 'utf8').replace(/\$ dsc compare first.tar second.tar\n.*?(?=```)/s, () => command + stdout));
+  writeFileSync(
+    path,
+    readFileSync(path, 'utf8').replace(
+      /\$ dsc compare first.tar second.tar\n.*?(?=```)/s,
+      () => command + stdout,
+    ),
+  );
   await dsc(['compare', 'first.tar', 'second.tar', '--format', 'html', '-o', 'report.html'], { cwd });
   const page = await openPage(t, join(cwd, 'report.html'));
   await page.screenshot({ path: join(ROOT, 'docs/compare.png'), fullPage: true });

@@ -15,16 +15,29 @@ t.test('the page in chromium', needs('chromium'), async (t) => {
       steps: ['COPY same /', `RUN ${NASTY}`],
     });
   const path = join(scratch(t), 'report.html');
-  const { code, stdout } = await dsc(['compare', await side(EARLY), await side(LATE), '--format', 'html', '-o', path]);
+  const { code, stdout } = await dsc([
+    'compare',
+    await side(EARLY),
+    await side(LATE),
+    '--format',
+    'html',
+    '-o',
+    path,
+  ]);
   t.equal(code, 1);
   t.notMatch(stdout, '@@', 'the terminal gets no diffs');
   const page = await openPage(t, path);
   const texts = (selector) => page.locator(`${selector}:visible`).allInnerTexts();
 
   t.same(await texts('h1'), ['Different at level content']);
-  t.same(await texts('.ladder b'), ['exact', 'layers', 'content', 'runtime', 'rootfs'].map((level) => `${level}: differs`));
+  t.same(
+    await texts('.ladder b'),
+    ['exact', 'layers', 'content', 'runtime', 'rootfs'].map((level) => `${level}: differs`),
+  );
   t.same(await texts('.stack .tag'), ['identical', 'different']);
-  const [left, , right] = await Promise.all((await page.locator('.stack tr:last-child td').all()).map((cell) => cell.boundingBox()));
+  const [left, , right] = await Promise.all(
+    (await page.locator('.stack tr:last-child td').all()).map((cell) => cell.boundingBox()),
+  );
   t.ok(left.y === right.y && left.x + left.width < right.x, 'the stacks stand side by side');
   t.same(await texts('.line .cells > :first-child'), [`/${NASTY}`, '/page.gz']);
   t.same([await texts('.remove'), await texts('.add')], [['-port=0'], ['+port=400']]);

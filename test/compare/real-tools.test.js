@@ -39,25 +39,64 @@ const IN_TURN = '$(if [ $TURN = 0 ]; then ls -r *.o; else ls *.o; fi)';
 
 // `keep` is what stays of the step around the fix, where the fix replaces a part of it.
 const CASES = [
-  { tools: ['gzip'], output: 'x.gz', step: 'gzip -c a.txt > ../x.gz', causes: ['gzip-header'], keep: ['', '-c a.txt > ../x.gz'] },
+  {
+    tools: ['gzip'],
+    output: 'x.gz',
+    step: 'gzip -c a.txt > ../x.gz',
+    causes: ['gzip-header'],
+    keep: ['', '-c a.txt > ../x.gz'],
+  },
   { tools: ['tar'], output: 'x.tgz', step: 'tar -czf ../x.tgz . && tar -xf ../x.tgz', causes: ['tar-times'] },
   { tools: ['tar'], output: 'x.tar', step: 'tar --format=pax -cf ../x.tar .', causes: ['tar-times'] },
   { tools: ['zip'], output: 'x.zip', step: 'zip -qr ../x.zip .', causes: ['zip-times'], keep: ['true'] },
-  { tools: ['zip'], output: 'x.zip', step: 'zip -qr - . | cat > ../x.zip', causes: ['zip-times'], keep: ['true'] },
+  {
+    tools: ['zip'],
+    output: 'x.zip',
+    step: 'zip -qr - . | cat > ../x.zip',
+    causes: ['zip-times'],
+    keep: ['true'],
+  },
   { tools: ['zip'], output: 'x.zip', step: 'zip -qr -fz ../x.zip .', causes: ['zip-times'], keep: ['true'] },
-  { tools: ['gcc', 'ar'], output: 'x.a', step: `${OBJECTS} && ar rcsU ../x.a ${IN_TURN}`, causes: ['ar-times', 'ar-order'], keep: [`${OBJECTS} &&`] },
-  { tools: ['gcc', 'objcopy'], output: 'x', step: 'gcc -Wl,--build-id=0x0123456789abcde$TURN -o ../x main.c', causes: ['build-id'] },
+  {
+    tools: ['gcc', 'ar'],
+    output: 'x.a',
+    step: `${OBJECTS} && ar rcsU ../x.a ${IN_TURN}`,
+    causes: ['ar-times', 'ar-order'],
+    keep: [`${OBJECTS} &&`],
+  },
+  {
+    tools: ['gcc', 'objcopy'],
+    output: 'x',
+    step: 'gcc -Wl,--build-id=0x0123456789abcde$TURN -o ../x main.c',
+    causes: ['build-id'],
+  },
   { tools: ['python3'], output: 'src/m.pyc', step: 'python3 -m compileall -qb m.py', causes: ['pyc-time'] },
   { tools: ['sort'], output: 'x', step: `printf '%s\\n' $TURN $((1 - TURN)) > ../x`, causes: ['line-order'] },
-  { tools: ['sed'], output: 'x', step: `if [ $TURN = 0 ]; then printf 'a\\r\\n'; else echo a; fi > ../x`, causes: ['line-ends'] },
-  { tools: ['date'], output: 'x', step: 'date -u -d "@${SOURCE_DATE_EPOCH:-$TIME}" > ../x', causes: ['text-dates'] },
+  {
+    tools: ['sed'],
+    output: 'x',
+    step: `if [ $TURN = 0 ]; then printf 'a\\r\\n'; else echo a; fi > ../x`,
+    causes: ['line-ends'],
+  },
+  {
+    tools: ['date'],
+    output: 'x',
+    step: 'date -u -d "@${SOURCE_DATE_EPOCH:-$TIME}" > ../x',
+    causes: ['text-dates'],
+  },
   {
     tools: ['root', 'useradd'],
     output: 'etc/shadow',
     step: 'mkdir ../etc && touch ../etc/passwd ../etc/group ../etc/shadow && SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$TIME} useradd --no-log-init --prefix "$PWD/.." app',
     causes: ['shadow-day'],
   },
-  { tools: ['jar'], output: 'x.jar', step: 'jar --create --file ../x.jar a.txt m.py', causes: ['zip-times'], keep: ['', '--file ../x.jar a.txt m.py'] },
+  {
+    tools: ['jar'],
+    output: 'x.jar',
+    step: 'jar --create --file ../x.jar a.txt m.py',
+    causes: ['zip-times'],
+    keep: ['', '--file ../x.jar a.txt m.py'],
+  },
 ];
 
 for (const { tools, output, step, causes, keep = [step] } of CASES) {
@@ -71,7 +110,8 @@ for (const { tools, output, step, causes, keep = [step] } of CASES) {
 }
 
 t.test('a program that holds its build time is more than its build ID', needs('gcc'), async (t) => {
-  const step = 'echo "const char *built = \\"built at second $TIME\\";" >> main.c && gcc -Wl,--build-id -o ../x main.c';
+  const step =
+    'echo "const char *built = \\"built at second $TIME\\";" >> main.c && gcc -Wl,--build-id -o ../x main.c';
   const { unexplained } = inspect('x', ...(await twice(t, step, 'x')));
   t.match(unexplained, /second 1700000000" -> .*second 1700086400", in section \.rodata/);
 });

@@ -8,6 +8,7 @@ import { cleanPath, splitPath } from '../../tar/path.js';
 import { CAUSES } from '../causes.js';
 import type { Contents } from '../contents.js';
 import type { FileDifference } from '../files.js';
+import { append } from '../lists.js';
 import { both, SIDES } from '../sides.js';
 import type { Both, PackageDrift } from '../types.js';
 import { apk } from './apk.js';
@@ -66,12 +67,7 @@ async function readRecords(
       }),
     );
     if (!a || !b) continue;
-    for (const side of SIDES) {
-      for (const one of { a, b }[side]) {
-        if (installed[side].has(one.key)) installed[side].get(one.key)!.push(one);
-        else installed[side].set(one.key, [one]);
-      }
-    }
+    for (const side of SIDES) for (const one of { a, b }[side]) append(installed[side], one.key, one);
   }
   return installed;
 }

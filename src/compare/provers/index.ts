@@ -55,9 +55,16 @@ export class Inspector {
         if (depth >= limits['nested-depth']) throw limitError(limits, 'nested-depth');
         depth++;
         const finding = look(inner);
-depth--;
-// A fix for a member must not be aimed at the archive.
-return 'reasons' in finding ? { reasons: finding.reasons.map((one) => ({ ...one, fix: one.fix.replaceAll(/\bFILE\b/g, 'MEMBER') })) } : finding;
+        depth--;
+        // A fix for a member must not be aimed at the archive.
+        return 'reasons' in finding
+          ? {
+              reasons: finding.reasons.map((one) => ({
+                ...one,
+                fix: one.fix.replaceAll(/\bFILE\b/g, 'MEMBER'),
+              })),
+            }
+          : finding;
       },
       room: () => Math.min(room, limits['nested-size']),
       spend: (bytes) => {

@@ -67,5 +67,5 @@ export const proveTar: Prover = (versions, probe) => {
   if (!a || !b) return undefined;
   if (!a.tail.equals(b.tail)) return { unexplained: 'what follows the end of the tar archive differs' };
   const fix = a.members.some(({ times }) => times.includes('"ctime"')) ? PAX_FIX : undefined;
-return compareMembers('tar', { a: a.members, b: b.members }, probe, fix);
+  return compareMembers('tar', { a: a.members, b: b.members }, probe, fix);
 };

@@ -69,9 +69,15 @@ interface Directory {
   ending: Buffer;
 }
 
-function findDirectory(bytes: Buffer): Directory {
+/** Where the end record is, which a comment may follow. -1 if there is none. */
+export function findEnd(bytes: Buffer): number {
   const from = Math.max(0, bytes.length - 22 - 0xffff);
-  const at = from + bytes.subarray(from).lastIndexOf('PK\x05\x06', -22, 'latin1');
+  const at = bytes.subarray(from).lastIndexOf('PK\x05\x06', -22, 'latin1');
+  return at < 0 ? -1 : from + at;
+}
+
+function findDirectory(bytes: Buffer): Directory {
+  const at = findEnd(bytes);
   const record = slice(bytes, at, 22);
   expect(record.readUInt32LE(0) === END && record.readUInt32LE(4) === 0);
   expect(at + 22 + record.readUInt16LE(20) === bytes.length);

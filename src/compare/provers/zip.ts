@@ -1,7 +1,7 @@
 import { EPOCH_FIX } from '../rules.js';
 import type { Prover } from './finding.js';
 import { compareMembers, type Member } from './members.js';
-import { NotZip, parseZip } from './zip-format.js';
+import { findEnd, NotZip, parseZip } from './zip-format.js';
 
 // The jar tool marks its first member with the extra field 0xcafe.
 const JAR_TOOL_MARK = /^feca/;
@@ -24,6 +24,7 @@ function fixFor(name: string, members: Member[]): string | undefined {
 }
 
 export const proveZip: Prover = (versions, probe) => {
+  if (findEnd(versions.a) < 0 || findEnd(versions.b) < 0) return undefined;
   try {
     const [a, b] = [parseZip(versions.a, probe), parseZip(versions.b, probe)];
     if (!a.prefix.equals(b.prefix)) return { unexplained: 'what comes before the zip archive differs' };
