@@ -27,18 +27,18 @@ td { border-top: 1px solid var(--line); }
 .stack td { white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 .stack .state { width: 116px; text-align: center; }
 .stack .soft { display: inline-block; min-width: 22px; }
-.stack .size { float: right; margin-left: 8px; font-size: 12px; }
+.stack .size { float: right; margin-left: 8px; font-size: 12px; line-height: 21px; }
 .tag { padding: 1px 9px; border-radius: 10px; font-size: 12px; font-weight: 600; white-space: nowrap;
   color: var(--good); background: var(--good-bg); }
 .tag.unexplained, .tag.different { color: var(--bad); background: var(--bad-bg); }
 .tag.likely, .tag.unpaired { color: var(--warn); background: var(--warn-bg); }
-.bar { display: flex; gap: 12px; align-items: baseline; justify-content: space-between; }
+.bar { display: flex; gap: 12px; align-items: baseline; justify-content: space-between; margin-bottom: 4px; }
 input { width: min(380px, 55%); padding: 6px 10px; border: 1px solid var(--line); border-radius: 6px;
   background: var(--card); color: inherit; font: inherit; }
 .cause header { display: flex; gap: 10px; align-items: baseline; padding: 8px 12px; }
 .cause header code { margin-left: auto; white-space: nowrap; }
 .line, .fix, .more { padding: 5px 12px; border-top: 1px solid var(--line); }
-.cells { display: grid; grid-template-columns: 30fr 36fr 34fr; gap: 14px; }
+.cells { display: grid; grid-template-columns: 34fr 30fr 36fr; gap: 14px; }
 .cells code { white-space: pre-wrap; }
 .fix { display: flex; gap: 12px; background: var(--page); }
 .fix b { flex: none; }

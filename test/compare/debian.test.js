@@ -45,7 +45,12 @@ async function writeDocs(t, cwd) {
   );
   await dsc(['compare', 'first.tar', 'second.tar', '--format', 'html', '-o', 'report.html'], { cwd });
   const page = await openPage(t, join(cwd, 'report.html'));
-  await page.screenshot({ path: join(ROOT, 'docs/compare.png'), fullPage: true });
+  const { y: height } = await page.locator('.cause').nth(5).boundingBox();
+  await page.screenshot({
+    path: join(ROOT, 'docs/compare.png'),
+    fullPage: true,
+    clip: { x: 0, y: 0, width: 1180, height },
+  });
 }
 
 t.setTimeout(900_000);

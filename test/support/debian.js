@@ -83,7 +83,7 @@ export async function debianBuilder(t) {
   const buildah = async (...args) => (await must('buildah', args, { env })).stdout.trim();
   const container = await buildah('from', 'scratch');
   await buildah('add', '--quiet', container, await debianBase(), '/');
-  await buildah('config', '--cmd', 'bash', container);
+  await buildah('config', '--cmd', 'bash', '--created-by', 'mmdebstrap', container);
   await buildah('commit', '--quiet', '--rm', container, BASE_IMAGE);
   const deb = join(scratch(t), 'greeter.deb');
   await must('dpkg-deb', ['--root-owner-group', '--build', scratch(t, PACKAGE), deb]);
