@@ -1,0 +1,20 @@
+import { audit } from '../../dist/lib/audit/index.js';
+import { scratch } from './dsc.js';
+
+export const PINNED = `debian:12@sha256:${'a'.repeat(64)}`;
+export const COMMIT = '0123456789abcdef0123456789abcdef01234567';
+
+/** Audits a Dockerfile in a context of `files`. `recipe` adds to its source. */
+export function auditText(t, Dockerfile, { files, recipe, ...options } = {}) {
+  return audit({ source: { context: scratch(t, { Dockerfile, ...files }), ...recipe } }, options);
+}
+
+/** Each case is the steps after a pinned FROM, or `[steps, files]`. */
+export async function bothWays(t, rule, { flagged, clean }) {
+  for (const [cases, wanted] of [[flagged, [rule]], [clean, []]]) {
+    for (const [steps, files] of cases.map((one) => [one].flat())) {
+      const { findings } = await auditText(t, `FROM ${PINNED}\n${steps}\n`, { files });
+      t.same(findings.map((finding) => finding.rule), wanted, `${wanted[0] ?? 'clean'}: ${JSON.stringify(steps)}`);
+    }
+  }
+}
