@@ -72,11 +72,7 @@ export class Build {
     const [kind, name = ''] = cut(doubt, ':');
     const { byBuildKit } = this.history;
     if (kind === 'base') return `the base image may set ${name}`;
-    if (kind === 'builder') {
-      return byBuildKit && this.plan.builder === 'docker'
-        ? undefined
-        : `builders give ${name} different values`;
-    }
+    if (kind === 'builder') return `builders give ${name} different values`;
     if (kind === 'host') {
       const sure = this.#trustsPlatform && (name === 'TARGETARCH' || name === 'TARGETOS');
       return sure ? undefined : `${name} is not known without --platform or --build-arg`;
@@ -87,8 +83,7 @@ export class Build {
       return sure ? undefined : `builders give ${name} different values`;
     }
     if (!this.#given.has(name)) return `the build may have had --build-arg ${name}`;
-    const overridden =
-      !byBuildKit && (this.environment.get(name) ?? this.#given.get(name)) !== this.#given.get(name);
+    const overridden = (this.environment.get(name) ?? this.#given.get(name)) !== this.#given.get(name);
     return overridden ? `the image's ENV ${name} may override the argument` : undefined;
   }
 

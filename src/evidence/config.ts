@@ -26,10 +26,10 @@ function flagExcuse(
   { history }: Build,
   keyword: string,
   spellings: string[][],
-  lacking: boolean,
+  found: string | undefined,
 ): string | undefined {
-  const hasFlag = keyword === 'LABEL' ? !lacking || history.mayBeBuildah : history.mayBeBuildah;
-  const open = history.complete ? spellings.some((words) => history.shows(keyword, words)) : true;
+  const hasFlag = keyword === 'LABEL' ? found !== undefined || history.mayBeBuildah : history.mayBeBuildah;
+  const open = history.complete ? spellings.some((words) => history.shows(keyword, words, [words[0]!, found ?? ''])) : true;
   return hasFlag && open ? `a flag of the builder may have changed this ${keyword}` : undefined;
 }
 
@@ -42,7 +42,7 @@ function* pairClaims(build: Build, own: OwnStep): Generator<[string, Claim]> {
     const found = keyword === 'ENV' ? build.environment.get(name.text) : stringOr(labels[name.text]);
     const spellings = [[name.text, value.text], instruction.words.slice(at, at + 2)];
     const excuse = (): string | undefined =>
-      build.doubtOf([name, value]) ?? flagExcuse(build, keyword, spellings, found === undefined);
+      build.doubtOf([name, value]) ?? flagExcuse(build, keyword, spellings, found);
     // A build argument may be a secret that this image does not hold.
     const wanted = doubted(value, 'argument').length > 0 ? instruction.words[at + 1]! : value.text;
     yield [

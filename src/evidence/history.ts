@@ -62,7 +62,7 @@ export class History {
     this.byKaniko = last?.author === 'kaniko';
     const labelled = objectOr(objectOr(config.config).Labels)['io.buildah.version'] !== undefined;
     this.mayBeBuildah = !this.byBuildKit && (labelled || (marked && !config.docker_version));
-    const usual = marked && written.length > 1 && Boolean(lastEntry?.keyword) && !this.byKaniko;
+    const usual = marked && (written.length > 1 || !this.mayBeBuildah) && Boolean(lastEntry?.keyword) && !this.byKaniko;
     this.complete = this.byBuildKit || usual;
     this.layered = this.complete && this.#countsLayers && !squashed && (this.byBuildKit || !copiesShare);
   }
@@ -75,17 +75,19 @@ export class History {
     return fits && this.#countsLayers ? own : undefined;
   }
 
-  /** Whether an instruction of this kind said these words. */
-  shows(keyword: string, words: string[]): boolean {
-    const wanted = loosely(words.join(' '));
-    return this.entries.some((entry) => entry.keyword === keyword && loosely(entry.text).includes(wanted));
+  /** Whether an instruction of this kind said these words, and not as the start of the `other` ones. */
+  shows(keyword: string, words: string[], other: string[]): boolean {
+    const [wanted, rival] = [loosely(words.join(' ')), loosely(other.join(' '))];
+    const hidesIt = rival.length > wanted.length && rival.startsWith(wanted);
+    const texts = this.entries.filter((entry) => entry.keyword === keyword).map(({ text }) => loosely(text));
+    return texts.some((text) => text.includes(wanted) && !(hidesIt && text.includes(rival)));
   }
 }
 
 /** Whether an entry can be the record of this RUN. */
 export function recordsCommand({ text }: Recorded, { instruction }: Step): boolean {
   const { words, heredocs, trailer } = instruction;
-  const squeezed = (command: string): string => command.replace(/[^A-Za-z0-9]+/g, '');
+  const squeezed = (command: string): string => command.replace(/[^!-~]|["',[\]\\]/g, '');
   if (heredocs.length > 0 || trailer !== '') return true;
   const [recorded, command] = [squeezed(text.replace(/ # buildkit$/, '')), squeezed(words.join(''))];
   // Only BuildKit is sure to write nothing after the command, and buildah keeps the escapes of the JSON form.

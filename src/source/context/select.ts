@@ -135,8 +135,8 @@ export class Selector {
       const views = matchWildcards(components, this.options.dialect === 'buildah', resolve);
       for (const view of views.sort((a, b) => (a.entry.path < b.entry.path ? -1 : 1))) {
         const { path, type } = view.entry;
-        const target = type === 'symlink' ? resolve(path.split('/')).node : view;
-        if (target?.present) add(path.slice(path.lastIndexOf('/') + 1), target);
+        const target = type === 'symlink' ? this.#existing(selection, path.split('/')) : view;
+        if (target) add(path.slice(path.lastIndexOf('/') + 1), target);
       }
     } else {
       const view = this.#existing(selection, components);
@@ -169,7 +169,7 @@ export class Selector {
     const { node, links, components: reached } = this.#resolve(selection, components);
     if (node?.present) return node;
     if (this.leavesOut(read.context, components) || this.leavesOut(read.context, reached)) return undefined;
-    const name = shorten(read.path.text, 300);
+    const name = shorten(toText(components.join('/')), 300);
     const file = this.ignoreFileFor(read);
     const rule = file && reached.reduce((filter, next) => filter.child(next), file.filter).decidedBy;
     if (node && rule?.negated === false) {
