@@ -29,7 +29,9 @@ function flagExcuse(
   found: string | undefined,
 ): string | undefined {
   const hasFlag = keyword === 'LABEL' ? found !== undefined || history.mayBeBuildah : history.mayBeBuildah;
-  const open = history.complete ? spellings.some((words) => history.shows(keyword, words, [words[0]!, found ?? ''])) : true;
+  const open = history.complete
+    ? spellings.some((words) => history.shows(keyword, words, [words[0]!, found ?? '']))
+    : true;
   return hasFlag && open ? `a flag of the builder may have changed this ${keyword}` : undefined;
 }
 

@@ -62,7 +62,8 @@ export class History {
     this.byKaniko = last?.author === 'kaniko';
     const labelled = objectOr(objectOr(config.config).Labels)['io.buildah.version'] !== undefined;
     this.mayBeBuildah = !this.byBuildKit && (labelled || (marked && !config.docker_version));
-    const usual = marked && (written.length > 1 || !this.mayBeBuildah) && Boolean(lastEntry?.keyword) && !this.byKaniko;
+    const usual =
+      marked && (written.length > 1 || !this.mayBeBuildah) && Boolean(lastEntry?.keyword) && !this.byKaniko;
     this.complete = this.byBuildKit || usual;
     this.layered = this.complete && this.#countsLayers && !squashed && (this.byBuildKit || !copiesShare);
   }

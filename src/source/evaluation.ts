@@ -1,8 +1,8 @@
 import { throwIfInterrupted, type DscError } from '../base/errors.js';
-import type { WorkOptions } from '../base/work-options.js';
+
 import { byContextAndPath, checksumOf, partHash } from './checksum.js';
 import type { Entry } from './context/disk.js';
-import { hashEntries } from './context/hash-entries.js';
+import { hashEntries, type HashOptions } from './context/hash-entries.js';
 import { entriesOf, type Selection, type Selector } from './context/select.js';
 import type { Part } from './parts.js';
 import type { Plan } from './plan/stage.js';
@@ -44,7 +44,7 @@ export async function readInputs(
   parts: SelectedPart[],
   plan: Plan | undefined,
   fullPermissions: boolean,
-  options: WorkOptions,
+  options: HashOptions,
 ): Promise<void> {
   const file = plan?.file ?? '';
   const unread = new Set<Entry>();

@@ -1,6 +1,6 @@
 import type { SourceRecipe } from './recipe.js';
 import type { SourceChecksum } from './result.js';
-import { Source, type Evaluation, type SourceOptions } from './source.js';
+import { Source, type SourceOptions } from './source.js';
 import { summarize } from './summary.js';
 
 export type { Builder, SourceRecipe } from './recipe.js';
@@ -13,7 +13,5 @@ export async function sourceChecksum(
   options: SourceOptions = {},
 ): Promise<SourceChecksum> {
   const source = await Source.open(recipe, options);
-  const evaluations: Evaluation[] = [];
-  for (const platform of source.platforms) evaluations.push(await source.evaluate(platform));
-  return summarize(...evaluations);
+  return summarize(...(await source.evaluateAll()));
 }

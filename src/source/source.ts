@@ -4,7 +4,7 @@ import { resolveLimits, type Limits } from '../base/limits.js';
 import type { WorkOptions } from '../base/work-options.js';
 import type { Dialect } from '../glob/rule.js';
 import { Disks } from './context/disk.js';
-import { componentsOf } from './context/paths.js';
+import { componentsOf } from '../glob/links.js';
 import { Selector, type SelectorOptions } from './context/select.js';
 import { hashParts, readInputs, selectParts, type HashedPart, type SelectedPart } from './evaluation.js';
 import { imagesOf, resolveImages, type ResolveOptions } from './images.js';
@@ -98,13 +98,23 @@ export class Source {
     const warnings = [
       ...(plan ? planWarnings(plan, resolveBases) : []),
       ...selector.ignoreFilesUsed().flatMap((file) => ignoreWarnings(file, dialectOf(plan))),
-      ...(plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []),
     ];
     if (options.strict) refuseBlindSpots(warnings);
     if (plan && resolveBases) await resolveImages(plan, this.#digests, options);
-    await readInputs(selected, plan, fullPermissions, options);
+    let rivalry: SourceWarning[] | undefined;
+    const compareBuilders = (): SourceWarning[] =>
+      (rivalry ??= plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []);
+    await readInputs(selected, plan, fullPermissions, { ...options, onThreads: compareBuilders });
+    warnings.push(...compareBuilders());
     const hashed = hashParts(selected, plan, { fullPermissions, digests: this.#digests });
     return { source: this, recipe, plan, ...hashed, images: imagesOf(plan, this.#digests), warnings };
+  }
+
+  /** For each of the recipe's platforms, in order. */
+  async evaluateAll(): Promise<Evaluation[]> {
+    const evaluations: Evaluation[] = [];
+    for (const platform of this.platforms) evaluations.push(await this.evaluate(platform));
+    return evaluations;
   }
 
   selector(plan: Plan | undefined, instead: Partial<SelectorOptions> = {}): Selector {

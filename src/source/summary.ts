@@ -11,9 +11,19 @@ function merged<Item>([first = [], ...others]: Item[][]): Item[] {
   return [...first, ...others.flat().filter(isNew)];
 }
 
+/** As `summarize`, for one who needs no list of the inputs. */
+export function outcomeOf(...evaluations: Evaluation[]): Pick<SourceChecksum, 'checksum' | 'warnings'> {
+  const checksums = evaluations.map(({ checksum }) => checksum);
+  return {
+    checksum: checksums.length > 1 ? combinedChecksum(checksums) : checksums[0]!,
+    warnings: merged(evaluations.map(({ warnings }) => warnings)),
+  };
+}
+
 /** As plain data. Several evaluations are those of one recipe's platforms, in their order. */
 export function summarize(...evaluations: Evaluation[]): SourceChecksum {
-  const { plan, recipe, checksum } = evaluations[0]!;
+  const { plan, recipe } = evaluations[0]!;
+  const { checksum, warnings } = outcomeOf(...evaluations);
   const readers = evaluations.flatMap(({ parts }) =>
     parts.map(({ part, inputs }) => ({ line: part.line, inputs })),
   );
@@ -25,11 +35,11 @@ export function summarize(...evaluations: Evaluation[]): SourceChecksum {
     })),
   );
   return {
-    checksum: evaluations.length > 1 ? combinedChecksum(evaluations.map((one) => one.checksum)) : checksum,
+    checksum,
     ...(plan && { dockerfile: plan.file, builder: plan.builder }),
     files: listFiles(readers, recipe.fullPermissions ?? false),
     instructions: merged(instructions),
     images: merged(evaluations.map(({ images }) => images)),
-    warnings: merged(evaluations.map(({ warnings }) => warnings)),
+    warnings,
   };
 }

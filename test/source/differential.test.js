@@ -10,9 +10,16 @@ const seeds = (usual) => Number(process.env.DSC_TEST_SEEDS ?? usual);
 
 t.test('generated builds, by BuildKit', needs(...DOCKER_TOOLS), async (t) => {
   const daemon = await startDocker(t);
-  const { stdout: version } = await must('docker', ['version', '--format', '{{.Client.Version}}'], { env: daemon });
+  const { stdout: version } = await must('docker', ['version', '--format', '{{.Client.Version}}'], {
+    env: daemon,
+  });
   const oldDocker = parseInt(version) < 23;
-  await testGenerated(t, { build: await dockerBuilder(t, { buildKit: true, daemon }), builder: 'docker', oldDocker, seeds: seeds(25) });
+  await testGenerated(t, {
+    build: await dockerBuilder(t, { buildKit: true, daemon }),
+    builder: 'docker',
+    oldDocker,
+    seeds: seeds(25),
+  });
 });
 
 t.test('generated builds, by buildah', needs(...BUILDAH_TOOLS), async (t) => {

@@ -33,7 +33,16 @@ const FROM = `FROM ${BASE}`;
 /** `only` lists the modes that can build it, and `layered` edits are provable only where each step has a layer. */
 const SHAPES = {
   'files, folders, wildcards and links': {
-    lines: ['FROM scratch', 'COPY a.txt /renamed', 'COPY run.sh b.txt /d/', 'COPY app /app', 'COPY conf/*.ini /c/', 'COPY link.txt /l/', 'COPY linkdir /ld', 'COPY empty /d'],
+    lines: [
+      'FROM scratch',
+      'COPY a.txt /renamed',
+      'COPY run.sh b.txt /d/',
+      'COPY app /app',
+      'COPY conf/*.ini /c/',
+      'COPY link.txt /l/',
+      'COPY linkdir /ld',
+      'COPY empty /d',
+    ],
     stale: {
       renamed: { 'a.txt': 'edited' },
       'd/run.sh': { 'run.sh': 0o644 },
@@ -46,8 +55,20 @@ const SHAPES = {
     },
   },
   "a base image's links and folders": {
-    lines: [FROM, 'COPY a.txt /lib/', 'COPY b.txt /bin', 'COPY app /lib/app', 'COPY conf/dev.ini /etc/localtime', 'COPY run.sh /srv/old.txt', 'COPY conf/prod.ini ./'],
-    stale: { 'usr/lib/a.txt': { 'a.txt': 'edited' }, 'usr/bin/b.txt': { 'b.txt': 'edited' }, 'srv/prod.ini': { 'conf/prod.ini': 'edited' } },
+    lines: [
+      FROM,
+      'COPY a.txt /lib/',
+      'COPY b.txt /bin',
+      'COPY app /lib/app',
+      'COPY conf/dev.ini /etc/localtime',
+      'COPY run.sh /srv/old.txt',
+      'COPY conf/prod.ini ./',
+    ],
+    stale: {
+      'usr/lib/a.txt': { 'a.txt': 'edited' },
+      'usr/bin/b.txt': { 'b.txt': 'edited' },
+      'srv/prod.ini': { 'conf/prod.ini': 'edited' },
+    },
   },
   'a folder copied over a link': {
     files: { 'over/lib/x': 'x', 'over/etc/localtime': 'CET' },
@@ -55,8 +76,22 @@ const SHAPES = {
     mayFail: true,
   },
   'owners by number and by name': {
-    lines: [FROM, 'COPY --chown=5 a.txt /n', 'COPY --chown=5:6 a.txt /nn', 'COPY --chown=app b.txt /u', 'COPY --chown=app:app app /ug', 'COPY --chown=7:staff run.sh /g', 'USER app', 'COPY empty /root-still'],
-    stale: { n: ['--chown=5 ', '--chown=5:9 '], u: ['--chown=app b', '--chown=root b'], g: [':staff', ':app'], 'root-still': ['COPY empty', 'COPY --chown=app empty'] },
+    lines: [
+      FROM,
+      'COPY --chown=5 a.txt /n',
+      'COPY --chown=5:6 a.txt /nn',
+      'COPY --chown=app b.txt /u',
+      'COPY --chown=app:app app /ug',
+      'COPY --chown=7:staff run.sh /g',
+      'USER app',
+      'COPY empty /root-still',
+    ],
+    stale: {
+      n: ['--chown=5 ', '--chown=5:9 '],
+      u: ['--chown=app b', '--chown=root b'],
+      g: [':staff', ':app'],
+      'root-still': ['COPY empty', 'COPY --chown=app empty'],
+    },
   },
   'a user that a later RUN renumbers': {
     lines: [FROM, 'COPY --chown=app a.txt /a', fsop('write', '/etc/passwd', 'app:x:99:99::/:/x')],
@@ -67,22 +102,89 @@ const SHAPES = {
     stale: { a: ['=755', '=750'] },
   },
   archives: {
-    files: { 'x.tar': await bundle('one'), 'y.tgz': gzipSync(await bundle('one')), 'plain.gz': gzipSync('plain') },
-    lines: ['FROM scratch', 'ADD x.tar /x', 'ADD --chown=3:3 y.tgz a.txt /y/', 'ADD plain.gz /p/', 'COPY x.tar /kept/'],
-    stale: { 'x/pkg/one': { 'x.tar': await bundle('1') }, 'y/pkg/one': { 'y.tgz': gzipSync(await bundle('1')) }, 'p/plain.gz': { 'plain.gz': gzipSync('edited') } },
+    files: {
+      'x.tar': await bundle('one'),
+      'y.tgz': gzipSync(await bundle('one')),
+      'plain.gz': gzipSync('plain'),
+    },
+    lines: [
+      'FROM scratch',
+      'ADD x.tar /x',
+      'ADD --chown=3:3 y.tgz a.txt /y/',
+      'ADD plain.gz /p/',
+      'COPY x.tar /kept/',
+    ],
+    stale: {
+      'x/pkg/one': { 'x.tar': await bundle('1') },
+      'y/pkg/one': { 'y.tgz': gzipSync(await bundle('1')) },
+      'p/plain.gz': { 'plain.gz': gzipSync('edited') },
+    },
   },
   overwrites: {
-    lines: ['FROM scratch', 'COPY a.txt /x', 'COPY b.txt /x', 'COPY a.txt other/a.txt /d/', 'COPY other /e', 'COPY --chown=1:1 a.txt /e/', 'COPY a.txt /e/', 'COPY a.txt /e/'],
+    lines: [
+      'FROM scratch',
+      'COPY a.txt /x',
+      'COPY b.txt /x',
+      'COPY a.txt other/a.txt /d/',
+      'COPY other /e',
+      'COPY --chown=1:1 a.txt /e/',
+      'COPY a.txt /e/',
+      'COPY a.txt /e/',
+    ],
     stale: { x: { 'b.txt': 'edited' } },
   },
   'a RUN that edits, moves and deletes what was copied': {
-    lines: [FROM, 'COPY a.txt b.txt run.sh /d/', 'COPY conf /lib/', fsop('write', '/d/a.txt', 'x', 'rm', '/d/b.txt', 'chmod', '/d/run.sh', '600', 'rm', '/lib', 'write', '/d/made', 'y'), 'COPY app /app'],
+    lines: [
+      FROM,
+      'COPY a.txt b.txt run.sh /d/',
+      'COPY conf /lib/',
+      fsop(
+        'write',
+        '/d/a.txt',
+        'x',
+        'rm',
+        '/d/b.txt',
+        'chmod',
+        '/d/run.sh',
+        '600',
+        'rm',
+        '/lib',
+        'write',
+        '/d/made',
+        'y',
+      ),
+      'COPY app /app',
+    ],
     stale: { 'app/main.js': { 'app/main.js': 'edited' } },
-    layered: { 'd/a.txt': { 'a.txt': 'edited' }, 'd/b.txt': { 'b.txt': 'edited' }, 'usr/lib/dev.ini': { 'conf/dev.ini': null }, 'd/new': ['COPY conf', 'COPY other/a.txt /d/new\nCOPY conf'] },
+    layered: {
+      'd/a.txt': { 'a.txt': 'edited' },
+      'd/b.txt': { 'b.txt': 'edited' },
+      'usr/lib/dev.ini': { 'conf/dev.ini': null },
+      'd/new': ['COPY conf', 'COPY other/a.txt /d/new\nCOPY conf'],
+    },
   },
   stages: {
-    lines: ['FROM scratch AS tools', 'COPY b.txt /out/a.txt', 'FROM scratch AS unused', 'COPY empty /unused', 'FROM scratch AS parent', 'ENV A=1', 'WORKDIR /w', 'COPY a.txt conf/dev.ini ./', 'COPY run.sh /kept', 'CMD ["parent"]', 'FROM parent', 'COPY --from=tools /out/ /w/', 'COPY app rel', 'ENTRYPOINT ["child"]'],
-    stale: { kept: { 'run.sh': 'edited' }, 'w/rel/main.js': { 'app/main.js': 'edited' }, 'Env.A': ['A=1', 'A=2'] },
+    lines: [
+      'FROM scratch AS tools',
+      'COPY b.txt /out/a.txt',
+      'FROM scratch AS unused',
+      'COPY empty /unused',
+      'FROM scratch AS parent',
+      'ENV A=1',
+      'WORKDIR /w',
+      'COPY a.txt conf/dev.ini ./',
+      'COPY run.sh /kept',
+      'CMD ["parent"]',
+      'FROM parent',
+      'COPY --from=tools /out/ /w/',
+      'COPY app rel',
+      'ENTRYPOINT ["child"]',
+    ],
+    stale: {
+      kept: { 'run.sh': 'edited' },
+      'w/rel/main.js': { 'app/main.js': 'edited' },
+      'Env.A': ['A=1', 'A=2'],
+    },
   },
   'a target': {
     lines: ['FROM scratch AS first', 'COPY a.txt /', 'FROM scratch', 'COPY b.txt /'],
@@ -91,7 +193,24 @@ const SHAPES = {
     stale: { 'a.txt': { 'a.txt': 'edited' } },
   },
   config: {
-    lines: ['FROM scratch', 'COPY a.txt /', 'ENV A=1 B="two words" C=\'$A\' D=x\\ y', 'ENV A=2 E=$A', 'ENV OLD a "b" c', 'ENV PATH=/opt:$PATH', 'LABEL "a.b"="c d" e=$B f=', 'EXPOSE 80 53/UDP 90-92', 'VOLUME /v1 /v2/', 'VOLUME ["/v 3"]', 'WORKDIR /w/', 'WORKDIR ../x/./y', 'USER 5:6', 'SHELL ["/bin/other", "-x"]', 'ENTRYPOINT run  "$A" now', 'CMD ["a", "b c"]'],
+    lines: [
+      'FROM scratch',
+      'COPY a.txt /',
+      'ENV A=1 B="two words" C=\'$A\' D=x\\ y',
+      'ENV A=2 E=$A',
+      'ENV OLD a "b" c',
+      'ENV PATH=/opt:$PATH',
+      'LABEL "a.b"="c d" e=$B f=',
+      'EXPOSE 80 53/UDP 90-92',
+      'VOLUME /v1 /v2/',
+      'VOLUME ["/v 3"]',
+      'WORKDIR /w/',
+      'WORKDIR ../x/./y',
+      'USER 5:6',
+      'SHELL ["/bin/other", "-x"]',
+      'ENTRYPOINT run  "$A" now',
+      'CMD ["a", "b c"]',
+    ],
     stale: {
       'Env.B': ['two words', 'two'],
       'Env.NEW': ['ENV A=2', 'ENV NEW=1 A=2'],
@@ -106,7 +225,16 @@ const SHAPES = {
     },
   },
   'empty commands, and what the base image sets': {
-    lines: [FROM, 'COPY a.txt $HOME_DIR/', 'COPY b.txt first/', 'WORKDIR sub', 'COPY run.sh .', 'ENV V=$VERSION PATH=/x:$PATH', 'ENTRYPOINT []', 'CMD []'],
+    lines: [
+      FROM,
+      'COPY a.txt $HOME_DIR/',
+      'COPY b.txt first/',
+      'WORKDIR sub',
+      'COPY run.sh .',
+      'ENV V=$VERSION PATH=/x:$PATH',
+      'ENTRYPOINT []',
+      'CMD []',
+    ],
     layered: { 'a.txt': { 'a.txt': 'edited' } },
   },
   'a --label flag': {
@@ -139,11 +267,46 @@ const SHAPES = {
     stale: { 'prod/prod.ini': { 'conf/prod.ini': 'edited' }, 'Env.E2': ['E2=$E', 'E2=x$E'] },
   },
   'arguments that dsc is not told of': {
-    lines: ['ARG S=one', 'FROM scratch AS one', 'ENV F=a.txt', 'WORKDIR /one', 'COPY a.txt /stage', 'FROM scratch AS two', 'ENV F=b.txt', 'WORKDIR /two', 'COPY b.txt /stage', 'FROM $S', 'ARG E=dev', 'ARG ID=1', 'ARG DIR=/a', 'COPY $F /f', 'COPY empty .', 'COPY conf/$E.ini /ini', 'COPY --chown=$ID run.sh /', 'WORKDIR $DIR', 'COPY app .', 'ENV E2=$E', 'LABEL $E=1', 'USER $ID', 'EXPOSE $ID'],
+    lines: [
+      'ARG S=one',
+      'FROM scratch AS one',
+      'ENV F=a.txt',
+      'WORKDIR /one',
+      'COPY a.txt /stage',
+      'FROM scratch AS two',
+      'ENV F=b.txt',
+      'WORKDIR /two',
+      'COPY b.txt /stage',
+      'FROM $S',
+      'ARG E=dev',
+      'ARG ID=1',
+      'ARG DIR=/a',
+      'COPY $F /f',
+      'COPY empty .',
+      'COPY conf/$E.ini /ini',
+      'COPY --chown=$ID run.sh /',
+      'WORKDIR $DIR',
+      'COPY app .',
+      'ENV E2=$E',
+      'LABEL $E=1',
+      'USER $ID',
+      'EXPOSE $ID',
+    ],
     flags: ['--build-arg', 'S=two', '--build-arg', 'E=prod', '--build-arg', 'ID=2', '--build-arg', 'DIR=/b'],
   },
   'scopes on which builders differ': {
-    lines: [`${FROM} AS parent`, 'ARG P=parent', 'FROM parent', 'ENV X=env', 'ARG X=arg', 'ARG VERSION', 'ARG TARGETARCH', 'COPY a.txt /p-$P/x-$X', 'COPY b.txt /v-$VERSION/t-$TARGETARCH', 'LABEL p=$P x=$X v=$VERSION t=$TARGETARCH'],
+    lines: [
+      `${FROM} AS parent`,
+      'ARG P=parent',
+      'FROM parent',
+      'ENV X=env',
+      'ARG X=arg',
+      'ARG VERSION',
+      'ARG TARGETARCH',
+      'COPY a.txt /p-$P/x-$X',
+      'COPY b.txt /v-$VERSION/t-$TARGETARCH',
+      'LABEL p=$P x=$X v=$VERSION t=$TARGETARCH',
+    ],
     flags: ['--build-arg', 'P=p', '--build-arg', 'X=x', '--build-arg', 'VERSION=v'],
     recipe: { buildArgs: { P: 'p', X: 'x', VERSION: 'v' } },
   },
@@ -156,16 +319,38 @@ const SHAPES = {
     stale: { app: { 'dist/s390x': 'edited' } },
   },
   ONBUILD: {
-    lines: ['FROM scratch AS parent', 'COPY b.txt /', 'ONBUILD COPY a.txt /b.txt', 'ONBUILD ENV A=1', 'FROM parent', 'COPY app /app'],
+    lines: [
+      'FROM scratch AS parent',
+      'COPY b.txt /',
+      'ONBUILD COPY a.txt /b.txt',
+      'ONBUILD ENV A=1',
+      'FROM parent',
+      'COPY app /app',
+    ],
     stale: { 'app/main.js': { 'app/main.js': 'edited' } },
   },
   'ignore rules on which builders differ': {
-    files: { '.dockerignore': '**/*.js\n!app\nconf\n!**/prod.ini\nDockerfile\n', '.containerignore': 'a.txt\n', 'Dockerfile.dockerignore': 'b.txt\nconf\n!**/dev.ini\n' },
+    files: {
+      '.dockerignore': '**/*.js\n!app\nconf\n!**/prod.ini\nDockerfile\n',
+      '.containerignore': 'a.txt\n',
+      'Dockerfile.dockerignore': 'b.txt\nconf\n!**/dev.ini\n',
+    },
     lines: ['FROM scratch', 'COPY . /all'],
     stale: { 'all/run.sh': { 'run.sh': 'edited' } },
   },
   'paths that builders mount over': {
-    lines: [FROM, 'VOLUME /vol', 'COPY a.txt /vol/', 'COPY empty /etc/hosts', 'COPY a.txt /etc/resolv.conf', 'COPY b.txt /etc/hostname', 'COPY run.sh /run/', 'COPY conf/dev.ini /dev/', 'COPY conf/prod.ini /proc/', fsop('write', '/t', 't')],
+    lines: [
+      FROM,
+      'VOLUME /vol',
+      'COPY a.txt /vol/',
+      'COPY empty /etc/hosts',
+      'COPY a.txt /etc/resolv.conf',
+      'COPY b.txt /etc/hostname',
+      'COPY run.sh /run/',
+      'COPY conf/dev.ini /dev/',
+      'COPY conf/prod.ini /proc/',
+      fsop('write', '/t', 't'),
+    ],
   },
 };
 
@@ -193,7 +378,10 @@ export async function testShapes(t, mode, build) {
         const { contradictions, warnings } = await evidenceOf(image, { ...shape.recipe, context, builder });
         t.same([...contradictions, ...warnings], [], `sound, read as ${builder}`);
       }
-      for (const [subject, edit] of Object.entries({ ...shape.stale, ...(mode !== 'buildah' && shape.layered) })) {
+      for (const [subject, edit] of Object.entries({
+        ...shape.stale,
+        ...(mode !== 'buildah' && shape.layered),
+      })) {
         const evidence = await evidenceOf(image, { ...shape.recipe, context: edited(t, files, edit) });
         t.ok(subjectsOf(evidence).includes(subject), `stale at ${subject}`, { evidence });
       }

@@ -11,19 +11,116 @@ import { evidenceOf } from './evidence.js';
 
 // No two have one name, so that none replaces another in the image.
 const PATHS = [
-  ...['a.txt', 'b.txt', 'ab', '.env', 'README.md', 'café.md', 'with space', 'x1.txt', 'src/main.js', 'src/.hidden'],
-  ...['src/lib/util.js', 'src/lib/notes.md', 'src/deps/x/one.js', 'deps/y/two.js', 'deps/lib/c.txt', 'logs/a.log'],
+  ...[
+    'a.txt',
+    'b.txt',
+    'ab',
+    '.env',
+    'README.md',
+    'café.md',
+    'with space',
+    'x1.txt',
+    'src/main.js',
+    'src/.hidden',
+  ],
+  ...[
+    'src/lib/util.js',
+    'src/lib/notes.md',
+    'src/deps/x/one.js',
+    'deps/y/two.js',
+    'deps/lib/c.txt',
+    'logs/a.log',
+  ],
   ...['logs/keep.txt', 'logs/old/b.log', 'lib/three.js', 'conf/dev.ini', 'conf/prod.ini', 'real/target.txt'],
 ];
-const LINKS = { 'to/file': '../real/target.txt', 'to-dir': 'real', 'src/up': '../b.txt', 'to/abs': '/conf/dev.ini' };
-const SEGMENTS = ['*', '*', '**', '**', '*.js', '*.md', '*.txt', '?.txt', '[a-d]*', '[^s]*', 'l*', '.*', 'src', 'lib', 'deps', 'logs', 'old', 'conf', 'real'];
-const SOURCES = [
-  ...['.', './', '/', 'src', 'src/', 'src/lib', './src/../logs', 'deps', 'logs/old', 'conf/dev.ini', '/a.txt', 'café.md'],
-  ...['with space', '*.txt', '?.txt', '[^a].txt', 'x[0-9].txt', 'src/*', '*/*.js', '*/lib', 'l*/*', '.e*', 'src/*/*.md'],
-  ...['to/file', 'to-dir', 'to-dir/target.txt', 'to-dir/*', 'src/up', 'to/abs', 'to/*', 'to-*', '*/target.txt'],
-  ...['conf/$E.ini', 'conf/${G}.ini', 'conf/${NONE:-dev}.ini', '${E:+src}/lib', 'conf/${P:-prod}.ini', '$D', '"$D"/*'],
+const LINKS = {
+  'to/file': '../real/target.txt',
+  'to-dir': 'real',
+  'src/up': '../b.txt',
+  'to/abs': '/conf/dev.ini',
+};
+const SEGMENTS = [
+  '*',
+  '*',
+  '**',
+  '**',
+  '*.js',
+  '*.md',
+  '*.txt',
+  '?.txt',
+  '[a-d]*',
+  '[^s]*',
+  'l*',
+  '.*',
+  'src',
+  'lib',
+  'deps',
+  'logs',
+  'old',
+  'conf',
+  'real',
 ];
-const SETTINGS = ['ARG E=dev', 'ARG E=prod', 'ENV E=dev', 'ENV E prod', 'ARG G', 'ARG G=dev', 'ENV D=src', 'ARG D=logs', 'ENV D=conf P=$E', 'ARG P=dev'];
+const SOURCES = [
+  ...[
+    '.',
+    './',
+    '/',
+    'src',
+    'src/',
+    'src/lib',
+    './src/../logs',
+    'deps',
+    'logs/old',
+    'conf/dev.ini',
+    '/a.txt',
+    'café.md',
+  ],
+  ...[
+    'with space',
+    '*.txt',
+    '?.txt',
+    '[^a].txt',
+    'x[0-9].txt',
+    'src/*',
+    '*/*.js',
+    '*/lib',
+    'l*/*',
+    '.e*',
+    'src/l*/*.md',
+  ],
+  ...[
+    'to/file',
+    'to-dir',
+    'to-dir/target.txt',
+    'to-dir/*',
+    'src/up',
+    'to/abs',
+    'to/*',
+    'to-*',
+    '*/target.txt',
+  ],
+  ...[
+    'conf/$E.ini',
+    'conf/${G}.ini',
+    'conf/${G:-dev}.ini',
+    '${E:+src}/lib',
+    'conf/${P:-prod}.ini',
+    '$D',
+    '"$D"/*',
+  ],
+];
+const SETTINGS = [
+  'ARG E=dev',
+  'ARG E=prod',
+  'ENV E=dev',
+  'ENV E prod',
+  'ARG G',
+  'ARG G=dev',
+  'ENV D=src',
+  'ARG D=logs',
+  'ENV D=conf P=$E',
+  'ARG P=dev',
+];
 
 function randomFrom(seed) {
   let state = seed;
@@ -38,7 +135,9 @@ function randomFrom(seed) {
 
 function ignoreFile({ below, pick, some }) {
   const rules = some(6, () => {
-    const pattern = below(4) ? [pick(SEGMENTS), ...some(below(3), () => pick(SEGMENTS))].join('/') : pick(PATHS);
+    const pattern = below(4)
+      ? [pick(SEGMENTS), ...some(below(3), () => pick(SEGMENTS))].join('/')
+      : pick(PATHS);
     return pick(['', '', '!']) + pick(['', '', '', '/', './']) + pattern + pick(['', '', '', '/', ' ']);
   });
   return `${['# a comment', ...rules].join(pick(['\n', '\n', '\r\n']))}\n`;
@@ -52,10 +151,10 @@ function copyLine({ below, pick }, number) {
 
 /**
  * What each COPY reads, as sorted paths by the folder that it copies to. In Docker before 23, BuildKit matched
- * ignore rules as the classic builder does, and ENV always won over ARG as it does in buildah.
+ * ignore rules as the classic builder does.
  */
 function readBy(source, oldDocker) {
-  const plan = source.plan(undefined, oldDocker ? { builder: 'buildah' } : {});
+  const plan = source.plan();
   const selector = source.selector(plan, oldDocker ? { dialect: 'classic' } : {});
   const copies = plan.stages.flatMap(({ steps }) => steps).filter(({ reads }) => reads.length > 0);
   return Object.fromEntries(

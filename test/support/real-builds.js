@@ -12,12 +12,15 @@ export const BUILDAH_TOOLS = ['root', 'buildah'];
 
 /** A static program that stands in for a shell: `fsop write PATH TEXT rm PATH ...`. */
 export const FSOP = {
-  content: parseTar(readFileSync(testdata('source.tar')), resolveLimits()).find(({ header }) => header.name === './fsop').content,
+  content: parseTar(readFileSync(testdata('source.tar')), resolveLimits()).find(
+    ({ header }) => header.name === './fsop',
+  ).content,
   mode: 0o755,
 };
 
 const BASE_FILES = {
-  Dockerfile: 'FROM scratch\nCOPY root/ /\nENV HOME_DIR=/srv VERSION=base\nWORKDIR /srv\nEXPOSE 9\nCMD ["base"]\n',
+  Dockerfile:
+    'FROM scratch\nCOPY root/ /\nENV HOME_DIR=/srv VERSION=base\nWORKDIR /srv\nEXPOSE 9\nCMD ["base"]\n',
   'root/usr/bin/fsop': FSOP,
   'root/bin': { link: 'usr/bin' },
   'root/lib': { link: 'usr/lib' },
@@ -42,7 +45,10 @@ export async function dockerBuilder(t, { buildKit, daemon }) {
   let count = 0;
   return withBase(t, async (context, flags = []) => {
     const name = `build${++count}`;
-    const built = await run('docker', ['build', '--network', 'none', '-t', name, ...flags, '.'], { env, cwd: context });
+    const built = await run('docker', ['build', '--network', 'none', '-t', name, ...flags, '.'], {
+      env,
+      cwd: context,
+    });
     if (built.code !== 0) return { error: built.stdout + built.stderr };
     const image = join(folder, `${name}.tar`);
     const saved = await run('docker', ['save', '-o', image, name], { env });
@@ -56,7 +62,11 @@ export async function buildahBuilder(t, always = []) {
   let count = 0;
   return withBase(t, async (context, flags = []) => {
     const name = `localhost/build${++count}`;
-    const built = await run('buildah', ['bud', '--pull-never', ...ULIMITS, ...always, '-t', name, ...flags, '.'], { env, cwd: context });
+    const built = await run(
+      'buildah',
+      ['bud', '--pull-never', ...ULIMITS, ...always, '-t', name, ...flags, '.'],
+      { env, cwd: context },
+    );
     if (built.code !== 0) return { error: built.stdout + built.stderr };
     const image = join(folder, `build${count}.tar`);
     await must('buildah', ['push', '-q', name, `docker-archive:${image}`], { env });

@@ -28,19 +28,19 @@ export const sourceCommand = defineCommand({
       [],
     ),
   async run(args) {
-    const { sourceChecksum } = await import('../../source/index.js');
-    const result = await sourceChecksum(recipeFrom(args, args.context), {
-      ...workFrom(args),
-      registry: registryFrom(args),
-      strict: args.strict,
-    });
-    for (const { message } of result.warnings) warn(message);
-    await report(args, result, {
-      text: async () =>
-        args.list
-          ? (await import('../../report/source-text.js')).sourceListing(result)
-          : `${result.checksum}\n`,
-    });
+    const [{ Source }, { outcomeOf, summarize }, { sourceListing }] = await Promise.all([
+      import('../../source/source.js'),
+      import('../../source/summary.js'),
+      import('../../report/source-text.js'),
+    ]);
+    const options = { ...workFrom(args), registry: registryFrom(args), strict: args.strict };
+    const source = await Source.open(recipeFrom(args, args.context), options);
+    const evaluations = await source.evaluateAll();
+    const { checksum, warnings } = outcomeOf(...evaluations);
+    for (const { message } of warnings) warn(message);
+    // Listing 50,000 files takes time that the checksum alone does not need.
+    const result = args.list || args.json || args.format === 'json' ? summarize(...evaluations) : undefined;
+    await report(args, result, { text: () => (args.list ? sourceListing(result!) : `${checksum}\n`) });
     return EXIT.holds;
   },
 });

@@ -1,5 +1,6 @@
 import { lstatSync, readdirSync, readlinkSync, type Dirent } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { isTransient } from '../../base/atomic-file.js';
 import { toByteString, toText, type ByteString } from '../../base/bytes.js';
 import { readError } from '../../base/errors.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
@@ -75,6 +76,7 @@ export class Disk {
     const prefix = parent.path && `${parent.path}/`;
     for (const one of found) {
       const name = one.name.toString('latin1');
+      if (isTransient(name)) continue;
       children.set(name, {
         disk: this,
         path: prefix + name,

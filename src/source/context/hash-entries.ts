@@ -10,6 +10,11 @@ const FILES_WORTH_THREADS = 3000;
 const BYTES_WORTH_THREADS = 64 * 2 ** 20;
 const PAUSE_MS = 50;
 
+export interface HashOptions extends WorkOptions {
+  /** Called once other threads are at work: the moment for what only this thread can do. */
+  onThreads?: () => void;
+}
+
 type Outcome = HashFailure | undefined;
 
 function newJob(files: Entry[]): HashJob {
@@ -31,7 +36,7 @@ async function startPool(job: HashJob, jobs: number | undefined): Promise<Worker
 }
 
 /** This thread starts alone, and calls others in once the work proves large. */
-async function run(job: HashJob, { jobs, signal, onProgress }: WorkOptions): Promise<Outcome> {
+async function run(job: HashJob, { jobs, signal, onProgress, onThreads }: HashOptions): Promise<Outcome> {
   const work = hashFiles(job);
   let pool: WorkerPool<HashJob, Outcome> | undefined;
   let others: Promise<Outcome[]> = Promise.resolve([]);
@@ -47,6 +52,7 @@ async function run(job: HashJob, { jobs, signal, onProgress }: WorkOptions): Pro
         const started = (pool = await startPool(job, jobs));
         others = Promise.all(Array.from({ length: started.size }, () => started.run(job)));
         others.catch(() => undefined);
+        onThreads?.();
       }
       if (Date.now() < pauseAt) continue;
       await setImmediate();
@@ -67,7 +73,7 @@ async function run(job: HashJob, { jobs, signal, onProgress }: WorkOptions): Pro
 /** Fills in the content and mode of each file. `place` says in an error where the file is read. */
 export async function hashEntries(
   files: Entry[],
-  options: WorkOptions,
+  options: HashOptions,
   place: (file: Entry, error: DscError) => DscError,
 ): Promise<void> {
   const job = newJob(files);

@@ -7,7 +7,7 @@ import type { LocalContext, Read } from '../plan/stage.js';
 import { badSource, bytesOf, cut } from '../text.js';
 import type { Disks, Entry } from './disk.js';
 import { parseRule, readIgnoreFile, type IgnoreFile, type IgnoreSearch } from './ignore-file.js';
-import { componentsOf, type Resolved } from './paths.js';
+import { componentsOf, type Resolved } from '../../glob/links.js';
 import { View } from './view.js';
 import { hasWildcards, matchWildcards } from './wildcards.js';
 

@@ -66,7 +66,7 @@ export class GlobalScope {
 export class StageScope {
   #environment = new Map<string, Variable>();
   #arguments = new Map<string, Variable>();
-  /** BuildKit's view: whichever of ENV and ARG came last, in this stage or in its parents. */
+  /** BuildKit's view: whichever of ENV and ARG came last. A stage starts with its parent's ARGs, then its ENVs. */
   #latest = new Map<string, Variable>();
 
   constructor(
@@ -81,7 +81,7 @@ export class StageScope {
     const child = new StageScope(this.globals, this.builder, this.onImage);
     this.globals.lexing.budget.spend(this.#latest.size * 16);
     child.#environment = new Map(this.#environment);
-    child.#latest = new Map(this.#latest);
+    child.#latest = new Map([...this.#latest, ...this.#environment]);
     return child;
   }
 
@@ -93,6 +93,15 @@ export class StageScope {
   /** The body of a heredoc, where quotes are text and the escape is always a backslash. */
   expandBody(body: string): Value {
     return this.expand(body, { ...this.globals.lexing, escape: '\\', quotes: false });
+  }
+
+  /** As buildah expands the name after `from=`, where it also sees the global arguments. */
+  expandWithGlobals(word: string): string {
+    const lookup = (name: string): Variable => {
+      const own = this.#lookup(name);
+      return own.text === undefined ? this.globals.lookup(name) : own;
+    };
+    return expand(word, lookup, this.globals.lexing).text;
   }
 
   setEnvironment(name: string, value: Value): void {

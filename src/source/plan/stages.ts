@@ -146,14 +146,16 @@ export class StagePlanner {
         'Give the image a stage of its own: FROM $NAME AS name',
       );
     }
-    const name = lenient ? scope.expand(word).text : word;
+    const name = lenient ? scope.expandWithGlobals(word) : word;
+    if (name === '') throw badSource('from= names nothing', 'Give its variable a value with --build-arg.');
     const isNumber = (numbers || lenient) && /^\d+$/.test(name);
     if (isNumber && Number(name) < index) return this.#stageOrigin(Number(name));
     const earlier = this.#earlierStage(name, index);
     if (earlier) return earlier;
     const later = !lenient && this.#indexesByName.has(name.toLowerCase()) && !this.setting.named.find(name);
     if (isNumber || later) throw badSource(`the stage ${shorten(name, 80)} does not come before this one`);
-    return this.#outside(name);
+    // No other part of the checksum may hold what a global argument put into the name.
+    return this.#outside(name, word.includes('$') ? name : undefined);
   }
 
   #earlierStage(name: string, before: number): Origin | undefined {
@@ -168,7 +170,9 @@ export class StagePlanner {
     return (name && this.setting.named.find(name)) || { kind: 'stage', index };
   }
 
-  #outside(name: string): Origin {
-    return name === 'scratch' ? { kind: 'scratch' } : (this.setting.named.find(name) ?? imageOrigin(name));
+  #outside(name: string, given?: string): Origin {
+    return name === 'scratch'
+      ? { kind: 'scratch' }
+      : (this.setting.named.find(name) ?? imageOrigin(name, given));
   }
 }

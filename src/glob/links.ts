@@ -1,5 +1,5 @@
-import type { ByteString } from '../../base/bytes.js';
-import { DscError } from '../../base/errors.js';
+import type { ByteString } from '../base/bytes.js';
+import { DscError } from '../base/errors.js';
 
 const MOST_LINKS = 255;
 
