@@ -3,6 +3,7 @@ import { toText, type ByteString } from '../base/bytes.js';
 import { byteSize, shellWord } from '../base/words.js';
 import type { Attributes } from '../content/node.js';
 import type { ImageContent } from '../content/reading.js';
+import { splitPath } from '../tar/path.js';
 import { aspectsOf, aspectText, typeText } from './aspects.js';
 import { byImportance, CAUSES, RULE_CAUSES, type Cause } from './causes.js';
 import type { Drift } from './drift/index.js';
@@ -35,7 +36,11 @@ function causeByPlace(file: FileDifference, drift: Drift): Verdict | undefined {
   if (drifted) return { cause: CAUSES['package-drift'], fix: drifted.fix };
   if (file.inBase) return { cause: CAUSES['base-image'] };
   const { a, b } = file;
-  const cause = RULE_CAUSES.get(noiseRuleFor(file.path)?.id ?? '');
+  // A link that one side lacks may be named after what it leads to, as OpenSSL's are.
+  const target = a && b ? '' : (a ?? b)!.linkTarget;
+  const sibling =
+    target && !target.includes('/') ? noiseRuleFor(`${splitPath(file.path)[0]}/${target}`) : undefined;
+  const cause = RULE_CAUSES.get((noiseRuleFor(file.path) ?? sibling)?.id ?? '');
   return cause && (!a || !b || (a.mode === b.mode && sameStanding(a, b))) ? { cause } : undefined;
 }
 

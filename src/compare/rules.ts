@@ -242,7 +242,7 @@ export const NOISE_RULES: readonly NoiseRule[] = [
     id: 'snakeoil-key',
     title: 'self-signed TLS key',
     reason: 'it is generated on install',
-    fix: remove('/etc/ssl/private/ssl-cert-snakeoil.key /etc/ssl/certs/ssl-cert-snakeoil.pem'),
+    fix: "RUN ... && find /etc/ssl -name '*snakeoil*' -delete -o -lname '*snakeoil*' -delete",
     paths: ['etc/ssl/private/ssl-cert-snakeoil.key', 'etc/ssl/certs/ssl-cert-snakeoil.pem'],
     varies: 'always',
   },
@@ -370,7 +370,7 @@ export const NOISE_RULES: readonly NoiseRule[] = [
     id: 'java-cacerts',
     title: 'Java trust store',
     reason: 'each entry holds the time when it was added',
-    fix: '# Make the trust store once, and keep it with the source:\nCOPY cacerts /etc/ssl/certs/java/cacerts',
+    fix: '# Make the trust store once, and keep it with the source:\nRUN ... && rm -f /etc/ssl/certs/java/cacerts\nCOPY cacerts /etc/ssl/certs/java/cacerts',
     paths: [
       'etc/ssl/certs/java/cacerts',
       'etc/pki/ca-trust/extracted/java/cacerts',

@@ -69,7 +69,7 @@ export function nextText({ level, causes }: NonNullable<Comparison['next']>): st
   return `Not at ${level}: ${named.join(', ')}${causes.length > named.length ? ' and more' : ''}. --level ${level} lists them.`;
 }
 
-function whereOf({ images }: Comparison, { image, field, layer, step }: Difference): string {
+export function whereOf({ images }: Comparison, { image, field, layer, step }: Difference): string {
   const { a, b } = layer ?? {};
   const numbers = a && b && a !== b ? `${a} of A, ${b} of B` : (a ?? b);
   const parts = [
@@ -81,7 +81,7 @@ function whereOf({ images }: Comparison, { image, field, layer, step }: Differen
   return step ? `${parts}: ${step.replace(/\s+/g, ' ')}` : parts;
 }
 
-export function lineOf(result: Comparison, difference: Difference): Line {
+function lineOf(result: Comparison, difference: Difference): Line {
   const { path, field = '', detail, later, patch } = difference;
   const subject =
     path === undefined ? field.replace(/^(layers|platform)$/, '') : `/${path === '.' ? '' : path}`;

@@ -165,6 +165,16 @@ t.test('causes', async (t) => {
   t.equal(result.match, 'none', 'no explanation changes the verdict');
 });
 
+t.test('a link goes with the noisy file beside it that it names', async (t) => {
+  const side = (hash) => [
+    [{ name: `etc/ssl/certs/${hash}.0`, type: 'symlink', linkname: 'ssl-cert-snakeoil.pem' }],
+  ];
+  t.same(Object.values(causesOf(await compareImages(t, side('1a'), side('2b')))), [
+    'snakeoil-key',
+    'snakeoil-key',
+  ]);
+});
+
 t.test('the config', async (t) => {
   const side = (config) => ({ config: { config } });
   const causes = async (a, b, options) => causesOf(await compareImages(t, side(a), side(b), options));
