@@ -21,7 +21,6 @@ const CHECKSUM_AT = 148;
 
 /** Whether a builder might take this block for the start of a tar archive. */
 function mayBeTar(head: Buffer): boolean {
-  // eslint-disable-next-line no-control-regex
   return head.length >= BLOCK && /^[0-7 \0]{8}$/.test(head.toString('latin1', CHECKSUM_AT, CHECKSUM_AT + 8));
 }
 

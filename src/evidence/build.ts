@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { arrayOr, objectOr, stringOr, type JsonObject } from '../base/json.js';
+import { enforceLimit } from '../base/limits.js';
 import type { ImageContent, Reading } from '../content/reading.js';
 import type { Doubt, Value } from '../source/dockerfile/expand.js';
 import type { Plan, Stage, Step } from '../source/plan/stage.js';
@@ -113,6 +114,7 @@ export class Build {
         if (keyword === 'WORKDIR') {
           const written = step.words[0]!.text;
           const path = posix.resolve(workdir.path, written);
+          enforceLimit(this.evaluation.source.limits, 'path-length', path.length);
           const open =
             doubt ?? this.doubtOf(step.words) ?? (written.startsWith('/') ? undefined : workdir.doubt);
           workdir = { path, doubt: step === last && path === posix.resolve('/', stated) ? undefined : open };

@@ -19,6 +19,8 @@ export interface Writer {
 export interface Copy extends Writer, Expectation {
   destination: Destination;
   owner: Owner;
+  /** Whether `items` are all that it writes. `--ignore-path` may hide files that exist only during the build. */
+  listed: boolean;
   /** Why it may have taken other files. */
   sourceDoubt?: string;
   /** Why it may have put them elsewhere. */
@@ -44,12 +46,15 @@ export async function copyOf(build: Build, writer: Writer, snapshot: Snapshot, l
   const usersMayDiffer = ['', 'etc', 'etc/passwd', 'etc/group'].some(
     (path) => later.unknown.has(path) || later.written.get(path)?.type === 'file',
   );
+  const expectation = await expectationOf(build, own, selections);
+  const sourceDoubt = own.doubt ?? build.doubtOf([...open.slice(0, -1), ...heredocs]);
   return {
     ...writer,
-    ...(await expectationOf(build, own, selections)),
+    ...expectation,
+    listed: !expectation.opaque && !sourceDoubt && !build.evaluation.recipe.ignorePaths?.length,
     destination: new Destination(own, snapshot),
     owner: await ownerOf(build, own, usersMayDiffer ? undefined : snapshot),
-    sourceDoubt: own.doubt ?? build.doubtOf([...open.slice(0, -1), ...heredocs]),
+    sourceDoubt,
     destinationDoubt: own.doubt ?? build.doubtOf(open.slice(-1)) ?? workdirDoubt,
   };
 }

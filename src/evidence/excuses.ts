@@ -8,20 +8,32 @@ import { changesByItself, type OtherReadings } from './disputes.js';
 import type { Expected } from './expected.js';
 import type { Layers } from './layers.js';
 
-/** Why the real build may not have copied this as dsc expects. */
+/** Why the real build may have copied something else. */
 export function whyNotCopied(
+  build: Build,
+  copy: Copy,
+  { entry, archive, relative }: Expected,
+): string | undefined {
+  const foreignHeredoc = !entry && !archive && !build.history.byBuildKit;
+  return (
+    copy.sourceDoubt ??
+    changesByItself(build, entry?.path ?? relative, entry ?? archive) ??
+    (foreignHeredoc ? 'builders write heredocs differently' : undefined)
+  );
+}
+
+/** Why the real build may have passed over it. */
+export function whyIgnored(
   build: Build,
   others: OtherReadings,
   copy: Copy,
   item: Expected,
 ): string | undefined {
-  const { byBuildKit } = build.history;
   const { entry, archive, relative, single } = item;
-  const reason = copy.sourceDoubt ?? changesByItself(build, entry?.path ?? relative, entry ?? archive);
-  if (reason) return reason;
-  if (!entry && !archive) return byBuildKit ? undefined : 'builders write heredocs differently';
   const excludes = flagValues(copy.own.step.instruction, 'exclude').length > 0;
-  if (excludes && (single || !entry || !byBuildKit)) return 'builders read --exclude differently';
+  if (excludes && (single || !entry || !build.history.byBuildKit))
+    return 'builders read --exclude differently';
+  if (!entry && !archive) return undefined;
   const { copied, exact } = others.of(copy.own);
   const name = archive ? splitPath(archive.path)[1] : relative;
   const disputed = copied.some((paths) => paths.has(name)) && copied.some((paths) => !paths.has(name));

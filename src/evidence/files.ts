@@ -5,7 +5,7 @@ import type { Attributes } from '../content/node.js';
 import type { Build } from './build.js';
 import { copyOf, type Copy, type Later, type Writer } from './copy.js';
 import { changesByItself, OtherReadings } from './disputes.js';
-import { whyNotCopied, whyNotThere, whyReplaced } from './excuses.js';
+import { whyIgnored, whyNotCopied, whyNotThere, whyReplaced } from './excuses.js';
 import { Destination, type Expected } from './expected.js';
 import type { Findings } from './findings.js';
 import { recordsCommand, WRITES_FILES } from './history.js';
@@ -57,7 +57,7 @@ class FileCheck {
       if (copy.opaque)
         this.findings.skip(line, 'it copies from a stage, an image or a URL, or unpacks what dsc cannot');
       if (copy.destinationDoubt) later.unknown.set('', reason);
-      else if (copy.opaque || copy.sourceDoubt) later.unknown.set(copy.destination.path, reason);
+      else if (!copy.listed) later.unknown.set(copy.destination.path, reason);
     }
     return later.copies;
   }
@@ -98,8 +98,10 @@ class FileCheck {
     const { build } = this;
     const { line } = copy.own.step.instruction;
     const item = items.at(-1)!;
+    const wroteIt = build.history.layered && copy.recorded && this.#layers.writes(copy.layer, path);
     const reason =
-      whyNotCopied(build, this.#others, copy, item) ??
+      whyNotCopied(build, copy, item) ??
+      (wroteIt ? undefined : whyIgnored(build, this.#others, copy, item)) ??
       whyNotThere(build, this.#layers, copy, items, path, later) ??
       whyReplaced(this.#others, later, path);
     if (reason) return this.findings.skip(line, reason);
@@ -115,8 +117,8 @@ class FileCheck {
       (entry) => entry.layer === layer && WRITES_FILES.includes(entry.keyword),
     );
     if (!recorded || recordedHere.length !== copies.length || (layer === 0 && !fromNothing)) return false;
-    const isKnown = ({ opaque, sourceDoubt, destinationDoubt, items }: Copy): boolean =>
-      !opaque && !sourceDoubt && !destinationDoubt && !items.some(({ archive }) => archive);
+    const isKnown = ({ listed, destinationDoubt, items }: Copy): boolean =>
+      listed && !destinationDoubt && !items.some(({ archive }) => archive);
     const writesHere = ({ items, destination }: Copy): boolean =>
       items.some((item) => item.type !== 'directory' && this.#layers.writes(layer, destination.of(item)));
     return copies.every(isKnown) && copies.some(writesHere);

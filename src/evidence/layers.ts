@@ -44,21 +44,27 @@ export class Snapshot {
 
   /** Where a path leads once its links are followed. It need not exist. */
   resolve(path: ByteString): ByteString {
-    const child = (parent: Place, name: ByteString): Place | undefined =>
-      this.#placeAt(joinPath(parent.path, name));
+    const child = (parent: Place, name: ByteString): Place | undefined => this.#childOf(parent, name);
     return followLinks(this.#root, path, { child })?.join('/') ?? path;
   }
 
   /** Follows no links. */
   at(path: ByteString): Attributes | undefined {
-    return this.#placeAt(path)?.attributes;
+    const [folder, name] = splitPath(path);
+    let place = this.#places.get(folder);
+    if (!place) {
+      place = this.#root;
+      for (const above of folder.split('/')) place &&= this.#childOf(place, above);
+    }
+    return place && (name === '' ? place : this.#childOf(place, name))?.attributes;
   }
 
-  #placeAt(path: ByteString): Place | undefined {
+  #childOf(parent: Place, name: ByteString): Place | undefined {
+    const path = joinPath(parent.path, name);
     if (this.#places.has(path)) return this.#places.get(path);
-    const parent = this.#placeAt(splitPath(path)[0]);
+
     let place: Place | undefined;
-    for (let layer = this.layer; parent?.attributes.type === 'directory' && layer >= parent.since; layer--) {
+    for (let layer = this.layer; parent.attributes.type === 'directory' && layer >= parent.since; layer--) {
       const change = changeAt(this.image.layers[layer]!.changes, path);
       if (!change) continue;
       if (!change.after) break;

@@ -23,7 +23,7 @@ export interface State {
 const LINE_BREAK = 0x0a;
 const SLASH = 0x2f;
 const REPLACEMENT = 0xfffd;
-const MOST_REMEMBERED = 4_000_000;
+const MOST_REMEMBERED = 1_000_000;
 const COST_OF_STATE = 40;
 const SEQUENCE =
   /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}/y;
@@ -62,11 +62,12 @@ export class Automaton {
   readonly #states = new Map<string, State>();
   #remembered = 0;
 
-  constructor(patterns: Token[][]) {
+  /** `firstIndex` is the index by which states know the first pattern. */
+  constructor(patterns: Token[][], firstIndex = 0) {
     const starts = patterns.map((tokens, pattern) => {
       for (const token of [...tokens, undefined]) {
         this.#tokens.push(token);
-        this.#patternAt.push(pattern);
+        this.#patternAt.push(firstIndex + pattern);
       }
       return this.#tokens.length - tokens.length - 1;
     });
@@ -75,10 +76,12 @@ export class Automaton {
     this.start = this.#stateAt(places);
   }
 
-  advance(from: State, text: ByteString): State {
-    if (from.places.length === 0) return from;
+  /** `codes` are what `characters` gives. */
+  advance(from: State, codes: readonly number[]): State {
     let state = from;
-    for (const code of characters(text)) state = state.next?.get(code) ?? this.#follow(state, code);
+    for (let at = 0; at < codes.length && state.places.length > 0; at++) {
+      state = state.next?.get(codes[at]!) ?? this.#follow(state, codes[at]!);
+    }
     return state;
   }
 

@@ -1,11 +1,26 @@
 import type { ByteString } from '../base/bytes.js';
-import { Automaton, type State, type Token } from './automaton.js';
+import { Automaton, characters, type State, type Token } from './automaton.js';
 import { ruleTokens, strayRegExpAt, type Dialect, type Rule } from './rule.js';
 
 interface Compiled {
   rules: Rule[];
   dialect: Dialect;
-  automaton: Automaton;
+}
+
+/** Where a path has led in each group of rules that can still match. */
+type Progress = readonly (readonly [Automaton, State])[];
+
+// One automaton for hundreds of rules would have too many states to remember.
+const RULES_IN_GROUP = 32;
+
+function advance(progress: Progress, text: ByteString): Progress {
+  const codes = characters(text);
+  const reached: [Automaton, State][] = [];
+  for (const [automaton, from] of progress) {
+    const state = automaton.advance(from, codes);
+    if (state.places.length > 0) reached.push([automaton, state]);
+  }
+  return reached;
 }
 
 /** Where a builder's reading of a rule cannot be foreseen, this one hides no more than any could. */
@@ -22,13 +37,13 @@ function cautious(rule: Rule, dialect: Dialect): Token[] | undefined {
 
 /** What a list of ignore rules says of one path. A walk carries it down with `child`. */
 export class Filter {
-  #inside: State | undefined;
+  #inside: Progress | undefined;
 
   private constructor(
     private readonly compiled: Compiled,
     private readonly parent: Filter | undefined,
     private readonly name: ByteString,
-    private readonly state: State,
+    private readonly progress: Progress,
     private readonly depth: number,
     /** The rules that matched here or above and still count below, in order. */
     private readonly inherited: readonly number[],
@@ -42,9 +57,23 @@ export class Filter {
       const tokens = cautious(rule, dialect);
       return tokens ? [{ rule, tokens }] : [];
     });
-    const automaton = new Automaton(kept.map(({ tokens }) => tokens));
-    const compiled = { rules: kept.map(({ rule }) => rule), dialect, automaton };
-    return new Filter(compiled, undefined, '', automaton.start, 0, [], undefined);
+    const start: [Automaton, State][] = [];
+    for (let first = 0; first < kept.length; first += RULES_IN_GROUP) {
+      const automaton = new Automaton(
+        kept.slice(first, first + RULES_IN_GROUP).map(({ tokens }) => tokens),
+        first,
+      );
+      start.push([automaton, automaton.start]);
+    }
+    return new Filter(
+      { rules: kept.map(({ rule }) => rule), dialect },
+      undefined,
+      '',
+      start,
+      0,
+      [],
+      undefined,
+    );
   }
 
   get hidden(): boolean {
@@ -58,7 +87,7 @@ export class Filter {
     const last = this.inherited.at(-1) ?? -1;
     const reachable =
       (last >= 0 && rules[last]!.negated) ||
-      this.#stateInside().open.some((rule) => rule > last && rules[rule]!.negated);
+      this.#progressInside().some(([, { open }]) => open.some((rule) => rule > last && rules[rule]!.negated));
     if (!reachable || dialect === 'buildkit') return !reachable;
     // The others enter a hidden directory only if a `!` rule starts with its very name.
     const prefix = dialect === 'classic' ? `${this.#path()}/` : this.#path();
@@ -66,16 +95,17 @@ export class Filter {
   }
 
   child(name: ByteString): Filter {
-    const { rules, dialect, automaton } = this.compiled;
-    const state = automaton.advance(this.#stateInside(), name);
+    const { rules, dialect } = this.compiled;
+    const progress = advance(this.#progressInside(), name);
     const depth = this.depth + 1;
     let { inherited } = this;
     let decidedBy = inherited.length > 0 ? rules[inherited.at(-1)!] : undefined;
-    if (state.matched.length > 0) {
+    if (progress.some(([, { matched }]) => matched.length > 0)) {
+      const matching = progress.flatMap(([, { matched }]) => matched);
       const above = new Set(inherited);
       const passed: number[] = [];
       decidedBy = undefined;
-      for (const index of [...new Set([...inherited, ...state.matched])].sort((a, b) => a - b)) {
+      for (const index of [...new Set([...inherited, ...matching])].sort((a, b) => a - b)) {
         const rule = rules[index]!;
         // BuildKit forgets a rule that changed nothing where it matched. The classic builder tries a rule on
         // one parent only: the one with as many components as the rule has.
@@ -88,11 +118,15 @@ export class Filter {
       }
       inherited = passed;
     }
-    return new Filter(this.compiled, this, name, state, depth, inherited, decidedBy);
+    return new Filter(this.compiled, this, name, progress, depth, inherited, decidedBy);
   }
 
-  #stateInside(): State {
-    return (this.#inside ??= this.parent ? this.compiled.automaton.advance(this.state, '/') : this.state);
+  at(components: readonly ByteString[]): Filter {
+    return components.reduce<Filter>((filter, name) => filter.child(name), this);
+  }
+
+  #progressInside(): Progress {
+    return (this.#inside ??= this.parent ? advance(this.progress, '/') : this.progress);
   }
 
   #path(): ByteString {

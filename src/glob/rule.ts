@@ -28,7 +28,6 @@ export function strayRegExpAt(pattern: ByteString, dialect: Dialect): number {
   const masked = pattern.replace(ESCAPE_OR_CLASS, (piece) =>
     (isOdd(piece) ? '\0' : 'x').repeat(piece.length),
   );
-  // eslint-disable-next-line no-control-regex
   const special = dialect !== 'buildkit' ? /[\0^+()|{}]/ : isPlain(pattern) ? /\0/ : /[\0^]/;
   return masked.search(special);
 }

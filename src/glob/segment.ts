@@ -54,5 +54,5 @@ export function compileSegment(pattern: ByteString): (name: ByteString) => boole
     return (name) => name.length >= head.length + tail.length && name.startsWith(head) && name.endsWith(tail);
   }
   const automaton = new Automaton([parseWildcards(pattern)]);
-  return (name) => automaton.advance(automaton.start, name).matched.length > 0;
+  return (name) => automaton.advance(automaton.start, characters(name)).matched.length > 0;
 }

@@ -4,7 +4,7 @@ import { resolveLimits, type Limits } from '../base/limits.js';
 import type { WorkOptions } from '../base/work-options.js';
 import type { Dialect } from '../glob/rule.js';
 import { Disks } from './context/disk.js';
-import { componentsOf } from '../glob/links.js';
+
 import { Selector, type SelectorOptions } from './context/select.js';
 import { hashParts, readInputs, selectParts, type HashedPart, type SelectedPart } from './evaluation.js';
 import { imagesOf, resolveImages, type ResolveOptions } from './images.js';
@@ -120,12 +120,12 @@ export class Source {
   selector(plan: Plan | undefined, instead: Partial<SelectorOptions> = {}): Selector {
     const { context, ignoreFile, ignorePaths = [] } = this.recipe;
     const leftOut = ignorePaths.map((written) => {
-      const { path, inside } = fromContext(context, written);
-      if (inside && path !== '.') return componentsOf(toByteString(path));
+      const { path } = fromContext(context, written);
+      if (path !== '.') return toByteString(path);
       throw new DscError(
         'usage',
-        `--ignore-path ${written} names nothing below the context`,
-        'Write it as from the context: dist/stamp',
+        `--ignore-path ${written || "''"} would leave out the whole context`,
+        'Name a file or a folder in it, such as dist/stamp.',
       );
     });
     return new Selector({

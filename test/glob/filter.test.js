@@ -6,7 +6,10 @@ import { literalPattern } from '../../dist/lib/glob/rule.js';
 import { parseIgnoreFile } from '../../dist/lib/source/context/ignore-file.js';
 import { hiddenByReference } from '../support/ignore-reference.js';
 
-const along = (filter, path) => toByteString(path).split('/').reduce((all, name) => [...all, all.at(-1).child(name)], [filter]);
+const along = (filter, path) =>
+  toByteString(path)
+    .split('/')
+    .reduce((all, name) => [...all, all.at(-1).child(name)], [filter]);
 const filterOf = (text, dialect) => Filter.of(parseIgnoreFile(text, 'file', dialect), dialect);
 
 /** As a walk from the root would find. */
@@ -47,13 +50,26 @@ t.test('where the builders part', async (t) => {
     ['a+b', 'a+b', [true, false, false]],
     ['\ufeffa', 'a', [true, false, true]],
   ]) {
-    t.same(['buildkit', 'buildah', 'classic'].map((dialect) => hides(text, path, dialect)), wanted, JSON.stringify(text));
+    t.same(
+      ['buildkit', 'buildah', 'classic'].map((dialect) => hides(text, path, dialect)),
+      wanted,
+      JSON.stringify(text),
+    );
   }
 });
 
 t.test('it agrees with the plain reading, and closes no directory that holds something', async (t) => {
-  const joined = (units) => fc.array(fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength: 2 }), { minLength: 1, maxLength: 4 }).map((parts) => parts.join('/'));
-  const rule = fc.record({ pattern: joined(['a', 'a', 'b', '*', '**', '?', '[ab]', '[^a]']), negated: fc.boolean() });
+  const joined = (units) =>
+    fc
+      .array(fc.string({ unit: fc.constantFrom(...units), minLength: 1, maxLength: 2 }), {
+        minLength: 1,
+        maxLength: 4,
+      })
+      .map((parts) => parts.join('/'));
+  const rule = fc.record({
+    pattern: joined(['a', 'a', 'b', '*', '**', '?', '[ab]', '[^a]']),
+    negated: fc.boolean(),
+  });
   const property = fc.property(fc.array(rule, { maxLength: 5 }), joined(['a', 'b', 'c']), (rules, path) => {
     const text = rules.map(({ pattern, negated }) => (negated ? '!' : '') + pattern).join('\n');
     return hides(text, path) === hiddenByReference(rules, path);
@@ -63,12 +79,23 @@ t.test('it agrees with the plain reading, and closes no directory that holds som
 
 t.test('a hidden directory is closed unless a later ! rule can reach into it', async (t) => {
   const closed = (text) => filterOf(text, 'buildkit').child('deps').closed;
-  t.same(['deps\n!src/**', '!**/a\ndeps', 'deps\n!*.md', 'deps\n!d*/a', 'deps\n!**/a'].map(closed), [true, true, true, false, false]);
+  t.same(['deps\n!src/**', '!**/a\ndeps', 'deps\n!*.md', 'deps\n!d*/a', 'deps\n!**/a'].map(closed), [
+    true,
+    true,
+    true,
+    false,
+    false,
+  ]);
 });
 
 t.test('patterns full of stars, and very many of them', async (t) => {
   const path = Array(60).fill('a'.repeat(200)).join('/');
   t.notOk(hides(`${'**/*a*'.repeat(200)}b\n${'**/'.repeat(5000)}b\n${'*'.repeat(5001)}b`, path));
   const many = filterOf(Array.from({ length: 20_000 }, (_, at) => `dir${at}/*.o`).join('\n'), 'buildkit');
-  t.equal(Array.from({ length: 30_000 }, (_, at) => many.child(`dir${at}`).child('a.o')).filter(({ hidden }) => hidden).length, 20_000);
+  t.equal(
+    Array.from({ length: 30_000 }, (_, at) => many.child(`dir${at}`).child('a.o')).filter(
+      ({ hidden }) => hidden,
+    ).length,
+    20_000,
+  );
 });

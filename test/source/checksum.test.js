@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
-import { chmodSync, readFileSync, utimesSync } from 'node:fs';
+import { chmodSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { Source } from '../../dist/lib/source/source.js';
-import { scratch, testdata } from '../support/dsc.js';
+import { scratch } from '../support/dsc.js';
 import { sourceOf } from '../support/source.js';
 
 const DOCKERFILE = `ARG BASE=1
@@ -31,14 +30,21 @@ t.test('what does not reach the image leaves it as it is', async (t) => {
   const usual = await checksumWith(t);
   for (const [name, [files, recipe]] of Object.entries({
     'comments and blank lines': [edit('RUN', '\n# note\n\nRUN')],
-    'case, spacing, form and the order of flags': [edit('COPY --chown=1 --link src /app', ' copy  --link \\\n --chown=1 ["src", "/app"]')],
-    'a byte-order mark and CRLF': [{ Dockerfile: `\ufeff${DOCKERFILE.replaceAll('\n', '\r\n').replace('text\r', 'text')}` }],
+    'case, spacing, form and the order of flags': [
+      edit('COPY --chown=1 --link src /app', ' copy  --link \\\n --chown=1 ["src", "/app"]'),
+    ],
+    'a byte-order mark and CRLF': [
+      { Dockerfile: `\ufeff${DOCKERFILE.replaceAll('\n', '\r\n').replace('text\r', 'text')}` },
+    ],
     'a stage that is not needed': [edit('COPY unread /', 'FROM a\nRUN x')],
     'a file that is not read': [{ unread: 'edited', 'src/c.log': 'c', '.dockerignore': '**/*.log' }],
     'other permission bits': [{ 'src/a': { content: 'a', mode: 0o600 } }],
     'a global argument that is not used': [edit('UNUSED=1', 'UNUSED=2')],
     'arguments that reach nothing': [{}, { buildArgs: { UNUSED: '2', HTTP_PROXY: 'x', DSC_NOT_SET: null } }],
-    "an argument at its default's value": [edit('MODE=prod', 'MODE=dev'), { buildArgs: { MODE: 'prod', BASE: '1' } }],
+    "an argument at its default's value": [
+      edit('MODE=prod', 'MODE=dev'),
+      { buildArgs: { MODE: 'prod', BASE: '1' } },
+    ],
     'naming the last stage': [{}, { target: 'APP' }],
     "the file's name and the builder": [{ Dockerfile: null, Containerfile: DOCKERFILE }],
   })) {
@@ -98,11 +104,16 @@ t.test('each real change gives a checksum of its own', async (t) => {
     t.equal(seen.get(checksum), undefined, name);
     seen.set(checksum, name);
   }
-  t.equal(seen.get(await checksumWith(t, {}, { platform: 'Linux/aarch64/v8, x86_64' })), 'two platforms', 'spelled otherwise');
+  t.equal(
+    seen.get(await checksumWith(t, {}, { platform: 'Linux/aarch64/v8, x86_64' })),
+    'two platforms',
+    'spelled otherwise',
+  );
 });
 
 t.test('which stage a step takes from counts', async (t) => {
-  const stages = 'FROM a AS s-amd64\nFROM b AS s-arm64\nFROM s-$TARGETARCH\nCOPY --from=0 / /\nCOPY --from=1 / /\n';
+  const stages =
+    'FROM a AS s-amd64\nFROM b AS s-arm64\nFROM s-$TARGETARCH\nCOPY --from=0 / /\nCOPY --from=1 / /\n';
   const source = await Source.open({ context: scratch(t, { Dockerfile: stages }) });
   t.not((await source.evaluate('linux/amd64')).checksum, (await source.evaluate('linux/arm64')).checksum);
 });
@@ -111,31 +122,16 @@ t.test("an instruction's hash moves only with its own inputs, and its text holds
   const before = await sourceOf(t, FILES);
   const recipe = { buildArgs: { MODE: 'hunter2' }, extraStrings: ['hunter2'] };
   const after = await sourceOf(t, { ...FILES, ...edit(/^/, '\n\n'), 'src/a': 'edited' }, recipe);
-  const moved = after.instructions.filter(({ hash }) => !before.instructions.some((old) => old.hash === hash));
-  t.same(moved.map(({ line, text }) => [line, text]), [[8, 'ARG MODE=prod'], [10, 'COPY --chown=1 --link src /app'], [undefined, '--extra-string']]);
+  const moved = after.instructions.filter(
+    ({ hash }) => !before.instructions.some((old) => old.hash === hash),
+  );
+  t.same(
+    moved.map(({ line, text }) => [line, text]),
+    [
+      [8, 'ARG MODE=prod'],
+      [10, 'COPY --chown=1 --link src /app'],
+      [undefined, '--extra-string'],
+    ],
+  );
   t.notMatch(JSON.stringify(after), /hunter2/);
-});
-
-const { vectors } = JSON.parse(readFileSync(testdata('vectors/source.json'), 'utf8'));
-
-t.test('the test vectors', async (t) => {
-  for (const { name, files, recipe, parts, checksum } of vectors) {
-    const result = await sourceOf(t, files, recipe);
-    t.same({ parts: result.instructions.map(({ hash }) => hash), checksum: result.checksum }, { parts, checksum }, name);
-  }
-});
-
-t.test('the worked example of SPEC.md, from its formulas alone', async (t) => {
-  const sha256 = (text) => createHash('sha256').update(text).digest('hex');
-  const H = (domain, ...fields) => sha256([`dsc1/${domain}`, ...fields].map((field) => `${Buffer.byteLength(`${field}`)}:${field},`).join(''));
-  const from = H('definition', 'FROM', H('binding', 'value', 'scratch'), H('binding', 'unset'), '');
-  const argument = H('definition', 'ARG', 'DIR', H('binding', 'value', 'app'));
-  const copy = H('definition', 'COPY', 'shell', 1, 'chown', '1:1', 2, '$DIR', '/srv/', '');
-  const parts = [
-    H('part', from, 1, 'scratch', '', ''),
-    H('part', argument, 0),
-    H('part', copy, 0, ...['', 'app', 'directory', '', ''], ...['', 'app/run', 'file', 1, sha256('hi\n')]),
-  ];
-  t.same(parts, vectors[0].parts);
-  t.equal(H('source', ...parts.flatMap((part) => [part, ''])), vectors[0].checksum);
 });

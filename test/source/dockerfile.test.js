@@ -10,7 +10,12 @@ import { sourceOf } from '../support/source.js';
 const parse = (text) => parseDockerfile(text, 'Dockerfile').instructions;
 const VARIABLES = { A: 'a.b.c', EMPTY: '', PATTERN: '*.', größe: 'big' };
 const expanded = (word, lexing) =>
-  expand(word, (name) => ({ text: VARIABLES[name], doubts: [] }), { escape: '\\', quotes: true, budget: new Budget(resolveLimits()), ...lexing }).text;
+  expand(word, (name) => ({ text: VARIABLES[name], doubts: [] }), {
+    escape: '\\',
+    quotes: true,
+    budget: new Budget(resolveLimits()),
+    ...lexing,
+  }).text;
 
 t.test('lines, flags and words', async (t) => {
   for (const [text, wanted] of [
@@ -23,7 +28,10 @@ t.test('lines, flags and words', async (t) => {
     ['COPY ["a b", "c\\u0041", "]"] x', { words: ['a b', 'cA', ']'], form: 'json', trailer: 'x' }],
     ["CMD ['a']", { words: ["['a']"], form: 'shell' }],
     ['COPY [ab].txt /d', { words: ['[ab].txt', '/d'], form: 'shell' }],
-    ['COPY --chown="a b" --link -- --x /d', { flags: [{ name: 'chown', value: 'a b' }, { name: 'link' }], words: ['--x', '/d'] }],
+    [
+      'COPY --chown="a b" --link -- --x /d',
+      { flags: [{ name: 'chown', value: 'a b' }, { name: 'link' }], words: ['--x', '/d'] },
+    ],
     ['ENV a="1 2" b=3\\ 4 c=', { words: ['a', '"1 2"', 'b', '3\\ 4', 'c', ''] }],
     ['ENV a  b=c  d', { words: ['a', 'b=c  d'] }],
     ['HEALTHCHECK --retries=2 cmd ["a"]', { words: ['CMD', 'a'], form: 'json' }],
@@ -38,7 +46,13 @@ t.test('lines, flags and words', async (t) => {
 
 t.test('heredocs', async (t) => {
   for (const [text, bodies] of [
-    ['RUN <<A cat && 3<<-"B" x\n# a\r\nA\r\n\tb \\\n\tB\n', [['# a\r\n', true], ['b \\\n', false]]],
+    [
+      'RUN <<A cat && 3<<-"B" x\n# a\r\nA\r\n\tb \\\n\tB\n',
+      [
+        ['# a\r\n', true],
+        ['b \\\n', false],
+      ],
+    ],
     ['RUN cat << EOF > f\nCOPY a b\nEOF', [['COPY a b\n', true]]],
     ["COPY <<'one two' /f\none\none two", [['one\n', false]]],
     ['ONBUILD RUN <<EOF\nx\nEOF', [['x\n', true]]],
@@ -47,16 +61,27 @@ t.test('heredocs', async (t) => {
     ['LABEL a=b <<EOF=c', []],
   ]) {
     const [first, ...rest] = parse(text);
-    t.same((first.trigger ?? first).heredocs.map(({ body, expands }) => [body, expands]), bodies, JSON.stringify(text));
+    t.same(
+      (first.trigger ?? first).heredocs.map(({ body, expands }) => [body, expands]),
+      bodies,
+      JSON.stringify(text),
+    );
     t.same(rest, []);
   }
 });
 
 t.test('the syntax directive', async (t) => {
-  for (const text of ['# syntax=a/b', '#check=x\n# Syntax = a/b \r\n', '#!/bin/x\n#syntax=a/b', '// syntax=a/b', '{"syntax":"a/b"}']) {
+  for (const text of [
+    '# syntax=a/b',
+    '#check=x\n# Syntax = a/b \r\n',
+    '#!/bin/x\n#syntax=a/b',
+    '// syntax=a/b',
+    '{"syntax":"a/b"}',
+  ]) {
     t.equal(syntaxOf(text), 'a/b', text);
   }
-  for (const text of ['\n# syntax=a/b', '# note\n# syntax=a/b', '# other=1\n# syntax=a/b', 'null']) t.equal(syntaxOf(text), undefined);
+  for (const text of ['\n# syntax=a/b', '# note\n# syntax=a/b', '# other=1\n# syntax=a/b', 'null'])
+    t.equal(syntaxOf(text), undefined);
 });
 
 t.test('every form of expansion', async (t) => {
@@ -75,7 +100,16 @@ t.test('every form of expansion', async (t) => {
   }
   t.equal(expanded('\'$A\' "\\$A"', { quotes: false }), '\'a.b.c\' "$A"', 'in a heredoc');
   t.equal(expanded('c:\\`$A', { escape: '`' }), 'c:\\$A', 'with another escape');
-  for (const word of ['${A', '${}', '${A:x}', '${A/b}', '"a', '${NONE?}', '${EMPTY:?why}', '${A:-'.repeat(5000)]) {
+  for (const word of [
+    '${A',
+    '${}',
+    '${A:x}',
+    '${A/b}',
+    '"a',
+    '${NONE?}',
+    '${EMPTY:?why}',
+    '${A:-'.repeat(5000),
+  ]) {
     t.throws(() => expanded(word), { code: 'bad-source' }, word.slice(0, 20));
   }
 });
@@ -87,16 +121,21 @@ t.test('patterns in variables agree with regular expressions', async (t) => {
     const source = (text, longest) => text.replaceAll('?', '.').replaceAll('*', longest ? '.*' : '.*?');
     return (
       withoutPrefix(value, pattern, more) === value.replace(RegExp(`^${source(pattern, more)}`), '') &&
-      withoutSuffix(value, pattern, more) === reversed(reversed(value).replace(RegExp(`^${source(reversed(pattern), more)}`), '')) &&
+      withoutSuffix(value, pattern, more) ===
+        reversed(reversed(value).replace(RegExp(`^${source(reversed(pattern), more)}`), '')) &&
       around(value, pattern, false).join('-') === value.replace(RegExp(source(pattern, true)), '-') &&
-      (!/[ab?]/.test(pattern) || around(value, pattern, true).join('-') === value.replace(RegExp(source(pattern, true), 'g'), '-'))
+      (!/[ab?]/.test(pattern) ||
+        around(value, pattern, true).join('-') === value.replace(RegExp(source(pattern, true), 'g'), '-'))
     );
   });
   t.doesNotThrow(() => fc.assert(property, { seed: 1, numRuns: 3000 }));
 });
 
 t.test('any bytes survive being read as text', async (t) => {
-  const property = fc.property(fc.uint8Array(), (bytes) => bytesOf(textOf(Buffer.from(bytes))) === Buffer.from(bytes).toString('latin1'));
+  const property = fc.property(
+    fc.uint8Array(),
+    (bytes) => bytesOf(textOf(Buffer.from(bytes))) === Buffer.from(bytes).toString('latin1'),
+  );
   t.doesNotThrow(() => fc.assert(property, { seed: 1, numRuns: 2000 }));
   t.equal(bytesOf(textOf(Buffer.from('f09f92a9ff', 'hex'))), '\xf0\x9f\x92\xa9\xff');
 });
@@ -122,21 +161,33 @@ t.test('a mistake is refused with its line', async (t) => {
     ['ONBUILD FROM a', /cannot follow/],
   ]) {
     const result = sourceOf(t, { Dockerfile: `FROM scratch AS first\n# note\n${line}\n` });
-    await t.rejects(result, { code: 'bad-source', message: RegExp(`Dockerfile:3: .*${message.source}`) }, line);
+    await t.rejects(
+      result,
+      { code: 'bad-source', message: RegExp(`Dockerfile:3: .*${message.source}`) },
+      line,
+    );
   }
   await t.rejects(sourceOf(t, { Dockerfile: '' }), { message: /has no FROM/ });
-  await t.rejects(sourceOf(t, { Dockerfile: Buffer.from('\ufeffFROM a', 'utf16le') }), { message: /UTF-16/, hint: /UTF-8/ });
+  await t.rejects(sourceOf(t, { Dockerfile: Buffer.from('\ufeffFROM a', 'utf16le') }), {
+    message: /UTF-16/,
+    hint: /UTF-8/,
+  });
   await t.rejects(sourceOf(t, { Dockerfile: 'FROM a AS b' }, { target: 'c' }), { hint: /stages are: b/ });
 });
 
 t.test('variables cannot grow without end', async (t) => {
   const doubling = (times) => `FROM scratch\nENV A=0123456789\n${'ENV A=$A$A\n'.repeat(times)}`;
-  await t.rejects(sourceOf(t, { Dockerfile: doubling(40) }), { code: 'limit', message: /Dockerfile:19: .*variable-size/ });
+  await t.rejects(sourceOf(t, { Dockerfile: doubling(40) }), {
+    code: 'limit',
+    message: /Dockerfile:19: .*variable-size/,
+  });
   await t.resolves(sourceOf(t, { Dockerfile: doubling(18) }, {}, { limits: { 'variable-size': 2 ** 22 } }));
   for (const line of ['ENV B=$A\n', 'ENV B=${A//?/$A}\n', 'ENV B=${A##*$A}\n']) {
     await t.rejects(sourceOf(t, { Dockerfile: doubling(16) + line.repeat(5000) }), { code: 'limit' }, line);
   }
-  await t.rejects(sourceOf(t, { Dockerfile: doubling(1) }, {}, { limits: { 'dockerfile-size': 9 } }), { code: 'limit' });
+  await t.rejects(sourceOf(t, { Dockerfile: doubling(1) }, {}, { limits: { 'dockerfile-size': 9 } }), {
+    code: 'limit',
+  });
 });
 
 t.test('a long chain of stages', async (t) => {

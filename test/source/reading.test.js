@@ -26,29 +26,52 @@ function slowContext(t) {
 }
 
 t.test('threads start only for a large context, and change nothing', async (t) => {
-  const contents = Array.from({ length: 3500 }, (_, at) => String(at).repeat(at % 500 === 0 ? at * 50 : at % 50));
-  const context = scratch(t, { Dockerfile, ...Object.fromEntries(contents.map((text, at) => [`d/${at}é`, text])) });
+  const contents = Array.from({ length: 3500 }, (_, at) =>
+    String(at).repeat(at % 500 === 0 ? at * 50 : at % 50),
+  );
+  const context = scratch(t, {
+    Dockerfile,
+    ...Object.fromEntries(contents.map((text, at) => [`d/${at}é`, text])),
+  });
   const [none, alone] = await threadsStartedBy(() => sourceChecksum({ context }, { jobs: 1 }));
   const [some, together] = await threadsStartedBy(() => sourceChecksum({ context }, { jobs: 3 }));
-  const [tiny] = await threadsStartedBy(() => sourceChecksum({ context: scratch(t, { Dockerfile, 'd/a': '', 'd/b': '' }) }, { jobs: 3 }));
+  const [tiny] = await threadsStartedBy(() =>
+    sourceChecksum({ context: scratch(t, { Dockerfile, 'd/a': '', 'd/b': '' }) }, { jobs: 3 }),
+  );
   t.same([none, some, tiny], [0, 2, 0]);
   t.same(together, alone);
   t.ok(together.files.every(({ path, hash }) => hash === sha256(contents[parseInt(path.slice(2))])));
 });
 
 t.test('an ignored tree is not walked, even to see what the other builder would do', async (t) => {
-  const files = { Containerfile: 'FROM scratch\nCOPY . /\n', '.containerignore': '**/deps\n!keep/**\n', 'deps/a': '', 'deps/z/b': '', 'other/z/c': '' };
+  const files = {
+    Containerfile: 'FROM scratch\nCOPY . /\n',
+    '.containerignore': '**/deps\n!keep/**\n',
+    'deps/a': '',
+    'deps/z/b': '',
+    'other/z/c': '',
+  };
   const source = await Source.open({ context: scratch(t, files) });
   const { warnings } = await source.evaluate();
   t.match(warnings, [{ message: /docker would also read .*deps\/a/ }]);
   const { children } = source.disks.all()[0].root;
-  t.same(['deps', 'other'].map((name) => children.get(name).children.get('z').children?.size), [undefined, 1]);
+  t.same(
+    ['deps', 'other'].map((name) => children.get(name).children.get('z').children?.size),
+    [undefined, 1],
+  );
 });
 
 t.test('a file that changes or goes while it is read', async (t) => {
-  for (const [name, change] of [['1', (path) => appendFileSync(path, 'x')], ['1', (path) => truncateSync(path, 9)], ['2', (path) => rmSync(path, { force: true })]]) {
+  for (const [name, change] of [
+    ['1', (path) => appendFileSync(path, 'x')],
+    ['1', (path) => truncateSync(path, 9)],
+    ['2', (path) => rmSync(path, { force: true })],
+  ]) {
     const context = slowContext(t);
-    const result = sourceChecksum({ context }, { jobs: 1, onProgress: () => change(join(context, 'd', name)) });
+    const result = sourceChecksum(
+      { context },
+      { jobs: 1, onProgress: () => change(join(context, 'd', name)) },
+    );
     await t.rejects(result, { code: 'changed', message: RegExp(`Dockerfile:2: .*d/${name} changed while`) });
   }
 });
@@ -66,8 +89,13 @@ t.test('what cannot be read stops it, unless it is ignored', async (t) => {
   const isRoot = process.geteuid() === 0;
   if (isRoot) process.seteuid(65534);
   try {
-    await t.rejects(sourceChecksum({ context }), { code: 'unreadable', message: /:2: cannot read .*d\/sub: permission/ });
-    await t.rejects(sourceChecksum({ context, ignorePaths: ['d/sub'] }), { message: /:2: cannot read .*d\/secret: permission/ });
+    await t.rejects(sourceChecksum({ context }), {
+      code: 'unreadable',
+      message: /:2: cannot read .*d\/sub: permission/,
+    });
+    await t.rejects(sourceChecksum({ context, ignorePaths: ['d/sub'] }), {
+      message: /:2: cannot read .*d\/secret: permission/,
+    });
     await t.resolves(sourceChecksum({ context, ignorePaths: ['d/sub', 'd/secret'] }));
   } finally {
     if (isRoot) process.seteuid(0);
@@ -78,6 +106,9 @@ t.test('what cannot be read stops it, unless it is ignored', async (t) => {
 t.test('limits', async (t) => {
   const context = scratch(t, { Dockerfile, 'd/a/b/c/e': '' });
   for (const limit of ['entries', 'path-depth']) {
-    await t.rejects(sourceChecksum({ context }, { limits: { [limit]: 3 } }), { code: 'limit', message: RegExp(`:2: past the limit ${limit}`) });
+    await t.rejects(sourceChecksum({ context }, { limits: { [limit]: 3 } }), {
+      code: 'limit',
+      message: RegExp(`:2: past the limit ${limit}`),
+    });
   }
 });

@@ -1,6 +1,6 @@
 // Dockerfiles of many shapes. The image that a real builder makes of one must never be stale, and must be so
 // after each edit in `stale`, which is keyed by the path or field that gives it away.
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { scratch, writeFiles } from './dsc.js';
@@ -251,7 +251,6 @@ const SHAPES = {
     except: ['buildah-layers'],
     lines: [FROM, 'LABEL version=1', 'COPY a.txt b.txt /d/', fsop('rm', '/d/a.txt'), 'COPY conf /srv'],
     flags: ['--squash', '--label', 'version=2'],
-    mayFail: true,
     stale: { 'srv/dev.ini': { 'conf/dev.ini': 'edited' } },
   },
   'no history': {
@@ -372,6 +371,7 @@ export async function testShapes(t, mode, build) {
     await t.test(name, async (t) => {
       const files = { ...FILES, ...shape.files, Dockerfile: `${shape.lines.join('\n')}\n` };
       const context = scratch(t, files);
+      mkdirSync(join(context, 'app/tmp'));
       const { image, error } = await build(context, shape.flags);
       if (error) return shape.mayFail ? t.comment('this builder refuses it') : t.fail(error);
       for (const builder of ['docker', 'buildah']) {

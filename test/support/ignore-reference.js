@@ -5,9 +5,13 @@ function matcherOf(pattern) {
   if (pattern.startsWith('**') && isText(pattern.slice(2))) {
     return (path) => path.endsWith(pattern.slice(2)) || `/${path}` === pattern.slice(2);
   }
-  if (pattern.endsWith('**') && isText(pattern.slice(0, -2))) return (path) => path.startsWith(pattern.slice(0, -2));
+  if (pattern.endsWith('**') && isText(pattern.slice(0, -2)))
+    return (path) => path.startsWith(pattern.slice(0, -2));
   const PIECES = { '*': '[^/]*', '?': '[^/]', '.': '\\.' };
-  const source = pattern.replace(/\*\*\/?|[*?.]/g, (piece, at) => PIECES[piece] ?? (at + piece.length === pattern.length ? '.*' : '([^\\n]*/)?'));
+  const source = pattern.replace(
+    /\*\*\/?|[*?.]/g,
+    (piece, at) => PIECES[piece] ?? (at + piece.length === pattern.length ? '.*' : '([^\\n]*/)?'),
+  );
   return (path) => RegExp(`^${source}$`, 'u').test(path);
 }
 

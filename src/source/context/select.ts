@@ -33,8 +33,8 @@ export interface SelectorOptions {
   dialect: Dialect;
   /** For the build context's ignore file. */
   search: IgnoreSearch;
-  /** From `--ignore-path`, as components. */
-  leftOut: ByteString[][];
+  /** From `--ignore-path`: clean, and from the build context. */
+  leftOut: ByteString[];
   /** False to take what `--exclude` would leave. */
   excludes: boolean;
   /** On Windows a backslash parts folders. */
@@ -54,15 +54,9 @@ export function* entriesOf({ matches, links }: Selection): Generator<Entry> {
 /** Works out what one builder reads for a source. */
 export class Selector {
   readonly #ignoreFiles = new Map<string, IgnoreFile & { filter: Filter }>();
-  readonly #leftOut: Filter;
+  readonly #leftOut = new Map<string, Filter | undefined>();
 
-  constructor(private readonly options: SelectorOptions) {
-    const rules = options.leftOut.map((path) => ({
-      pattern: literalPattern(path.join('/')),
-      negated: false,
-    }));
-    this.#leftOut = Filter.of(rules, 'buildkit');
-  }
+  constructor(private readonly options: SelectorOptions) {}
 
   /** The one that applies to a read. buildah filters only what it copies from the build context. */
   ignoreFileFor({
@@ -87,11 +81,6 @@ export class Selector {
     return [...this.#ignoreFiles.values()];
   }
 
-  /** Whether `--ignore-path` names this or a folder above it. */
-  leavesOut({ name }: Pick<LocalContext, 'name'>, components: readonly ByteString[]): boolean {
-    return name === '' && components.reduce((filter, next) => filter.child(next), this.#leftOut).hidden;
-  }
-
   select(read: Read): Selection {
     const selection: Selection = { read, matches: [], links: [] };
     const written = read.how === 'all' ? '' : bytesOf(read.path.text);
@@ -103,10 +92,27 @@ export class Selector {
     return selection;
   }
 
+  /** What `--ignore-path` hides. The folder of an extra path outside the build context is named by its path. */
+  #leftOutOf({ name }: LocalContext): Filter | undefined {
+    if (!this.#leftOut.has(name)) {
+      const prefix = name && `${bytesOf(name)}/`;
+      const below = /^(\.\.|\/|$)/.test(name)
+        ? this.options.leftOut.filter((path) => path.startsWith(prefix))
+        : [];
+      const rules = below.map((path) => ({
+        pattern: literalPattern(path.slice(prefix.length)),
+        negated: false,
+      }));
+      this.#leftOut.set(name, rules.length > 0 ? Filter.of(rules, 'buildkit') : undefined);
+    }
+    return this.#leftOut.get(name);
+  }
+
   #rootOf(read: Read): View {
     const file = this.ignoreFileFor(read);
     const filters = file?.rules.length ? [file.filter] : [];
-    if (read.context.name === '' && this.options.leftOut.length > 0) filters.push(this.#leftOut);
+    const leftOut = this.#leftOutOf(read.context);
+    if (leftOut) filters.push(leftOut);
     return new View(this.options.disks.at(read.context).root, filters);
   }
 
@@ -168,10 +174,11 @@ export class Selector {
     const { read } = selection;
     const { node, links, components: reached } = this.#resolve(selection, components);
     if (node?.present) return node;
-    if (this.leavesOut(read.context, components) || this.leavesOut(read.context, reached)) return undefined;
+    const leftOut = this.#leftOutOf(read.context);
+    if (leftOut?.at(components).hidden || leftOut?.at(reached).hidden) return undefined;
     const name = shorten(toText(components.join('/')), 300);
     const file = this.ignoreFileFor(read);
-    const rule = file && reached.reduce((filter, next) => filter.child(next), file.filter).decidedBy;
+    const rule = file?.filter.at(reached).decidedBy;
     if (node && rule?.negated === false) {
       const hint = `Remove that rule, or add a line after it: !${toText(literalPattern(reached.join('/')))}`;
       throw badSource(`${name} is left out of the build context by ${file!.path}:${rule.line}`, hint);

@@ -114,13 +114,14 @@ export class StagePlanner {
   #planStage(index: number, from: Step): void {
     const { name, body } = this.sections[index]!;
     const { file, builder, context, named, globals } = this.setting;
+    const { limits } = globals.lexing.budget;
     const base = from.origins[0]!;
     const parent = base.kind === 'stage' ? this.#planned.get(base.index)! : undefined;
     const onImage = base.kind === 'image' || base.kind === 'layout';
     const scope = parent?.scope.inherit() ?? new StageScope(globals, builder, onImage);
     const originOf = (word: string, numbers: boolean): Origin => this.#fromFlag(word, numbers, index, scope);
     const run = (instruction: Instruction): Step =>
-      atLine(file, instruction.line, () => planStep(instruction, { scope, context, originOf }));
+      atLine(file, instruction.line, () => planStep(instruction, { scope, context, limits, originOf }));
     const steps = [from];
     if (!name || !named.find(name)) {
       globals.lexing.budget.spend(parent?.stage.steps.length ?? 0);

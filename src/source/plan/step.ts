@@ -1,3 +1,4 @@
+import { enforceLimit, type Limits } from '../../base/limits.js';
 import { shorten } from '../../base/words.js';
 import { doubted, type Value } from '../dockerfile/expand.js';
 import { parseOpener } from '../dockerfile/heredoc.js';
@@ -15,6 +16,7 @@ import type { LocalContext, Origin, Read, Step } from './stage.js';
 export interface Surroundings {
   scope: StageScope;
   context: LocalContext;
+  limits: Limits;
   /** What the word after `from=` names. */
   originOf(word: string, numbers: boolean): Origin;
 }
@@ -67,6 +69,7 @@ function addSources(step: Step, around: Surroundings): void {
   const isHeredoc = (index: number): boolean =>
     instruction.heredocs.length > 0 && parseOpener(instruction.words[index]!) !== undefined;
   if (isHeredoc(words.length - 1)) throw badSource('a heredoc cannot be the destination');
+  for (const { text } of words) enforceLimit(around.limits, 'path-length', text.length);
   step.heredocs = instruction.heredocs.map(({ body, expands }) =>
     expands ? around.scope.expandBody(body) : certain(body),
   );

@@ -8,8 +8,39 @@ import { planWarnings } from '../../../dist/lib/source/warnings.js';
 const limits = resolveLimits({ 'variable-size': 2 ** 14 });
 
 export const words = [
-  ...['\nFROM ', ' AS ', '\nCOPY ', '\nADD ', '\nRUN ', '\nARG ', '\nENV ', '\nONBUILD ', '--from=', '--mount=', '--parents '],
-  ...['\\\n', '\r\n', '<<E', '<<-"E"', '\nE\n', '${', '$A', ':-', '##', '%', '//', '}', '*', '"', "'", '["', '"]', '# escape=`\n'],
+  ...[
+    '\nFROM ',
+    ' AS ',
+    '\nCOPY ',
+    '\nADD ',
+    '\nRUN ',
+    '\nARG ',
+    '\nENV ',
+    '\nONBUILD ',
+    '--from=',
+    '--mount=',
+    '--parents ',
+  ],
+  ...[
+    '\\\n',
+    '\r\n',
+    '<<E',
+    '<<-"E"',
+    '\nE\n',
+    '${',
+    '$A',
+    ':-',
+    '##',
+    '%',
+    '//',
+    '}',
+    '*',
+    '"',
+    "'",
+    '["',
+    '"]',
+    '# escape=`\n',
+  ],
 ];
 
 export const seeds = () =>
@@ -27,6 +58,9 @@ function definitions(text, builder) {
 export function check(bytes) {
   const text = textOf(bytes);
   for (const builder of ['buildah', 'docker']) {
-    assert.deepStrictEqual(definitions(`${text}\n\n# A comment at the end changes nothing.\n`, builder), definitions(text, builder));
+    assert.deepStrictEqual(
+      definitions(`${text}\n\n# A comment at the end changes nothing.\n`, builder),
+      definitions(text, builder),
+    );
   }
 }

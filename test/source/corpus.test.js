@@ -13,7 +13,10 @@ const KEYS = { '-f': 'dockerfile', '--platform': 'platform', '--target': 'target
 
 for (const { name, write, args, inputs } of cases) {
   const [flag, value] = args;
-  const recipe = flag === '--build-arg' ? { buildArgs: Object.fromEntries([value.split('=')]) } : flag && { [KEYS[flag]]: value };
+  const recipe =
+    flag === '--build-arg'
+      ? { buildArgs: Object.fromEntries([value.split('=')]) }
+      : flag && { [KEYS[flag]]: value };
   await t.test(name, async (t) => {
     const read = pathsOf(await sourceOf(t, { ...tree, ...write }, recipe));
     t.same(read.filter((path) => files.includes(path)).sort(), inputs.toSorted());
