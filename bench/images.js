@@ -139,6 +139,7 @@ export async function makeImages(folder) {
   const images = { files: chosen.files.length };
   for (const [name, compressor] of Object.entries(COMPRESSORS))
     images[name] = packImage(folder, name, first, compressor);
+  images.oneLayer = packImage(folder, 'one-layer', first.slice(0, 1), COMPRESSORS.zstd);
   images.rebuilt = packImage(folder, 'rebuilt', layerTars(2));
   images.fewer = await manyEntries(folder, 100_000);
   images.many = await manyEntries(folder, 1_000_000);

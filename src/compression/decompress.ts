@@ -12,6 +12,11 @@ const DECODERS = {
   bzip2: async () => (await import('./bzip2.js')).bunzip2,
 };
 
+/** The most that so many compressed bytes may unpack to. */
+export function mostUnpacked(size: number, limits: Limits): number {
+  return size * ORDINARY_RATIO + limits.expansion;
+}
+
 export async function* decode(compression: Compression, chunks: Chunks, limits: Limits): Chunks {
   if (compression === 'none') return yield* chunks;
   let excess = 0;

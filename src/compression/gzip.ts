@@ -1,3 +1,4 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import { createGunzip } from 'node:zlib';
 import { DscError, messageOf, systemCode } from '../base/errors.js';
 import type { Chunks } from './chunks.js';
@@ -5,6 +6,14 @@ import type { Chunks } from './chunks.js';
 const OUTPUT_SIZE = 2 ** 20;
 const OUTPUTS_AHEAD = 3;
 const INPUT_SIZE = 2 ** 18;
+
+let closedPort: MessagePort | undefined;
+
+/** zlib allocates every output anew. Sent to a closed port, the memory is freed now, not at some later collection. */
+function free(memory: ArrayBufferLike): void {
+  if (!closedPort) (closedPort = new MessageChannel().port1).close();
+  closedPort.postMessage(undefined, [memory as ArrayBuffer]);
+}
 
 function badGzip(cause: string): DscError {
   return new DscError('damaged', `the gzip stream is ${cause}`);
@@ -19,6 +28,7 @@ export async function* gunzip(chunks: Chunks): Chunks {
   let rest: Buffer = Buffer.alloc(0);
   let [writing, offset, dataEnd] = [0, 0, 0];
   let [inputEnded, ended] = [false, false];
+  let used: ArrayBufferLike | undefined;
   let failure: Error | undefined;
   let wake = (): void => undefined;
 
@@ -60,6 +70,8 @@ export async function* gunzip(chunks: Chunks): Chunks {
         if (inputEnded) zlib.end();
       } else if (outputs.length > 0) {
         const output = outputs.shift()!;
+        if (used && used !== output.buffer) free(used);
+        used = output.buffer;
         zlib.resume();
         yield output;
       } else {

@@ -1,5 +1,5 @@
 // From an IMAGE argument to checked images with their digests.
-import { DscError } from '../base/errors.js';
+import { DscError, type ErrorCode } from '../base/errors.js';
 import { count } from '../base/words.js';
 import type { PendingImage } from '../image/check-images.js';
 import type { Findings } from '../image/findings.js';
@@ -33,6 +33,9 @@ interface Job<Kind extends Image> {
   keep?: KeepRule;
 }
 
+// Errors of the other kinds name their file or registry themselves.
+const ABOUT_THE_CONTENT: ErrorCode[] = ['not-an-image', 'unsupported', 'limit', 'damaged', 'internal'];
+
 const labelOf = (input: string): string => (input === '-' ? 'standard input' : input);
 
 async function readInput<Kind extends Image>(
@@ -44,6 +47,7 @@ async function readInput<Kind extends Image>(
   const reference = parseReference(input);
   const { scanner, depth, keep } = job;
   const selection = {
+    label: reference.transport === 'path' ? labelOf(reference.path) : label,
     name: reference.transport === 'path' ? reference.name : undefined,
     platform: options.platform && parsePlatform(options.platform),
   };
@@ -82,13 +86,7 @@ async function readInput<Kind extends Image>(
     };
   } catch (error) {
     await closing(scanner, store)();
-    const unplaced =
-      error instanceof DscError &&
-      error.code !== 'interrupted' &&
-      !error.message.includes(reference.transport === 'path' ? `${reference.path}` : label);
-    throw unplaced || (error instanceof DscError && ['limit', 'not-an-image'].includes(error.code))
-      ? error.at(label)
-      : error;
+    throw error instanceof DscError && ABOUT_THE_CONTENT.includes(error.code) ? error.at(label) : error;
   }
 }
 

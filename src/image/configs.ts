@@ -6,7 +6,6 @@ import { respell } from './config-fields.js';
 import { parseDigest } from './descriptor.js';
 import { goList, malformed } from './go-fields.js';
 import type { Listing } from './listing.js';
-import { absentPlatform } from './oci-index.js';
 import { filedPlatform, platformOf } from './platform.js';
 
 export interface Config {
@@ -68,7 +67,7 @@ export async function readConfigs<Kind extends Listing>(
       listing.layers.filter((ref) => !shared.has(nameOf(ref))).map((ref) => blobs.find(ref)),
     );
     if (listing.filedUnder && listing.manifestDigests.length > 1 && !own.some(Boolean)) {
-      blobs.findings.note(absentPlatform(listing.filedUnder));
+      blobs.findings.absentPlatforms.add(listing.filedUnder);
     } else {
       blobs.missing(listing.config, ROLE);
       described.push({ ...listing, sound: false });

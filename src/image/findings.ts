@@ -5,13 +5,19 @@ import type { Fault } from './image.js';
 export class Findings {
   readonly #faults = new Map<string, Fault>();
   readonly #notes = new Set<string>();
+  /** Platforms that an index names and the input does not hold. */
+  readonly absentPlatforms = new Set<string>();
 
   get faults(): Fault[] {
     return [...this.#faults.values()];
   }
 
   get notes(): string[] {
-    return [...this.#notes];
+    const absent = [...this.absentPlatforms].join(', ');
+    return [
+      ...(absent ? [`not checked: ${absent}, named in the index but absent from this input`] : []),
+      ...this.#notes,
+    ];
   }
 
   fault(fault: Fault): void {

@@ -10,12 +10,7 @@ import { startImages, type PendingImage } from './check-images.js';
 import { Findings } from './findings.js';
 import type { Artifact } from './image.js';
 import type { ParsedLayers } from './layer-scans.js';
-import { groupListings, selectImages } from './select.js';
-
-export interface Selection {
-  name?: string;
-  platform?: string;
-}
+import { groupListings, selectImages, type Selection } from './select.js';
 
 export interface PendingInput {
   format: string;
@@ -28,21 +23,16 @@ export interface PendingInput {
 export async function startInput(
   store: Store,
   scanner: Scanner,
-  { name, platform }: Selection,
+  selection: Selection,
   wanted: Omit<Needs, 'algorithms'>,
   parsed: ParsedLayers,
 ): Promise<PendingInput> {
   const findings = new Findings();
   const blobs = new Blobs(store, scanner, findings);
-  const { format, listings, artifacts, otherPlatforms } = await readCatalog(blobs, platform);
+  const { format, listings, artifacts, otherPlatforms } = await readCatalog(blobs, selection.platform);
   const all = groupListings(listings);
-  // What is asked for may be just what the damage hides.
-  const damaged = findings.faults.length > 0;
-  if (all.length === 0 && otherPlatforms.length === 0 && !damaged) {
-    if (
-      findings.notes.length === 0 ||
-      (artifacts.length > 0 && !findings.notes.some((note) => note.includes('in the index')))
-    ) {
+  if (all.length === 0 && otherPlatforms.length === 0 && findings.faults.length === 0) {
+    if (findings.absentPlatforms.size === 0) {
       const holds = artifacts.length > 0 ? `only ${count(artifacts.length, 'artifact')}` : 'no manifest';
       throw new DscError(
         'not-an-image',
@@ -52,7 +42,8 @@ export async function startInput(
     }
     findings.fault({ kind: 'missing', message: 'none of the images that its index names is in it' });
   }
-  const chosen = findings.faults.length > 0 ? all : selectImages(all, name, platform, otherPlatforms);
+  // What is asked for may be just what the damage hides.
+  const chosen = findings.faults.length > 0 ? all : selectImages(all, selection, otherPlatforms);
   const passedOver = all.length - chosen.length + otherPlatforms.length;
   if (passedOver > 0)
     findings.note(`not checked: ${count(passedOver, 'other image')}, which the name or platform leaves out`);

@@ -127,7 +127,7 @@ export class IndexWalker {
     if (!member) {
       const isReferrer =
         descriptor.artifactType ?? descriptor.annotations?.['io.containerd.manifest.subject'];
-      if (platform && (depth > 1 || trail.names.length === 0)) blobs.findings.note(absentPlatform(platform));
+      if (platform && (depth > 1 || trail.names.length === 0)) blobs.findings.absentPlatforms.add(platform);
       else if (isAttestation(descriptor) || isReferrer || (depth > 1 && descriptor.platform)) {
         blobs.findings.note(`not checked: the attestation or artifact ${digest} is named but absent`);
       } else blobs.missing(descriptor, role);
@@ -181,9 +181,6 @@ export class IndexWalker {
     });
   }
 }
-
-export const absentPlatform = (platform: string): string =>
-  `not checked: ${platform} is named in the index but absent from this input`;
 
 /** An index may leave out a variant that the config states. */
 function mayServe(wanted: string, stated: string): boolean {

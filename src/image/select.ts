@@ -11,6 +11,13 @@ export interface Candidate {
   listings: Described[];
 }
 
+export interface Selection {
+  /** The input as messages name it. */
+  label: string;
+  name?: string;
+  platform?: string;
+}
+
 export function groupListings(listings: Described[]): Candidate[] {
   const groups = new Map<unknown, Described[]>();
   // manifest.json does not know the platform that an index files an image under.
@@ -55,19 +62,18 @@ function byName(candidates: Candidate[], wanted: string): Candidate[] {
   return rules.map((rule) => candidates.filter(rule)).find((found) => found.length > 0) ?? [];
 }
 
-function notFound(what: string, choices: string[]): DscError {
+function notFound(label: string, what: string, choices: string[]): DscError {
   const offer = shorten([...new Set(choices)].join(', '), 400);
   return new DscError(
     'not-found',
-    `it holds no image ${what}`,
+    `${label} holds no image ${what}`,
     offer ? `It holds: ${offer}` : 'Leave out the name or platform.',
   );
 }
 
 export function selectImages(
   all: Candidate[],
-  name: string | undefined,
-  platform: string | undefined,
+  { label, name, platform }: Selection,
   otherPlatforms: string[],
 ): Candidate[] {
   let chosen = all;
@@ -76,7 +82,7 @@ export function selectImages(
     const choices = all.flatMap(({ names, config }) =>
       names.length > 0 ? names : (config?.id.slice(7, 19) ?? []),
     );
-    if (chosen.length === 0) throw notFound(`named ${name}`, choices);
+    if (chosen.length === 0) throw notFound(label, `named ${name}`, choices);
   }
   if (platform === undefined) return chosen;
   const exact = chosen.filter(({ config }) => config?.platform === parsePlatform(platform));
@@ -85,7 +91,7 @@ export function selectImages(
       ? exact
       : chosen.filter(({ config }) => !config || platformMatches(platform, config.platform));
   if (found.length > 0) return found;
-  throw notFound(`for ${platform}`, [
+  throw notFound(label, `for ${platform}`, [
     ...chosen.flatMap(({ config }) => config?.platform ?? []),
     ...otherPlatforms,
   ]);

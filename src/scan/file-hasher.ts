@@ -22,8 +22,9 @@ export class FileHasher {
   constructor(
     private readonly limits: Limits,
     private readonly keep?: KeepRule,
+    mostBytes?: number,
   ) {
-    this.#parser = new TarParser(limits);
+    this.#parser = new TarParser(limits, mostBytes);
   }
 
   /** The next bytes, or nothing at the end. */
@@ -57,7 +58,7 @@ export class FileHasher {
 
   #hole(entry: LayerEntry, size: number): void {
     this.#zerosHashed += (this.#hash ??= new ContentHash(entry.size)).addZeros(size);
-    enforceLimit(this.limits, 'expansion', this.#zerosHashed);
+    enforceLimit(this.limits, 'hashed-holes', this.#zerosHashed);
     this.#seen += size;
   }
 

@@ -29,6 +29,8 @@ export interface PassPlan {
   hashPlain: Algorithm[];
   files: boolean;
   keep?: KeepRule;
+  /** The most that the tar archive may announce. */
+  mostBytes?: number;
   limits: Limits;
 }
 
@@ -63,7 +65,7 @@ function troubleOf(error: unknown): Trouble {
   return { code: error.code, message: error.message, hint: error.hint };
 }
 
-/** Reads `input` to its end whatever is wrong inside it, so that its size and hashes are always known. */
+/** Reads `input` to its end whatever is wrong inside it, so that the hashes asked for are always known. */
 export async function runPass(input: Chunks, plan: PassPlan, listener: PassListener): Promise<PassResult> {
   const result: PassResult = { size: 0, hashes: {}, plainHashes: {} };
   const stored = hashing(plan.hash);
@@ -84,7 +86,7 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     }
   };
 
-  let files = plan.files ? new FileHasher(plan.limits, plan.keep) : undefined;
+  let files = plan.files ? new FileHasher(plan.limits, plan.keep, plan.mostBytes) : undefined;
   const parse = (chunk?: Buffer): void => {
     if (!files) return;
     try {
@@ -113,7 +115,7 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     if (!inputFailure) result.decodeTrouble = troubleOf(error);
   }
   try {
-    while (!inputFailure && !(await next()).done);
+    while (!inputFailure && plan.hash.length > 0 && !(await next()).done);
     if (inputFailure) throw inputFailure.error;
   } finally {
     await source.return?.();

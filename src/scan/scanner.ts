@@ -2,6 +2,7 @@ import { DscError, throwIfInterrupted } from '../base/errors.js';
 import { resolveLimits, type Limits } from '../base/limits.js';
 import type { WorkOptions } from '../base/work-options.js';
 import { peek, type Chunks } from '../compression/chunks.js';
+import { mostUnpacked } from '../compression/decompress.js';
 import { MAGIC_LENGTH, sniffCompression, type Compression } from '../compression/sniff.js';
 import type { LayerEntry } from '../tar/entry.js';
 import { defaultJobs } from '../workers/cpus.js';
@@ -23,13 +24,19 @@ const WORTH_THREADS = 2 ** 22;
 const WORTH_A_MESSAGE = 2 ** 16;
 const DOWNLOADS = 4;
 
-function planFor({ algorithms, depth, keep }: Needs, compression: Compression, limits: Limits): PassPlan {
+function planFor(
+  { algorithms, depth, keep }: Needs,
+  compression: Compression,
+  size: number,
+  limits: Limits,
+): PassPlan {
   const decode = depth === 'blob' ? 'none' : compression;
   return {
     hash: algorithms,
     decode,
     hashPlain: decode === 'none' ? [] : algorithms,
     files: depth === 'files',
+    mostBytes: decode === 'none' ? undefined : mostUnpacked(size, limits),
     keep,
     limits,
   };
@@ -132,7 +139,7 @@ export class Scanner {
     const threads = blob.range && (await this.#threadsFor(blob.size));
     if (threads && blob.range) {
       const compression = await compressionAt(blob.range);
-      const plan = planFor(needs, compression, this.limits);
+      const plan = planFor(needs, compression, blob.size, this.limits);
       return scanOf(compression, threads.scanRange(blob.range, plan, blob.size / this.#total));
     }
     const started = this.#here.use(async () => {
@@ -154,7 +161,7 @@ export class Scanner {
     const threads = await this.#threadsFor(size);
     const { head, all } = await peek(this.guard(chunks), MAGIC_LENGTH);
     const compression = sniffCompression(head);
-    const plan = planFor(needs, compression, this.limits);
+    const plan = planFor(needs, compression, size, this.limits);
     if (threads) {
       const { passes, taken } = threads.scanStream(all, plan, size);
       return { scan: scanOf(compression, passes), taken };

@@ -1,7 +1,7 @@
 import { changedError, DscError, isDscError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { chunksOf, collect, peek, type Chunks } from '../compression/chunks.js';
-import { decompress } from '../compression/decompress.js';
+import { decompress, mostUnpacked } from '../compression/decompress.js';
 import type { Needs } from '../scan/scan.js';
 import type { Scanner } from '../scan/scanner.js';
 import { BLOCK, hasValidChecksum } from '../tar/block.js';
@@ -16,6 +16,8 @@ export interface StreamSource {
   open: () => Chunks;
   /** Whether `open` may be called again. */
   repeatable: boolean;
+  /** Where it is known. */
+  size?: number;
   assertUnchanged?: () => void;
   close?: () => void;
 }
@@ -77,7 +79,7 @@ export async function archiveStreamStore(
 ): Promise<Store> {
   const { limits } = scanner;
   const table = new MemberTable();
-  const parser = new TarParser(limits);
+  const parser = new TarParser(limits, mostUnpacked(source.size ?? Infinity, limits));
   const rereader = new Rereader(source, limits);
   let [order, held, usesSha512] = [0, 0, false];
 

@@ -65,11 +65,12 @@ export async function openStore(
     });
   }
   const { path } = reference;
+  const label = path === '-' ? 'standard input' : path;
   const stats = statOf(path);
   if (stats.isDirectory() && !isStandardInput(path)) return directoryStore(path);
   if (isPipe(reference)) {
     const { pipeChunks } = await import('./pipe.js');
-    return streamed({ open: () => pipeChunks(descriptorOf(path), path, options.signal), repeatable: false });
+    return streamed({ open: () => pipeChunks(descriptorOf(path), label, options.signal), repeatable: false });
   }
   if (!stats.isFile()) {
     const [what, hint] = isStandardInput(path)
@@ -79,9 +80,9 @@ export async function openStore(
   }
   const descriptor = descriptorOf(path);
   try {
-    const file = openFile(path, descriptor);
+    const file = openFile(label, descriptor);
     const open = (): ReturnType<StreamSource['open']> =>
-      rangeChunks({ path, descriptor, start: 0, size: file.size });
+      rangeChunks({ path: label, descriptor, start: 0, size: file.size });
     const seekable = hasValidChecksum(file.head) ? archiveFileStore(file, scanner.limits) : undefined;
     return seekable ?? (await streamed({ ...file, open, repeatable: true }));
   } catch (error) {

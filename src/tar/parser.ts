@@ -1,6 +1,6 @@
 import { toText, type ByteString } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
-import { enforceLimit, type Limits } from '../base/limits.js';
+import { enforceLimit, limitError, type Limits } from '../base/limits.js';
 import { shorten } from '../base/words.js';
 import { badTar, BLOCK, isZeros, parseBlock, viewOf } from './block.js';
 import type { LayerEntry } from './entry.js';
@@ -38,15 +38,21 @@ export class TarParser {
   #contentLeft = 0;
   #entries = 0;
   #holes = 0;
+  #trailing = 0;
   #metadata = 0;
 
-  constructor(private readonly limits: Limits) {}
+  /** `mostBytes` is what the limit `expansion` allows a compressed archive, so that a header can betray a bomb. */
+  constructor(
+    private readonly limits: Limits,
+    private readonly mostBytes = Infinity,
+  ) {}
 
   next(): TarEvent {
     return this.#steps.next().value ?? 'end';
   }
 
   feed(chunk: Buffer): void {
+    if (this.sawEndMarker) enforceLimit(this.limits, 'trailing-size', (this.#trailing += chunk.length));
     this.#chunkStart += this.#chunk.length;
     this.#chunk = chunk;
     this.#view = viewOf(chunk);
@@ -118,6 +124,8 @@ export class TarParser {
     enforceLimit(this.limits, 'path-length', Math.max(header.name.length, header.linkTarget.length));
     enforceLimit(this.limits, 'entries', ++this.#entries);
     header.offset = this.#chunkStart + this.#at;
+    if (!header.sparse && header.offset + header.size > this.mostBytes)
+      throw limitError(this.limits, 'expansion');
     this.header = header;
     return 'entry';
   }

@@ -40,7 +40,7 @@ export async function* readTar(
     for (let event = await nextEvent(); event !== 'end'; event = await nextEvent()) {
       if (event === 'entry') yield { header: parser.header, body: body() };
     }
-    while (!(await input.next()).done);
+    for (let next = await input.next(); !next.done; next = await input.next()) parser.feed(next.value);
   } finally {
     await input.return?.();
   }

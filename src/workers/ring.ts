@@ -9,6 +9,8 @@ const ABANDONED = 1;
 const READ = 2;
 const LENGTHS = 4;
 const CONTROL_BYTES = 64;
+// The count of a reader that has left.
+const GONE = 2 ** 31 - 1;
 
 /** Carries a stream from one thread to one or two others through shared memory. Each reader sees every byte. */
 export class Ring {
@@ -29,7 +31,7 @@ export class Ring {
     for (const word of [WRITTEN, READ, READ + 1]) Atomics.notify(this.#control, word);
   }
 
-  /** Writes all of `chunks`. The readers see an end also if `chunks` throws. */
+  /** Writes `chunks` for as long as it has a reader. The readers see an end also if `chunks` throws. */
   async fill(chunks: Chunks, readers: number): Promise<void> {
     let [turn, length] = [0, 0];
     const publish = async (): Promise<boolean> => {
@@ -38,7 +40,7 @@ export class Ring {
       this.#advance(WRITTEN, ++turn);
       for (let reader = 0; reader < readers; reader++)
         if (!(await this.#reached(READ + reader, turn - SLOTS + 1))) return false;
-      return true;
+      return this.#control.subarray(READ, READ + readers).some((count) => count !== GONE);
     };
     try {
       for await (const chunk of chunks) {
@@ -58,10 +60,14 @@ export class Ring {
   }
 
   async *read(reader: number): Chunks {
-    for (let turn = 0; await this.#reached(WRITTEN, turn + 1); this.#advance(READ + reader, ++turn)) {
-      const length = this.#control[LENGTHS + (turn % SLOTS)]!;
-      if (length === 0) return;
-      yield this.#slot(turn).subarray(0, length);
+    try {
+      for (let turn = 0; await this.#reached(WRITTEN, turn + 1); this.#advance(READ + reader, ++turn)) {
+        const length = this.#control[LENGTHS + (turn % SLOTS)]!;
+        if (length === 0) return;
+        yield this.#slot(turn).subarray(0, length);
+      }
+    } finally {
+      this.#advance(READ + reader, GONE);
     }
   }
 

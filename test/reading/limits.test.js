@@ -56,7 +56,9 @@ const PAST = {
     '1M',
     '10K',
   ],
-  expansion: [() => ofLayers(rawTar(sparse('a', 2 ** 24))), '1G', '1M'],
+  expansion: [() => imageArchive({ layers: [header({ name: 'bomb', size: 2 ** 40 })], compress: gzipSync })],
+  'trailing-size': [() => imageArchive({ layers: [Buffer.alloc(2 ** 27)], compress: gzipSync }), '1G'],
+  'hashed-holes': [() => ofLayers(rawTar(sparse('a', 2 ** 24))), '1G', '1M'],
   'sparse-size': [() => ofLayers(rawTar(sparse('a', 2 ** 52)))],
 };
 
@@ -72,6 +74,20 @@ for (const [name, [make, raised, lowered]] of Object.entries(PAST)) {
       t.match(await capped(256, 20, ['verify', path, '--limit', `${name}=${raised}`]), { code: 0 }, 'raised');
   });
 }
+
+t.test('a zstd bomb is refused at once, also when two threads share it', needs('zstd'), async (t) => {
+  const pack = async (input) => (await must('zstd', ['-c'], { input })).bytes;
+  const zeros = Buffer.concat(Array(2500).fill(await pack(Buffer.alloc(2 ** 26))));
+  for (const [start, name] of [
+    [header({ name: 'bomb', size: 10 ** 13 }), 'expansion'],
+    [rawTar(), 'trailing-size'],
+  ]) {
+    const input = await ofLayers(Buffer.concat([await pack(start), zeros]));
+    const refusal = { code: 2, stderr: new RegExp(`past the limit ${name}`) };
+    t.match(await capped(128, 20, ['verify', '-j', '2', saveFile(t, input)]), refusal);
+    t.match(await capped(128, 20, ['verify', '-j', '2', '-'], { input }), refusal);
+  }
+});
 
 t.test('pipe-memory', async (t) => {
   t.match(await capped(128, 20, ['verify', '-', '--limit', 'pipe-memory=200'], { input: await ofLayers() }), {

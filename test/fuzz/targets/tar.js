@@ -5,7 +5,7 @@ import { FileHasher } from '../../../dist/lib/scan/file-hasher.js';
 import { dir, file, hardlink, padded, rawTar, symlink } from '../../support/raw-tar.js';
 import { limits as defaults } from '../../support/read.js';
 
-const limits = { ...defaults, expansion: 2 ** 22, 'sparse-size': 2 ** 24 };
+const limits = { ...defaults, 'hashed-holes': 2 ** 22, 'sparse-size': 2 ** 24 };
 
 export const words = [
   '.wh.',
