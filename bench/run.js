@@ -8,7 +8,7 @@ import { shellWord } from '../dist/lib/base/words.js';
 import { BIN, testdata, writeFiles } from '../test/support/dsc.js';
 import { needs } from '../test/support/tools.js';
 import { makeImages } from './images.js';
-import { sourceJob } from './source.js';
+import sourceJob from './source.js';
 
 const { values, positionals: words } = parseArgs({
   options: { runs: { type: 'string', default: '5' }, keep: { type: 'string' } },

@@ -25,7 +25,7 @@ export const LIMITS = {
   'content-budget': [256 * MiB, 'bytes of differing files that compare reads to find causes'],
   'nested-depth': [4, 'archives inside archives that compare opens'],
   'nested-size': [256 * MiB, 'bytes that one archive inside an image unpacks to in compare'],
-  'dockerfile-size': [16 * MiB, 'bytes in a Dockerfile or ignore file'],
+  'dockerfile-size': [2 * MiB, 'bytes in a Dockerfile or ignore file'],
   'variable-size': [MiB, 'bytes that one Dockerfile word expands to'],
 } as const satisfies Record<string, readonly [number, string]>;
 

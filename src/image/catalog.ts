@@ -45,7 +45,9 @@ async function topDocument(blobs: Blobs, root: string, name: string): Promise<Do
 /** Adds the sizes that `LayerSources` states to the layers that they are about. */
 function withStatedSizes(listing: Described<DockerListing>): Described {
   const layers = listing.layers.map((ref) => {
-    const size = ref.digestMayBeDiffId ? undefined : listing.statedSizes.get(ref.digest ?? 'none');
+    const { digest = 'none', digestMayBeDiffId } = ref;
+    const size =
+      digestMayBeDiffId || listing.excusedSizes.has(digest) ? undefined : listing.statedSizes.get(digest);
     return typeof size === 'number' ? { ...ref, size } : ref;
   });
   return { ...listing, layers };
@@ -71,7 +73,12 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
   let contents: IndexContents = { listings: [], artifacts: [], otherPlatforms: [] };
   let format = 'docker save';
   if (index) {
-    const naming: Naming = (algorithm, hex) => [posix.join(root, 'blobs', algorithm, hex)];
+    // apko adds an index to a tarball in crane's style, which has no blobs folder.
+    const flat = isList && !store.list(root).includes('blobs');
+    const naming: Naming = (algorithm, hex) =>
+      (flat ? [`${algorithm}:${hex}`, `${hex}.tar.gz`] : [`blobs/${algorithm}/${hex}`]).map((name) =>
+        posix.join(root, name),
+      );
     contents = await new IndexWalker(blobs, naming, isList ? undefined : platform).walk(
       index,
       'index.json',

@@ -56,7 +56,7 @@ async function repair(blobs: Blobs, indexed: Described, listed: Described<Docker
     ) {
       excuse('states wrong layer sizes');
       indexed.layers[at] = { ...ref, size: undefined };
-      listed.statedSizes.set(digest, member.size);
+      listed.excusedSizes.add(digest);
     }
   }
 }

@@ -10,6 +10,8 @@ import type { Listing } from './listing.js';
 export interface DockerListing extends Listing {
   /** The sizes that `LayerSources` states, by digest. */
   statedSizes: Map<string, Json | undefined>;
+  /** Those of them that are wrong by a known bug. */
+  excusedSizes: Set<string>;
 }
 
 const NAMED_BY_DIGEST = /(?:^|\/)(?:sha(?:256|512)[:_-])?([0-9a-f]{64}|[0-9a-f]{128})((?:\.\w+){0,2})$/;
@@ -42,6 +44,7 @@ export function parseDockerList(value: Json, root: string, sound: boolean): Dock
       sound,
       manifestDigests: [],
       position,
+      excusedSizes: new Set<string>(),
       statedSizes: new Map(sources.map(({ digest, size }) => [stringOr(digest) ?? '', size])),
     };
   });
