@@ -12,8 +12,10 @@ const BUILD_FLAGS =
   /\|(?:(?:force|clamp)-mtime|inherit(?:Labels|Annotations)|unset(?:Label|Annotation)|newAnnotations?)=/;
 const INPUT_HASH = /(file|dir|multi):(?:sha256:)?[0-9a-f]{64}/g;
 
+const keyOf = (assignment: string): string => assignment.split('=', 1)[0]!.replaceAll('"', '');
+
 /** Drops the `|2 A=1 B=2` before a command. Values are not quoted, so one that is known helps to find their end. */
-function withoutArguments(command: string, known: Map<string, string>): string {
+function withoutArguments(command: string, known: Map<string, string[]>): string {
   const [prefix, count] = /^\|(\d+)(?= )/.exec(command) ?? [];
   if (!prefix) return command;
   const shell = command.search(SHELL);
@@ -23,7 +25,7 @@ function withoutArguments(command: string, known: Map<string, string>): string {
   for (let left = Number(count); left > 0 && at < words.length; at++) {
     if (!ASSIGNMENT.test(words[at]!)) continue;
     left--;
-    const stated = known.get(words[at]!.split('=', 1)[0]!)?.split(' ', words.length) ?? [];
+    const stated = known.get(keyOf(words[at]!)) ?? [];
     if (stated.length > 0 && stated.every((word, offset) => words[at + offset] === word))
       at += stated.length - 1;
   }
@@ -42,14 +44,12 @@ function assignments(text: string): string[] {
   return found;
 }
 
-const keyOf = (assignment: string): string => assignment.split('=', 1)[0]!.replaceAll('"', '');
-
-function steadyOperands(instruction: string, text: string, known: Map<string, string>): string {
+function steadyOperands(instruction: string, text: string, known: Map<string, string[]>): string {
   switch (instruction) {
     case 'RUN':
       return withoutArguments(text, known);
     case 'ARG':
-      for (const one of assignments(text)) known.set(keyOf(one), one);
+      for (const one of assignments(text)) known.set(keyOf(one), one.split(' '));
       return assignments(text).map(keyOf).join(' ');
     case 'LABEL':
       return assignments(text)
@@ -65,7 +65,7 @@ function steadyOperands(instruction: string, text: string, known: Map<string, st
 }
 
 /** `known` gathers the build arguments that the steps so far have stated. */
-function steadyStep(createdBy: string, known: Map<string, string>): string {
+function steadyStep(createdBy: string, known: Map<string, string[]>): string {
   const mark = createdBy.endsWith(BUILDKIT_MARK) ? BUILDKIT_MARK : '';
   let step = withoutArguments(createdBy.slice(0, createdBy.length - mark.length), known).split(
     BUILD_FLAGS,
@@ -98,7 +98,7 @@ export function normalHistory(
   const baseHistory = base ? historyOf(base.config) : [];
   const inherited = baseHistory.every((entry, at) => old[at] && makesLayer(entry) === makesLayer(old[at]));
   const kept = inherited && baseHistory.filter(makesLayer).length === base?.layers.length ? baseHistory : [];
-  const known = new Map<string, string>();
+  const known = new Map<string, string[]>();
   let layer = 0;
   const history = old.map((entry, at): JsonObject => {
     const hasLayer = makesLayer(entry) && stays[layer++];

@@ -26,7 +26,10 @@ async function start(t, options) {
     { files, env = () => ({}), args = [], host = registry.host, outcome } = {},
   ) => {
     const isolated = isolatedEnv(t, files);
-    const options = { env: { ...isolated, DSC_DEBUG: '1', ...env(isolated.HOME) }, cwd: isolated.HOME };
+    const options = {
+      env: { ...isolated, DSC_DEBUG: '1', DEBUG: '*', ...env(isolated.HOME) },
+      cwd: isolated.HOME,
+    };
     const { code, stdout, stderr } = await dsc(['digest', `docker://${host}/team/app:1`, ...args], options);
     t.match(
       { code, stdout, stderr },

@@ -38,11 +38,20 @@ t.test('an open registry', needs('docker-registry', 'skopeo'), async (t) => {
   await push(`oci-archive:${multi}`, `docker://${host}/multi:1`, '--all');
   await assertExact(t, [`docker://${host}/multi:1`, multi], env);
 
+  const output = join(scratch(t), 'out.tar');
   const normalized = async (input) =>
-    (
-      await dsc(['normalize', input, '-o', join(scratch(t), 'out.tar'), '-t', 'app:1', '--json'], { env })
-    ).json().digest;
-  t.equal(await normalized(`docker://${host}/multi:1`), await normalized(multi));
+    (await dsc(['normalize', input, '-o', output, '-t', 'app:1', '--json'], { env })).json();
+  const { digest, images } = await normalized(multi);
+  t.equal((await normalized(`docker://${host}/multi:1`)).digest, digest);
+  await push(`oci-archive:${output}`, `docker://${host}/app:1`, '--all', '--preserve-digests');
+  const published = (
+    await dsc(['digest', '--json', `docker://${host}/app@${images[0].manifestDigest}`], { env })
+  ).json();
+  t.same(
+    published.images.map(({ digests }) => digests.exact),
+    [images[0].id],
+    'published under the digest that normalize reports',
+  );
   t.match(await dsc(['verify', `docker://${host}/team/app:9`], { env }), { code: 2, stderr: /no image/ });
 });
 

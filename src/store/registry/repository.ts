@@ -134,6 +134,7 @@ export class Repository {
       throw broken(reply.url.host, 'it was cut');
   }
 
+  /** Any status is an answer, except one that asks for patience. */
   #head(path: string, request: Partial<Request>): Promise<Reply> {
     return retrying(this.#transport.signal, async () => {
       const reply = await this.#ask(path, { ...request, method: 'HEAD' });

@@ -1,4 +1,5 @@
 // The way to a host: direct, or through a proxy.
+import { unescape } from 'node:querystring';
 import { getProxyForUrl } from 'proxy-from-env';
 import { DscError } from '../../base/errors.js';
 
@@ -25,4 +26,10 @@ export function proxyFor(url: URL): URL | undefined {
     `the proxy that ${variable} or ALL_PROXY names is no http:// or https:// URL`,
     'Write http://[USER:PASSWORD@]HOST:PORT, or list the registry in NO_PROXY.',
   );
+}
+
+/** The header for the login in a proxy's URL, if it has one. */
+export function proxyLogin({ username, password }: URL): Record<string, string> {
+  const pair = Buffer.from(`${unescape(username)}:${unescape(password)}`).toString('base64');
+  return username || password ? { 'proxy-authorization': `Basic ${pair}` } : {};
 }

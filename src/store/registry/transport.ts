@@ -2,13 +2,13 @@
 import { setMaxListeners } from 'node:events';
 import http, { type Agent, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import https from 'node:https';
-import { checkServerIdentity, type PeerCertificate } from 'node:tls';
+import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
 import { DscError, throwIfInterrupted } from '../../base/errors.js';
 import { VERSION } from '../../base/version.js';
 import type { Chunks } from '../../compression/chunks.js';
 import { failureOf, silence } from './failure.js';
 import type { RemoteOptions } from './options.js';
-import { isLoopback, proxyFor } from './route.js';
+import { isLoopback, proxyFor, proxyLogin } from './route.js';
 import { readAuthorities, secureContextFor } from './trust.js';
 
 export interface Request {
@@ -33,16 +33,19 @@ export interface Reply {
 }
 
 interface Route {
-  agent: Agent;
   /** The other end, as messages name it. */
   peer: string;
-  tls?: object;
+  /** A proxy that takes plain requests as they are. HTTPS goes through a tunnel instead. */
+  relay?: URL;
+  settings: { agent: Agent };
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 const MOST_REDIRECTS = 10;
 const DEFAULT_TIMEOUT = 30;
 const LONGEST_TIMER = 2 ** 31 - 1;
+
+const clientFor = ({ protocol }: URL): typeof http | typeof https => (protocol === 'https:' ? https : http);
 
 export class Transport {
   readonly #closing = new AbortController();
@@ -72,7 +75,7 @@ export class Transport {
     this.options.signal?.removeEventListener('abort', this.close);
     this.#closing.abort();
     for (const route of this.#routes.values())
-      route.then(({ agent }) => agent.destroy()).catch(() => undefined);
+      route.then(({ settings }) => settings.agent.destroy()).catch(() => undefined);
   };
 
   /** A registry elsewhere cannot earn plain HTTP by pointing at this machine. */
@@ -106,40 +109,47 @@ export class Transport {
       );
     }
     const proxy = proxyFor(url);
-    const tlsFor = ({ protocol, host, hostname }: URL): object | undefined =>
-      protocol === 'https:'
-        ? {
-            secureContext: secureContextFor(host, this.#authorities),
-            // Through a tunnel, Node would hold the certificate of an IP address against the proxy's name.
-            checkServerIdentity: (_: string, certificate: PeerCertificate) =>
-              checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate),
-          }
-        : undefined;
-    if (!proxy)
-      return {
-        agent: new (secure ? https : http).Agent({ keepAlive: true }),
-        peer: url.host,
-        tls: tlsFor(url),
-      };
-    const settings = { keepAlive: true, signal: this.signal, ...tlsFor(proxy) };
-    const agent = secure
-      ? new (await import('https-proxy-agent')).HttpsProxyAgent(proxy, settings)
-      : new (await import('http-proxy-agent')).HttpProxyAgent(proxy, settings);
-    return { agent, peer: `${url.host} (through the proxy ${proxy.host})`, tls: tlsFor(url) };
+    const peer = proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host;
+    if (!proxy || !secure) {
+      const next = proxy ?? url;
+      const agent = new (clientFor(next).Agent)({ keepAlive: true, ...this.#tlsFor(next) });
+      return { peer, relay: proxy, settings: { agent } };
+    }
+    const { HttpsProxyAgent } = await import('https-proxy-agent');
+    // Without its login, since the package logs the URL when DEBUG is set.
+    const agent = new HttpsProxyAgent(proxy.origin, {
+      keepAlive: true,
+      signal: this.signal,
+      headers: proxyLogin(proxy),
+      ...this.#tlsFor(proxy),
+    });
+    return { peer, settings: { agent, ...this.#tlsFor(url) } };
+  }
+
+  #tlsFor({ protocol, host, hostname }: URL): ConnectionOptions {
+    if (protocol !== 'https:') return {};
+    return {
+      secureContext: secureContextFor(host, this.#authorities),
+      // Through a tunnel, Node would hold the certificate of an IP address against the proxy's name.
+      checkServerIdentity: (_, certificate) =>
+        checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate),
+    };
   }
 
   async #exchange({ url, method, headers, authorization, form }: Request): Promise<Reply> {
     if (!this.#routes.has(url.origin)) this.#routes.set(url.origin, this.#route(url));
-    const { agent, peer, tls } = await this.#routes.get(url.origin)!;
+    const { peer, relay, settings } = await this.#routes.get(url.origin)!;
     throwIfInterrupted(this.signal);
-    const request = (tls ? https : http).request(url, {
-      ...tls,
-      agent,
+    const request = clientFor(relay ?? url).request((relay ?? url).origin, {
+      ...settings,
       method,
+      path: (relay ? url.origin : '') + url.pathname + url.search,
       headers: {
+        host: url.host,
         'user-agent': `dsc/${VERSION}`,
         'accept-encoding': 'identity',
         ...headers,
+        ...(relay && proxyLogin(relay)),
         ...(authorization && { authorization }),
         ...(form && { 'content-type': 'application/x-www-form-urlencoded' }),
       },
