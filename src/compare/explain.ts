@@ -30,17 +30,26 @@ const contentDiffers = ({ a, b }: FileDifference): boolean =>
 const sameStanding = (a: Attributes, b: Attributes): boolean =>
   aspectsOf(a, b).every(({ name }) => name === 'content' || name === 'mode');
 
+/** The differing file beside this one that it follows from, or `''`. */
+function leaderOf({ path, a, b }: FileDifference, differing: ReadonlySet<ByteString>): ByteString {
+  // A wheel's RECORD holds the hash of what uv adds, and OpenSSL names a link after the certificate that it leads to.
+  const name = path.endsWith('.dist-info/RECORD') ? 'uv_cache.json' : a && b ? '' : (a ?? b)!.linkTarget;
+  const leader = name && `${splitPath(path)[0]}/${name}`;
+  return differing.has(leader) ? leader : '';
+}
+
 /** The cause that needs no look at the content. A rule covers what a file holds, and not its mode or owner. */
-function causeByPlace(file: FileDifference, drift: Drift): Verdict | undefined {
+function causeByPlace(
+  file: FileDifference,
+  drift: Drift,
+  differing: ReadonlySet<ByteString>,
+): Verdict | undefined {
   const drifted = drift.files.get(file);
   if (drifted) return { cause: CAUSES['package-drift'], fix: drifted.fix };
   if (file.inBase) return { cause: CAUSES['base-image'] };
   const { a, b } = file;
-  // A link that one side lacks may be named after what it leads to, as OpenSSL's are.
-  const target = a && b ? '' : (a ?? b)!.linkTarget;
-  const sibling =
-    target && !target.includes('/') ? noiseRuleFor(`${splitPath(file.path)[0]}/${target}`) : undefined;
-  const cause = RULE_CAUSES.get((noiseRuleFor(file.path) ?? sibling)?.id ?? '');
+  const rule = noiseRuleFor(file.path) ?? noiseRuleFor(leaderOf(file, differing));
+  const cause = RULE_CAUSES.get(rule?.id ?? '');
   return cause && (!a || !b || (a.mode === b.mode && sameStanding(a, b))) ? { cause } : undefined;
 }
 
@@ -108,7 +117,8 @@ export async function explainFiles(
   built: Both<number[]>,
   session: Session,
 ): Promise<Draft[]> {
-  const byPlace = files.map((file) => causeByPlace(file, drift));
+  const differing = new Set(files.map(({ path }) => path));
+  const byPlace = files.map((file) => causeByPlace(file, drift, differing));
   const toInspect = files.filter((file, at) => !byPlace[at] && contentDiffers(file));
   await session.contents.load(both((side) => toInspect.map((file) => file[side])));
   const renames = findRenames(files);

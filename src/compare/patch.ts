@@ -10,24 +10,36 @@ import { both, SIDES } from './sides.js';
 import type { Both, Difference } from './types.js';
 
 const LARGEST_FILE = 4 * 2 ** 20;
-// Finding a shortest diff takes the square of this.
+// Finding a shortest diff takes up to lines times edits. Past these, all lines are shown as replaced.
 const MOST_EDITS = 1000;
+const MOST_WORK = 50_000_000;
 const BOUNDS = { files: 200, lines: 200, width: 500 };
 
+function allLines(sign: string, text: string): { count: number; lines: string[] } {
+  const lines = text
+    ? text
+        .replace(/\n$/, '')
+        .split('\n')
+        .map((line) => sign + line)
+    : [];
+  const ending = text && !text.endsWith('\n') ? ['\\ No newline at end of file'] : [];
+  return { count: lines.length, lines: [...lines, ...ending] };
+}
+
 function hunksOf({ a, b }: Both<string>): string[] {
-  const linesOf = (text: string): string[] => (text ? text.replace(/\n$/, '').split('\n') : []);
-  const whole = (): NonNullable<ReturnType<typeof structuredPatch>>['hunks'] => {
-    const marked = (sign: string, text: string): string[] => [
-      ...linesOf(text).map((line) => sign + line),
-      ...(text && !text.endsWith('\n') ? ['\\ No newline at end of file'] : []),
-    ];
-    const lines = [...marked('-', a), ...marked('+', b)];
-    return [{ oldStart: 1, oldLines: linesOf(a).length, newStart: 1, newLines: linesOf(b).length, lines }];
-  };
-  const shortest =
-    a && b ? structuredPatch('', '', a, b, '', '', { context: 3, maxEditLength: MOST_EDITS }) : undefined;
+  const [old, now] = [allLines('-', a), allLines('+', b)];
+  const maxEditLength = Math.min(MOST_EDITS, Math.ceil(MOST_WORK / (old.count + now.count)));
+  const hunks = structuredPatch('', '', a, b, '', '', { context: 3, maxEditLength })?.hunks ?? [
+    {
+      oldStart: 1,
+      oldLines: old.count,
+      newStart: 1,
+      newLines: now.count,
+      lines: [...old.lines, ...now.lines],
+    },
+  ];
   const range = (start: number, length: number): string => `${length === 0 ? start - 1 : start},${length}`;
-  return (shortest?.hunks ?? whole()).flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
+  return hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
     `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`,
     ...lines,
   ]);

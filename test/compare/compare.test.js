@@ -165,14 +165,22 @@ t.test('causes', async (t) => {
   t.equal(result.match, 'none', 'no explanation changes the verdict');
 });
 
-t.test('a link goes with the noisy file beside it that it names', async (t) => {
-  const side = (hash) => [
-    [{ name: `etc/ssl/certs/${hash}.0`, type: 'symlink', linkname: 'ssl-cert-snakeoil.pem' }],
+t.test('a file goes with the noisy one that it follows from', async (t) => {
+  const side = (word) => [
+    [
+      { name: 'etc/ssl/certs/ssl-cert-snakeoil.pem', content: word },
+      { name: `etc/ssl/certs/${word}.0`, type: 'symlink', linkname: 'ssl-cert-snakeoil.pem' },
+      ...['x.dist-info/uv_cache.json', 'x.dist-info/RECORD', 'y.dist-info/RECORD'].map((name) => ({
+        name,
+        content: word,
+      })),
+    ],
   ];
-  t.same(Object.values(causesOf(await compareImages(t, side('1a'), side('2b')))), [
-    'snakeoil-key',
-    'snakeoil-key',
-  ]);
+  t.has(causesOf(await compareImages(t, side('a'), side('b'))), {
+    'etc/ssl/certs/a.0': 'snakeoil-key',
+    'x.dist-info/RECORD': 'uv-metadata',
+    'y.dist-info/RECORD': 'unexplained',
+  });
 });
 
 t.test('the config', async (t) => {

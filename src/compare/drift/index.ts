@@ -81,8 +81,10 @@ function versionOf(packages: Package[] | undefined): ByteString | undefined {
 /** Lists name `/lib/x` where the file is `/usr/lib/x`. */
 function pathResolver(root: TreeNode, limits: Limits): (listed: ByteString) => ByteString | undefined {
   const folders = new Map<ByteString, ByteString | undefined>();
+  // A list names a folder once for all its files, so a small one can spell out a great deal.
+  let room = limits['metadata-size'];
   return (listed) => {
-    if (listed.length > limits['path-length']) return undefined;
+    if ((room -= listed.length) < 0 || listed.length > limits['path-length']) return undefined;
     const [folder, name] = splitPath(cleanPath(listed));
     if (!folders.has(folder)) folders.set(folder, resolvePath(root, folder));
     const real = folders.get(folder);
