@@ -33,10 +33,14 @@ export function characters(bytes: ByteString): number[] {
   const codes: number[] = [];
   for (let at = 0; at < bytes.length;) {
     const byte = bytes.charCodeAt(at);
+    if (byte < 0x80) {
+      codes.push(byte);
+      at++;
+      continue;
+    }
     SEQUENCE.lastIndex = at;
-    const sequence = byte < 0x80 ? undefined : SEQUENCE.exec(bytes)?.[0];
-    if (sequence) codes.push(Buffer.from(sequence, 'latin1').toString().codePointAt(0)!);
-    else codes.push(byte < 0x80 ? byte : -byte);
+    const sequence = SEQUENCE.exec(bytes)?.[0];
+    codes.push(sequence ? Buffer.from(sequence, 'latin1').toString().codePointAt(0)! : -byte);
     at += sequence?.length ?? 1;
   }
   return codes;

@@ -1,8 +1,8 @@
-import { throwIfInterrupted, type DscError } from '../base/errors.js';
+import { throwIfInterrupted } from '../base/errors.js';
 
 import { byContextAndPath, checksumOf, partHash } from './checksum.js';
 import type { Entry } from './context/disk.js';
-import { hashEntries, type HashOptions } from './context/hash-entries.js';
+import type { Hasher } from './context/hasher.js';
 import { entriesOf, type Selection, type Selector } from './context/select.js';
 import type { Part } from './parts.js';
 import type { Plan } from './plan/stage.js';
@@ -39,30 +39,27 @@ export function selectParts(
   });
 }
 
-/** Reads what has not been read of the parts' inputs. */
+/** Reads what has not been read of the parts' inputs. `hasher` has been given their files. */
 export async function readInputs(
   parts: SelectedPart[],
   plan: Plan | undefined,
   fullPermissions: boolean,
-  options: HashOptions,
+  hasher: Hasher,
 ): Promise<void> {
   const file = plan?.file ?? '';
-  const unread = new Set<Entry>();
   for (const { part, inputs } of parts) {
     atLine(file, part.line, () => {
       for (const entry of inputs) {
-        if (entry.content !== undefined) continue;
-        if (entry.type === 'file') unread.add(entry);
-        else if (entry.type === 'symlink') entry.disk.targetOf(entry);
+        if (entry.type === 'file' || entry.content !== undefined) continue;
+        if (entry.type === 'symlink') entry.disk.targetOf(entry);
         else if (entry.type !== 'directory' || fullPermissions) entry.disk.describe(entry);
       }
     });
   }
-  const place = (entry: Entry, error: DscError): DscError => {
-    const { line, text } = parts.find(({ inputs }) => inputs.includes(entry))!.part;
-    return error.at(line === undefined ? text : `${file}:${line}`);
-  };
-  if (unread.size > 0) await hashEntries([...unread], options, place);
+  const unreadable = await hasher.finish();
+  if (!unreadable) return;
+  const { line, text } = parts.find(({ inputs }) => inputs.includes(unreadable.file))!.part;
+  throw unreadable.error.at(line === undefined ? text : `${file}:${line}`);
 }
 
 export function hashParts(

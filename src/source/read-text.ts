@@ -11,6 +11,12 @@ function decode(bytes: Buffer, label: string): string {
     const hint = 'Save it as UTF-8. In PowerShell, write it with Set-Content -Encoding utf8.';
     throw badSource(`${label} is UTF-16 or binary, which no builder reads as its author meant`, hint);
   }
+  if (!bytes.includes('\n') && bytes.subarray(0, -1).includes('\r')) {
+    throw badSource(
+      `the lines of ${label} end in CR alone, so builders read them as one`,
+      'Save it with LF line ends.',
+    );
+  }
   return textOf(bytes);
 }
 

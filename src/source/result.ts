@@ -38,7 +38,7 @@ export interface SourceImage {
 }
 
 export interface SourceWarning {
-  /** All but `builder` and `platform` name something that the checksum cannot see. `strict` refuses those. */
+  /** All but the last three name something that the checksum cannot see. `strict` refuses those. */
   kind:
     | 'unpinned-image'
     | 'remote-source'
@@ -47,7 +47,8 @@ export interface SourceWarning {
     | 'foreign-syntax'
     | 'ignore-rule'
     | 'builder'
-    | 'platform';
+    | 'platform'
+    | 'encoding';
   /** Of the Dockerfile. */
   line?: number;
   message: string;

@@ -5,6 +5,7 @@ import type { WorkOptions } from '../base/work-options.js';
 import type { Dialect } from '../glob/rule.js';
 import { Disks } from './context/disk.js';
 
+import { Hasher } from './context/hasher.js';
 import { Selector, type SelectorOptions } from './context/select.js';
 import { hashParts, readInputs, selectParts, type HashedPart, type SelectedPart } from './evaluation.js';
 import { imagesOf, resolveImages, type ResolveOptions } from './images.js';
@@ -93,21 +94,23 @@ export class Source {
     const recipe = this.#recipeFor(platform);
     const { fullPermissions = false, resolveBases = false } = recipe;
     const plan = this.plan(platform);
-    const selector = this.selector(plan);
-    const selected = selectParts(partsOf(recipe, plan), selector, plan, options.signal);
-    const warnings = [
-      ...(plan ? planWarnings(plan, resolveBases) : []),
-      ...selector.ignoreFilesUsed().flatMap((file) => ignoreWarnings(file, dialectOf(plan))),
-    ];
-    if (options.strict) refuseBlindSpots(warnings);
-    if (plan && resolveBases) await resolveImages(plan, this.#digests, options);
-    let rivalry: SourceWarning[] | undefined;
-    const compareBuilders = (): SourceWarning[] =>
-      (rivalry ??= plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []);
-    await readInputs(selected, plan, fullPermissions, { ...options, onThreads: compareBuilders });
-    warnings.push(...compareBuilders());
-    const hashed = hashParts(selected, plan, { fullPermissions, digests: this.#digests });
-    return { source: this, recipe, plan, ...hashed, images: imagesOf(plan, this.#digests), warnings };
+    const hasher = new Hasher(options);
+    try {
+      const selector = this.selector(plan, { onEntry: (entry) => hasher.add(entry) });
+      const selected = selectParts(partsOf(recipe, plan), selector, plan, options.signal);
+      const warnings = [
+        ...(plan ? planWarnings(plan, resolveBases) : []),
+        ...selector.ignoreFilesUsed().flatMap((file) => ignoreWarnings(file, dialectOf(plan))),
+        ...(plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []),
+      ];
+      if (options.strict) refuseBlindSpots(warnings);
+      if (plan && resolveBases) await resolveImages(plan, this.#digests, options);
+      await readInputs(selected, plan, fullPermissions, hasher);
+      const hashed = hashParts(selected, plan, { fullPermissions, digests: this.#digests });
+      return { source: this, recipe, plan, ...hashed, images: imagesOf(plan, this.#digests), warnings };
+    } finally {
+      await hasher.close();
+    }
   }
 
   /** For each of the recipe's platforms, in order. */

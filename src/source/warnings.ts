@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { toText } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
 import { shorten } from '../base/words.js';
@@ -10,6 +11,8 @@ import type { SourceWarning } from './result.js';
 import { shown } from './text.js';
 
 type Note = [kind: SourceWarning['kind'], message: string];
+
+const NOT_UTF8 = 'is not UTF-8, and builders do not convert it. Save the file as UTF-8.';
 
 /** Without what may be a password or a token. */
 function publicUrl(url: string): string {
@@ -36,6 +39,7 @@ function* stepNotes(
   resolved: boolean,
 ): Generator<Note> {
   for (const origin of origins) yield* originNotes(origin, resolved);
+  if (shown(instruction.text) !== instruction.text) yield ['encoding', `this line ${NOT_UTF8}`];
   const isFrom = instruction.keyword === 'FROM';
   if (isFrom && !plan.foreign && origins[0]?.kind === 'image' && reads.length > 0) {
     yield ['onbuild', "the image's ONBUILD triggers may read any file, so the whole context is covered"];
@@ -83,8 +87,7 @@ export function ignoreWarnings({ path, rules }: IgnoreFile, dialect: Dialect): S
     const warning = (text: string): SourceWarning[] => [
       { kind: 'ignore-rule', message: `${path}:${line}: ${text}` },
     ];
-    if (pattern.includes('\r'))
-      return warning('its lines end in a carriage return alone, so builders read them as one rule');
+    if (!isUtf8(Buffer.from(pattern, 'latin1'))) return warning(`${name} ${NOT_UTF8}`);
     if (strayRegExpAt(pattern, dialect) < 0) return [];
     const remedy = 'Part folders with /, and put a \\ before a sign that is meant as text.';
     return warning(
@@ -94,7 +97,7 @@ export function ignoreWarnings({ path, rules }: IgnoreFile, dialect: Dialect): S
 }
 
 export function refuseBlindSpots(warnings: SourceWarning[]): void {
-  const [first, ...more] = warnings.filter(({ kind }) => kind !== 'builder' && kind !== 'platform');
+  const [first, ...more] = warnings.filter(({ kind }) => !['builder', 'platform', 'encoding'].includes(kind));
   if (!first) return;
   const others = more.length > 0 ? `, and shows ${more.length} more` : '';
   throw new DscError('bad-source', first.message, `Without --strict, dsc only warns of this${others}.`);

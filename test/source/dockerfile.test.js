@@ -172,7 +172,20 @@ t.test('a mistake is refused with its line', async (t) => {
     message: /UTF-16/,
     hint: /UTF-8/,
   });
+  await t.rejects(sourceOf(t, { Dockerfile: '# note\rFROM a\r' }), { message: /end in CR alone/ });
+  await t.rejects(sourceOf(t, { Dockerfile: 'FROM\u00a0a' }), { hint: /no-break space/ });
   await t.rejects(sourceOf(t, { Dockerfile: 'FROM a AS b' }, { target: 'c' }), { hint: /stages are: b/ });
+});
+
+t.test('text in a legacy code page is named', async (t) => {
+  const files = { Dockerfile: 'FROM scratch\n# caf\xe9\nCOPY caf\xe9* /', '.dockerignore': 'caf\xe9' };
+  const saved = Object.entries(files).map(([name, text]) => [name, Buffer.from(text, 'latin1')]);
+  const { warnings } = await sourceOf(t, Object.fromEntries(saved));
+  t.match(warnings, {
+    length: 2,
+    0: { kind: 'encoding', line: 3 },
+    1: { message: /ignore:1: caf\\xe9 is not UTF-8/ },
+  });
 });
 
 t.test('variables cannot grow without end', async (t) => {

@@ -87,6 +87,13 @@ function checkWords({ keyword, words, form }: Instruction, least: number): void 
   }
 }
 
+function unknownHint(name: string, escape: string): string {
+  if (/^(<{7}|={7}|>{7})/.test(name)) return 'Resolve the merge conflict.';
+  if (/[^!-~]/.test(name))
+    return 'It holds a character that is not plain ASCII, such as a no-break space. Retype it.';
+  return `Check its spelling, and that the line before it does not lack a ${escape} at its end.`;
+}
+
 /** One logical line. The caller adds the heredocs. */
 export function parseInstruction(written: string, line: number, escape: string): Instruction {
   const text = trim(written);
@@ -94,10 +101,10 @@ export function parseInstruction(written: string, line: number, escape: string):
   const keyword = name.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
   const grammar = GRAMMARS.get(keyword);
   if (!grammar) {
-    const hint = /^(<{7}|={7}|>{7})/.test(name)
-      ? 'Resolve the merge conflict.'
-      : `Check its spelling, and that the line before it does not lack a ${escape} at its end.`;
-    throw badSource(`${shorten(name, 80) || 'an empty line'} is not a Dockerfile instruction`, hint);
+    throw badSource(
+      `${shorten(name, 80) || 'an empty line'} is not a Dockerfile instruction`,
+      unknownHint(name, escape),
+    );
   }
   const [flags, afterFlags] = takeFlags(afterKeyword, escape);
   if (grammar.flags) checkFlags(keyword, flags, grammar.flags);
