@@ -30,6 +30,7 @@ t.test('a name cannot steer the request', async (t) => {
   const names = [
     '',
     'App',
+    'Team/app',
     'a.test/../b',
     'a.test/b?c',
     'a.test//b',

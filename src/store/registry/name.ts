@@ -46,7 +46,7 @@ export function parseImageName(text: string): ImageName {
     colon > named.lastIndexOf('/') ? [named.slice(0, colon), named.slice(colon + 1)] : [named];
   if (tag !== undefined && !TAG.test(tag)) throw refuse('its tag is not valid');
   const parts = path.split('/');
-  const hasHost = parts.length > 1 && /[.:A-Z]|^localhost$/.test(parts[0]!);
+  const hasHost = parts.length > 1 && /[.:]|^localhost$/i.test(parts[0]!);
   const registry = hasHost ? usualRegistry(parts.shift()!.toLowerCase()) : DOCKER_HUB;
   if (!HOST.test(registry) || !URL.canParse(`https://${registry}`)) throw refuse('its host is not valid');
   if (registry === DOCKER_HUB && parts.length === 1) parts.unshift('library');
