@@ -14,6 +14,9 @@ export function whyNotCopied(
   copy: Copy,
   { entry, archive, relative }: Expected,
 ): string | undefined {
+  if (build.history.byKaniko && copy.selections.some(({ links }) => links.length > 0)) {
+    return 'kaniko may not follow a link that a source names';
+  }
   const foreignHeredoc = !entry && !archive && !build.history.byBuildKit;
   return (
     copy.sourceDoubt ??
@@ -50,6 +53,9 @@ export function whyNotThere(
   later: Later,
 ): string | undefined {
   if (layers.leaveOut(path)) return 'it is excluded, or counts as absent';
+  if (items.some(({ archive }) => archive && layers.holdContent(archive.content!))) {
+    return 'the builder may not have unpacked its archive';
+  }
   // Wherever it went and whatever came later, a layer of its own would still hold its bytes.
   const neverThere = items.every(({ type, content }) => type === 'file' && !layers.holdContent(content));
   if (neverThere && build.history.layered && !copy.opaque) return undefined;

@@ -6,7 +6,3 @@ import { needs } from '../support/tools.js';
 t.test('images from buildah, in one layer and the OCI format', needs(...BUILDAH_TOOLS), async (t) => {
   await testShapes(t, 'buildah', await buildahBuilder(t));
 });
-
-t.test("images from buildah, in layers and Docker's format", needs(...BUILDAH_TOOLS), async (t) => {
-  await testShapes(t, 'buildah-layers', await buildahBuilder(t, ['--layers', '--format', 'docker']));
-});

@@ -149,6 +149,19 @@ t.test(
   },
 );
 
+t.test('a builder that leaves an archive packed, or a link unfollowed, makes no stale image', async (t) => {
+  const bundle = await archive({ inner: 'x' });
+  const context = scratch(t, {
+    Dockerfile: 'FROM scratch\nADD x.tar /d/\nCOPY link /',
+    'x.tar': bundle,
+    link: { link: 'Dockerfile' },
+  });
+  const layers = [{ 'd/x.tar': bundle }, [{ name: 'link', type: 'symlink', linkname: 'Dockerfile' }]];
+  const history = ['ADD x.tar /d/', 'COPY link /'].map((step) => ({ author: 'kaniko', created_by: step }));
+  const evidence = await evidenceOf(await imageFile(t, { layers, config: { history } }), { context });
+  t.match([evidence.contradictions.length, ...reasonsOf(evidence)], [0, /unpacked/, /kaniko/]);
+});
+
 t.test('with no Dockerfile that dsc reads, nothing is claimed', async (t) => {
   const image = testdata('builds/copy-only-1.tar');
   const context = scratch(t, { Dockerfile: '#syntax=other\n' });

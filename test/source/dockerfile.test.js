@@ -59,6 +59,7 @@ t.test('heredocs', async (t) => {
     ['RUN echo "<<EOF" \'a <<B\' x<<C <<<D ${a:- <<E}', []],
     ['RUN ["a", "b <<EOF c"]', []],
     ['LABEL a=b <<EOF=c', []],
+    ['RUN echo $((1 << 2))', []],
   ]) {
     const [first, ...rest] = parse(text);
     t.same(

@@ -4,6 +4,8 @@ export interface Opener {
   name: string;
   stripsTabs: boolean;
   expands: boolean;
+  /** Written as `<< NAME`. Only newer builders take that for a heredoc, and it may be a shift: `$((1 << 2))`. */
+  spaced: boolean;
 }
 
 /** Words as the shell sees them, with quotes and `${...}` kept whole. Nothing if one is left open. */
@@ -44,7 +46,9 @@ export function parseOpener(word: string): Opener | undefined {
     else if (character !== '\\' || quote === "'") name += character;
     else name += !quote || /["$\\]/.test(written[at + 1] ?? '') ? (written[++at] ?? '') : character;
   }
-  return name === '' ? undefined : { name, stripsTabs: start[1] === '-', expands };
+  return name === ''
+    ? undefined
+    : { name, stripsTabs: start[1] === '-', expands, spaced: /\s$/.test(start[0]) };
 }
 
 export function openersIn(text: string): Opener[] {

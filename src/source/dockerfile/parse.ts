@@ -62,6 +62,7 @@ class LineReader {
   /** The number of the line that was read last. */
   at = 0;
   readonly comments: Comment[] = [];
+  #lastPlaces: Map<string, number> | undefined;
 
   constructor(
     private readonly lines: string[],
@@ -88,6 +89,14 @@ class LineReader {
       text += piece.slice(0, -1);
     }
     return text;
+  }
+
+  /** Whether a later line could end a heredoc of this name. */
+  hasAhead(name: string): boolean {
+    this.#lastPlaces ??= new Map(
+      this.lines.map((line, at) => [withoutTrailing('\r', line).replace(/^\t+/, ''), at]),
+    );
+    return (this.#lastPlaces.get(name) ?? -1) >= this.at;
   }
 
   heredoc({ name, stripsTabs, expands }: Opener): Heredoc {
@@ -118,7 +127,8 @@ export function parseDockerfile(text: string, file: string): Dockerfile {
       const instruction = parseInstruction(reader.joined(first), line, escape);
       const inner = instruction.trigger ?? instruction;
       if (['RUN', 'COPY', 'ADD'].includes(inner.keyword) && inner.form === 'shell') {
-        inner.heredocs = openersIn(inner.text).map((opener) => reader.heredoc(opener));
+        const openers = openersIn(inner.text).filter(({ name, spaced }) => !spaced || reader.hasAhead(name));
+        inner.heredocs = openers.map((opener) => reader.heredoc(opener));
       }
       instruction.endLine = inner.endLine = reader.at;
       instructions.push(instruction);
