@@ -23,7 +23,7 @@ export const sourceCommand = defineCommand({
             hex: { type: 'boolean', describe: 'Changes nothing: the checksum is always in hex' },
           })
           .example('$0 source -f api/Dockerfile .', 'The checksum of one build in a monorepo')
-          .example('$0 source --list > before.txt', 'Keep its inputs, to diff them later'),
+          .example('$0 source --list > /tmp/before', 'Keep its inputs, to diff them later'),
       ),
       [],
     ),
