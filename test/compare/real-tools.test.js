@@ -91,6 +91,12 @@ const CASES = [
     causes: ['shadow-day'],
   },
   {
+    tools: ['dpkg-deb'],
+    output: 'x.deb',
+    step: `mkdir -m 755 DEBIAN && printf 'Package: ab\\nVersion: 1\\nArchitecture: all\\n' > DEBIAN/control && dpkg-deb -Zgzip -b . ../x.deb`,
+    causes: ['tar-times'],
+  },
+  {
     tools: ['jar'],
     output: 'x.jar',
     step: 'jar --create --file ../x.jar a.txt m.py',

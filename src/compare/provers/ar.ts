@@ -82,6 +82,12 @@ export const proveAr: Prover = (versions, probe) => {
   if (!bothStartWith(versions, MAGIC)) return undefined;
   const [a, b] = [parse(versions.a, probe.limits), parse(versions.b, probe.limits)];
   if (!a || !b) return undefined;
-  const fix = a[0]?.name === 'debian-binary' ? EPOCH_FIX : undefined;
-  return compareMembers('ar', { a, b }, probe, fix);
+  const finding = compareMembers('ar', { a, b }, probe);
+  if (a[0]?.name !== 'debian-binary' || 'unexplained' in finding) return finding;
+  // dpkg-deb writes the archives inside too, and heeds the epoch alone.
+  return {
+    reasons: finding.reasons.map((one) =>
+      /^(ar|tar|gzip)-/.test(one.cause) ? { ...one, fix: EPOCH_FIX } : one,
+    ),
+  };
 };
