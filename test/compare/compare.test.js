@@ -256,6 +256,24 @@ t.test('images pair by platform, and then by name', async (t) => {
   t.equal((await compare(await named('1', '2'), await named('2', '1'))).match, 'none');
 });
 
+t.test('files deep in a large compressed layer are read again', async (t) => {
+  const side = (time) => ({
+    layers: [
+      {
+        'a.gz': gzip('a', time),
+        one: Buffer.alloc(600_000),
+        two: Buffer.alloc(1_600_000),
+        'b.gz': gzip('b', time),
+      },
+    ],
+    compress: (bytes) => gzip(bytes, 0),
+  });
+  t.same(causesOf(await compareImages(t, side(EARLY), side(LATE))), {
+    'a.gz': 'gzip-header',
+    'b.gz': 'gzip-header',
+  });
+});
+
 t.test('past the budget, files stay unexplained and a warning says why', async (t) => {
   const side = (time) => [
     { 'small.gz': gzip('x', time), 'large.gz': gzip('x'.repeat(999), time, { level: 0 }) },
