@@ -17,8 +17,11 @@ export function mostUnpacked(size: number, limits: Limits): number {
   return size * ORDINARY_RATIO + limits.expansion;
 }
 
-export async function* decode(compression: Compression, chunks: Chunks, limits: Limits): Chunks {
-  if (compression === 'none') return yield* chunks;
+export function decode(compression: Compression, chunks: Chunks, limits: Limits): Chunks {
+  return compression === 'none' ? chunks : unpack(compression, chunks, limits);
+}
+
+async function* unpack(compression: keyof typeof DECODERS, chunks: Chunks, limits: Limits): Chunks {
   let excess = 0;
   async function* counted(): Chunks {
     for await (const chunk of chunks) {

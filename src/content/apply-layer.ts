@@ -61,21 +61,14 @@ class Application {
 
   run(): void {
     const { state, journal } = this;
-    const kinds = this.#paths.map(kindOf);
     const whiteoutParents = new Map<ByteString, ByteString>();
     this.#grow(this.entries.length);
-    for (const [at, path] of this.#paths.entries()) {
-      if (kinds[at] !== 'whiteout') continue;
+    this.#paths.forEach((path, at) => {
+      if (kindOf(path) !== 'whiteout') return;
       this.#whiteOut(path, at);
       whiteoutParents.set(splitPath(path)[0], path);
-    }
-    for (; this.#at < kinds.length; this.#at++) {
-      const [entry, path] = [this.entries[this.#at]!, this.#paths[this.#at]!];
-      if (path !== entry.name && escapesRoot(entry.name)) this.#warn('escaping-name', entry.name);
-      if (kinds[this.#at] === 'entry') this.#put(path, entry);
-      else if (kinds[this.#at] === 'aufs' && entry.type === 'file')
-        this.#aside.set(path, { attributes: attributesOf(entry) });
-    }
+    });
+    this.entries.forEach((entry, at) => this.#apply(entry, (this.#at = at)));
     state.hardLinks.settle(journal);
     for (const [parent, path] of whiteoutParents) {
       if (!nodeAt(state.root, resolvePath(state.root, parent) ?? parent)?.children)
@@ -87,6 +80,15 @@ class Application {
       if (unstated && !sameAttributes(directory.attributes, IMPLICIT_DIRECTORY))
         this.#warn('unstated-parent', directory.path);
     }
+  }
+
+  #apply(entry: LayerEntry, at: number): void {
+    const path = this.#paths[at]!;
+    const kind = kindOf(path);
+    if (path !== entry.name && escapesRoot(entry.name)) this.#warn('escaping-name', entry.name);
+    if (kind === 'entry') this.#put(path, entry);
+    else if (kind === 'aufs' && entry.type === 'file')
+      this.#aside.set(path, { attributes: attributesOf(entry) });
   }
 
   #warn(kind: Ambiguity, path: ByteString): void {
@@ -127,8 +129,6 @@ class Application {
 
   /** The directory that `path` leads to, made if need be. */
   #parent(path: ByteString, entryPath: ByteString): Directory {
-    const known = this.#parents.get(path);
-    if (known) return known;
     const { root } = this.state;
     let direct = true;
     const follow = (link: ByteString, node: Node): boolean => {
@@ -183,8 +183,10 @@ class Application {
       if (entry.type === 'directory') return;
       throw refuse(`"${entry.name}"`, 'names the root, but is no directory');
     }
-    const [parentPath, name] = splitPath(path);
-    const parent = this.#parent(parentPath, path);
+    const slash = path.lastIndexOf('/');
+    const parentPath = slash < 0 ? '' : path.slice(0, slash);
+    const name = path.slice(slash + 1);
+    const parent = this.#parents.get(parentPath) ?? this.#parent(parentPath, path);
     if (entry.type === 'hardlink') return this.#link([parent, name], path, entry);
     const attributes = attributesOf(entry);
     if (entry.typeflag === 'S') this.#warn('old-sparse', path);

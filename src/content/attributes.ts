@@ -1,6 +1,6 @@
 import { byCodeUnit, toText, type ByteString } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
-import { field } from '../base/hash.js';
+import { field, FieldHash } from '../base/hash.js';
 import { NO_RECORDS, type LayerEntry, type Records } from '../tar/entry.js';
 import type { Attributes } from './node.js';
 
@@ -59,37 +59,62 @@ export function attributesOf(entry: LayerEntry): Attributes {
   };
 }
 
-let last = IMPLICIT_DIRECTORY;
-let lastShared = '';
-
-/** The fields that all types have. Neighbours nearly always agree in them, so the last result is kept. */
-function sharedFields(node: Attributes): ByteString {
-  const { type, mode, uid, gid, xattrs } = node;
-  if (
-    !lastShared ||
-    type !== last.type ||
-    mode !== last.mode ||
-    uid !== last.uid ||
-    gid !== last.gid ||
-    xattrs !== last.xattrs
-  ) {
-    last = node;
-    lastShared = [type, mode, uid, gid, xattrs.length, ...xattrs.flat()].map(field).join('');
-  }
-  return lastShared;
+function sameRecords(a: Records, b: Records): boolean {
+  return (
+    a === b ||
+    (a.length === b.length && a.every(([name, value], at) => name === b[at]![0] && value === b[at]![1]))
+  );
 }
 
-/** SPEC.md, "Node". */
-export function encodeAttributes(node: Attributes): ByteString {
-  const shared = sharedFields(node);
-  if (node.type === 'file') return `${shared}${field(node.size)}64:${node.contentHash},`;
-  if (node.type === 'symlink') return shared + field(node.linkTarget);
-  return node.type === 'char' || node.type === 'block'
-    ? shared + field(node.deviceMajor) + field(node.deviceMinor)
-    : shared;
+function sameSharedFields(a: Attributes, b: Attributes): boolean {
+  return (
+    a.type === b.type &&
+    a.mode === b.mode &&
+    a.uid === b.uid &&
+    a.gid === b.gid &&
+    sameRecords(a.xattrs, b.xattrs)
+  );
 }
 
 /** Whether no digest tells the two apart. What is below a directory is not looked at. */
 export function sameAttributes(a: Attributes, b: Attributes): boolean {
-  return a === b || (a.contentHash === b.contentHash && encodeAttributes(a) === encodeAttributes(b));
+  const sameDevice = a.deviceMajor === b.deviceMajor && a.deviceMinor === b.deviceMinor;
+  return (
+    a.contentHash === b.contentHash &&
+    a.size === b.size &&
+    a.linkTarget === b.linkTarget &&
+    sameDevice &&
+    sameSharedFields(a, b)
+  );
+}
+
+/** The encoding of the fields that all types have, by mode. A few of them serve a whole image. */
+const lastShared = new Map<number, { node: Attributes; fields: ByteString }>();
+
+function encodeShared(node: Attributes): ByteString {
+  const { type, mode, uid, gid, xattrs } = node;
+  const fields = [type, mode, uid, gid, xattrs.length, ...xattrs.flat()].map(field).join('');
+  // A copy, so that this holds on to no string of the layer.
+  lastShared.set(keyOf(node), { node: { ...IMPLICIT_DIRECTORY, type, mode, uid, gid, xattrs }, fields });
+  return fields;
+}
+
+const keyOf = ({ type, mode }: Attributes): number => (type === 'file' ? mode : -mode);
+
+/** SPEC.md, "Node". */
+export function addNode(hash: FieldHash, node: Attributes): void {
+  const last = lastShared.get(keyOf(node));
+  hash.addEncoded(last && sameSharedFields(last.node, node) ? last.fields : encodeShared(node));
+  if (node.type === 'file') {
+    hash.addText(String(node.size));
+    hash.addText(node.contentHash);
+  } else if (node.type === 'symlink') hash.addText(node.linkTarget);
+  else if (node.type === 'char' || node.type === 'block') hash.add(node.deviceMajor, node.deviceMinor);
+}
+
+/** A key that is equal just where `sameAttributes` holds. */
+export function encodeAttributes(node: Attributes): string {
+  const hash = new FieldHash('node');
+  addNode(hash, node);
+  return hash.hex();
 }

@@ -5,19 +5,26 @@ import { PathExcluder, type Progress } from './exclusions.js';
 import type { Change } from './node.js';
 import { CURRENT, isStub, LOWER, type View } from './visibility.js';
 
+const SLASH = 0x2f;
+
 function namesToCompare(before: Directory | undefined, after: Directory): Iterable<ByteString> {
   if (before === after) return after.lower?.children.keys() ?? [];
   return before ? new Set([...before.lowerNames(), ...after.children.keys()]) : after.children.keys();
 }
 
-function counting(
-  view: View,
-  parent: Directory | undefined,
-  name: ByteString,
-  below: Progress,
-): Node | undefined {
-  const node = parent && view.child(parent, name);
+function counting(view: View, parent: Directory, name: ByteString, below: Progress): Node | undefined {
+  const node = view.child(parent, name);
   return node && !isStub(view, parent, name, node, below) ? node : undefined;
+}
+
+/** `name/` stands for what is below `name`, so that whole paths come out in byte order. */
+function sortedKeys(before: Directory | undefined, after: Directory): ByteString[] {
+  const keys: ByteString[] = [];
+  for (const name of namesToCompare(before, after)) {
+    keys.push(name);
+    if (after.children.get(name)?.children) keys.push(`${name}/`);
+  }
+  return keys.sort();
 }
 
 function collect(
@@ -27,24 +34,19 @@ function collect(
   progress: Progress,
   changes: Change[],
 ): void {
-  // `name/` stands for what is below `name`, so that whole paths come out in byte order.
-  const keys: ByteString[] = [];
-  for (const name of namesToCompare(before, after)) {
-    keys.push(name);
-    if (after.children.get(name)?.children) keys.push(`${name}/`);
-  }
-  for (const key of keys.sort()) {
-    const descend = key.endsWith('/');
+  for (const key of sortedKeys(before, after)) {
+    const descend = key.charCodeAt(key.length - 1) === SLASH;
     const name = descend ? key.slice(0, -1) : key;
     const below = PathExcluder.enter(progress, name);
     if (!below) continue;
-    const old = counting(LOWER, before, name, below);
+    const old = before && counting(LOWER, before, name, below);
     const now = counting(CURRENT, after, name, below);
     if (descend) {
       if (now?.children) collect(old?.children && old, now, prefix + key, below, changes);
       continue;
     }
-    const [was, is] = [old && LOWER.attributes(old), now?.attributes];
+    const was = old && LOWER.attributes(old);
+    const is = now?.attributes;
     if (was && is ? !sameAttributes(was, is) : was !== is)
       changes.push({ path: prefix + name, before: was, after: is });
   }

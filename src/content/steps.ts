@@ -1,16 +1,17 @@
 import { byCodeUnit, type ByteString } from '../base/bytes.js';
-import { field, FieldHash } from '../base/hash.js';
+import { FieldHash } from '../base/hash.js';
 import { splitPath } from '../tar/path.js';
-import { encodeAttributes } from './attributes.js';
+import { addNode } from './attributes.js';
 import type { Change } from './node.js';
 import type { ContentStep } from './reading.js';
 
-const ABSENT = field('absent');
-
 function hashChanges(changes: readonly Change[]): string {
   const hash = new FieldHash('step');
-  for (const { path, after } of changes)
-    hash.addEncoded(field(path) + (after ? encodeAttributes(after) : ABSENT));
+  for (const { path, after } of changes) {
+    hash.addText(path);
+    if (after) addNode(hash, after);
+    else hash.addText('absent');
+  }
   return hash.hex();
 }
 

@@ -1,9 +1,9 @@
-import { field, FieldHash } from '../base/hash.js';
+import { FieldHash } from '../base/hash.js';
 import type { Limits } from '../base/limits.js';
 import type { LayerEntry } from '../tar/entry.js';
 import { Ambiguities } from './ambiguity.js';
 import { applyLayer, type TreeState } from './apply-layer.js';
-import { encodeAttributes, IMPLICIT_DIRECTORY } from './attributes.js';
+import { addNode, IMPLICIT_DIRECTORY } from './attributes.js';
 import { layerChanges } from './changes.js';
 import { Directory, Journal } from './directory.js';
 import { PathExcluder, type Progress } from './exclusions.js';
@@ -28,11 +28,13 @@ function seal(directory: Directory, progress: Progress): string {
   for (const name of [...directory.children.keys()].sort()) {
     const node = directory.children.get(name)!;
     const below = PathExcluder.enter(progress, name);
-    if (!below || isStub(CURRENT, directory, name, node, below)) directory.children.delete(name);
-    else
-      hash.addEncoded(
-        field(name) + encodeAttributes(node.attributes) + (node.children ? field(seal(node, below)) : ''),
-      );
+    if (!below || isStub(CURRENT, directory, name, node, below)) {
+      directory.children.delete(name);
+      continue;
+    }
+    hash.addText(name);
+    addNode(hash, node.attributes);
+    if (node.children) hash.addText(seal(node, below));
   }
   return (directory.hash = hash.hex());
 }

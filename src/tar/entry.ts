@@ -1,6 +1,16 @@
 import type { ByteString } from '../base/bytes.js';
 
-export type EntryType = 'file' | 'hardlink' | 'symlink' | 'char' | 'block' | 'directory' | 'fifo' | 'other';
+export const ENTRY_TYPES = [
+  'file',
+  'hardlink',
+  'symlink',
+  'char',
+  'block',
+  'directory',
+  'fifo',
+  'other',
+] as const;
+export type EntryType = (typeof ENTRY_TYPES)[number];
 
 export type TarDialect = 'v7' | 'ustar' | 'pax' | 'gnu';
 
