@@ -48,17 +48,22 @@ export class TarParser {
   ) {}
 
   next(): TarEvent {
-    return this.#steps.next().value ?? 'end';
+    const event = this.#steps.next().value ?? 'end';
+    if (event === 'more') {
+      // The caller may now overwrite the chunk, or free it.
+      this.#chunkStart += this.#chunk.length;
+      this.#chunk = NOTHING;
+      this.#at = 0;
+    }
+    return event;
   }
 
   feed(chunk: Buffer): void {
     if (this.sawEndMarker) enforceLimit(this.limits, 'trailing-size', (this.#trailing += chunk.length));
-    this.#chunkStart += this.#chunk.length;
     this.#chunk = chunk;
     this.#view = viewOf(chunk);
     this.#memory = chunk.buffer;
     this.#memoryStart = chunk.byteOffset;
-    this.#at = 0;
   }
 
   finish(): void {
@@ -67,7 +72,6 @@ export class TarParser {
 
   /** After `more`, for a reader that can seek: passes over pending content, and returns the offset to feed next. */
   skipContent(): number {
-    this.feed(NOTHING);
     this.#chunkStart += this.#contentLeft;
     this.#contentLeft = 0;
     return this.#chunkStart;

@@ -21,11 +21,12 @@ export const readLayers = async (t, layers, { config, editConfig, ...options } =
 
 export const pathsOf = (image) => [...walkTree(image.root)].map(([path]) => path);
 
-/** Bytes as a stream in pieces of one size, through one buffer that is overwritten each time. */
+/** Bytes as a stream in pieces of one size. Each is wiped and freed once the next is asked for, as a decoder's may be. */
 export async function* inPieces(bytes, size) {
-  const buffer = Buffer.alloc(size);
   for (let at = 0; at < bytes.length; at += size) {
-    yield buffer.subarray(0, bytes.copy(buffer, 0, at));
-    buffer.fill(0xaa);
+    const piece = Buffer.allocUnsafeSlow(Math.min(size, bytes.length - at));
+    bytes.copy(piece, 0, at);
+    yield piece;
+    structuredClone(piece.fill(0xaa).buffer, { transfer: [piece.buffer] });
   }
 }
