@@ -18,7 +18,7 @@ t.test('another image for the same source needs --update', async (t) => {
   const first = lockIn(folder);
   t.equal(
     first,
-    readFileSync(testdata('vectors/dsc.lock'), 'utf8'),
+    readFileSync(testdata('demo/dsc.lock'), 'utf8'),
     'the lock is as format version 1 has it',
   );
   t.match(await record('builds/buildah-oci-2.tar'), { code: 0, stdout: /^unchanged/ });
@@ -168,7 +168,7 @@ t.test('a build that would copy the lock', async (t) => {
 
 t.test('a lock that cannot be read is named, and left as it is', async (t) => {
   const { folder, record, verify } = await checkout(t);
-  const good = readFileSync(testdata('vectors/dsc.lock'), 'utf8');
+  const good = readFileSync(testdata('demo/dsc.lock'), 'utf8');
   const LOCKS = [
     [
       good.replace('  "version": 1', '<<<<<<< HEAD\n=======\n>>>>>>> other'),

@@ -19,7 +19,7 @@ export const words = [
 ];
 
 export const seeds = () => [
-  readFileSync(testdata('vectors/dsc.lock')),
+  readFileSync(testdata('demo/dsc.lock')),
   Buffer.from(formatLine(`sha256:${'0'.repeat(64)}`, ' a\\b\n.tar', 'linux/amd64').repeat(2)),
 ];
 
