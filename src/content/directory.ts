@@ -35,10 +35,9 @@ export class Directory implements TreeNode {
   }
 
   /** Includes names that only the current layer added. */
-  lowerNames(): Iterable<ByteString> {
-    return this.lower
-      ? new Set([...this.children.keys(), ...this.lower.children.keys()])
-      : this.children.keys();
+  *lowerNames(): Iterable<ByteString> {
+    yield* this.children.keys();
+    for (const name of this.lower?.children.keys() ?? []) if (!this.children.has(name)) yield name;
   }
 }
 

@@ -14,7 +14,7 @@ export interface ChecksumLine {
 
 const LINE = /^(\\?)(\S+)[ \t]+\*?(\S.*)$/s;
 const PLATFORM = / {2}\[([\w.-]+(?:\/[\w.-]+){1,2})\]$/;
-const NEEDS_ESCAPE = /[\p{Cc}\u2028\u2029]|^[\s*]|[\s\]]$/gu;
+const NEEDS_ESCAPE = /[\p{Cc}\u2028\u2029\ufffd]|^[\s*]|[\s\]]$/gu;
 
 /** As in sha256sum, a line that starts with a backslash has escapes in its name. */
 export function formatLine(digest: string, input: string, platform?: string): string {
@@ -38,6 +38,7 @@ export function notADigest(text: string): DscError {
 }
 
 function parseLine(text: string): ChecksumLine {
+  if (text.includes('\ufffd')) throw new DscError('usage', 'it is not UTF-8', 'Save the file as UTF-8.');
   const [, escaped, stated = text, rest] = LINE.exec(text) ?? [];
   const digest = stated.toLowerCase();
   const level = levelOf(digest);

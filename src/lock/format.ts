@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { byCodeUnit } from '../base/bytes.js';
 import { DscError, isDscError } from '../base/errors.js';
 import { isObject, objectOr, parseJson, type Json } from '../base/json.js';
@@ -117,6 +118,8 @@ function parseDocument(bytes: Uint8Array, limits: Limits): Json {
     const hint = 'Take either side (git checkout --theirs), then build and run `dsc record` again.';
     throw new DscError('bad-lock', `it has merge conflict markers, on line ${marker + 1}`, hint);
   }
+  if (!isUtf8(bytes) && content.includes('\ufffd'))
+    throw new DscError('bad-lock', 'it is not UTF-8', 'Save it as UTF-8.');
   if (content.trim() === '') throw new DscError('bad-lock', 'it is empty', RESTORE);
   try {
     return parseJson(content, limits);

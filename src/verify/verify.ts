@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { DscError } from '../base/errors.js';
 import { resolveLimits } from '../base/limits.js';
 import { normalExclusions } from '../content/exclusions.js';
@@ -115,6 +116,9 @@ async function checkSources(
     if (lock && source && locked?.verdict === 'unrecorded')
       result.warnings.push(...loopWarnings(source, [lock.path, result.input]));
   }
+  const beside =
+    givenContext && !lock && options.lock !== false ? join(options.source!.context!, LOCK_NAME) : undefined;
+  if (beside && existsSync(beside)) result.notes.push(`not checked: ${beside}, which --lock would consult`);
   const unchecked = lock?.uncheckedPlatforms(reading.images) ?? [];
   if (unchecked.length > 0)
     result.notes.push(`not checked: ${unchecked.join(', ')}, which the lock records too`);

@@ -52,6 +52,10 @@ t.test('--check', async (t) => {
     stderr: /sums, line 5: .*not a digest/,
   });
   t.match(await check(`${'0'.repeat(64)}  a.tar\n`), { code: 2, stderr: /sha256sum -c/ });
+  t.match(await check(Buffer.from(sums.replace('a.tar', 'é.tar'), 'latin1')), {
+    code: 2,
+    stderr: /line 1: it is not UTF-8/,
+  });
   t.match(await check('\n'), { code: 2, stderr: /no digests/ });
   copyFileSync(testdata('changes/owner.tar'), join(cwd, 'a.tar'));
   t.match(await check(sums), {

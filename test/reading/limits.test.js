@@ -112,12 +112,12 @@ t.test('the docs list every limit', async (t) => {
 
 t.test('500,000 files in one directory, 100,000 whiteouts and 127 layers that all touch it', async (t) => {
   const files = rawTar(
-    dir('d'),
-    range(500_000, (at) => header({ name: `d/${at}` })),
+    dir('etc'),
+    range(500_000, (at) => header({ name: `etc/${at}` })),
   );
-  const whiteouts = rawTar(range(100_000, (at) => header({ name: `d/.wh.${at}` })));
+  const whiteouts = rawTar(range(100_000, (at) => header({ name: `etc/.wh.${at}` })));
   const bytes = await imageArchive({
-    layers: [files, whiteouts, ...range(125, (at) => rawTar(file(`d/new-${at}`)))],
+    layers: [files, whiteouts, ...range(125, (at) => rawTar(file(`etc/new-${at}`)))],
     compress: (layer) => gzipSync(layer, { level: 1 }),
   });
   t.match(await capped(700, 60, ['verify', saveFile(t, bytes)]), { code: 0 });

@@ -16,11 +16,7 @@ t.test('another image for the same source needs --update', async (t) => {
   const { folder, record, verify } = await checkout(t);
   await record(FIRST);
   const first = lockIn(folder);
-  t.equal(
-    first,
-    readFileSync(testdata('demo/dsc.lock'), 'utf8'),
-    'the lock is as format version 1 has it',
-  );
+  t.equal(first, readFileSync(testdata('demo/dsc.lock'), 'utf8'), 'the lock is as format version 1 has it');
   t.match(await record('builds/buildah-oci-2.tar'), { code: 0, stdout: /^unchanged/ });
   t.match(await record('changes/setuid-bit.tar'), { code: 1, stdout: /^refused[^]*layer 4[^]*--update/ });
   t.match(

@@ -37,6 +37,11 @@ t.test('record once, verify from any builder', async (t) => {
     'from another directory',
   );
 
+  t.match(
+    (await dsc(['verify', testdata(FIRST), '--source', folder])).stdout,
+    /^intact[^]*dsc\.lock, which --lock would/,
+  );
+
   appendFileSync(join(folder, 'app/main.js'), '// edited');
   writeFileSync(
     join(folder, 'Dockerfile'),
