@@ -186,7 +186,8 @@ class Application {
     const slash = path.lastIndexOf('/');
     const parentPath = slash < 0 ? '' : path.slice(0, slash);
     const name = path.slice(slash + 1);
-    const parent = this.#parents.get(parentPath) ?? this.#parent(parentPath, path);
+    const direct = this.#parents.get(parentPath);
+    const parent = direct ?? this.#parent(parentPath, path);
     if (entry.type === 'hardlink') return this.#link([parent, name], path, entry);
     const attributes = attributesOf(entry);
     if (entry.typeflag === 'S') this.#warn('old-sparse', path);
@@ -194,7 +195,8 @@ class Application {
       this.#warn('zero-device', path);
     if (entry.xattrs.length > 0 && entry.xattrs.some(([key]) => /^(trusted|user)\.overlay\./.test(key)))
       this.#warn('overlay-xattr', path);
-    if (entry.type !== 'directory') return this.#replace(parent, name, { attributes });
+    if (entry.type !== 'directory')
+      return this.#replace(parent, name, { attributes, onlyPath: direct && path });
     const old = parent.children.get(name);
     const directory = old?.children ? old : this.#newDirectory(parent, name);
     this.journal.touch(directory);
@@ -220,6 +222,7 @@ class Application {
       this.#warn('link-to-lower', path);
     if (hardLinks.add(file, directory && [directory, name], place, entry))
       this.#warn('link-attributes', path);
+    file.onlyPath = undefined;
     this.#replace(...place, file);
   }
 }

@@ -47,8 +47,8 @@ function collect(
     }
     const was = old && LOWER.attributes(old);
     const is = now?.attributes;
-    if (was && is ? !sameAttributes(was, is) : was !== is)
-      changes.push({ path: prefix + name, before: was, after: is });
+    if (was && is ? sameAttributes(was, is) : was === is) continue;
+    changes.push({ path: (now && !now.children && now.onlyPath) || prefix + name, before: was, after: is });
   }
 }
 

@@ -1,7 +1,14 @@
 import type { ByteString } from '../base/bytes.js';
 import type { Attributes, TreeNode } from './node.js';
 
-export type Node = Directory | { attributes: Attributes; children?: undefined };
+export interface Leaf {
+  attributes: Attributes;
+  children?: undefined;
+  /** Where it is known to have just this one name. It saves joining the path again for the list of changes. */
+  onlyPath?: ByteString;
+}
+
+export type Node = Directory | Leaf;
 
 /**
  * A directory that layers change in place. It remembers what the current layer replaced, so that the layer's
