@@ -37,7 +37,7 @@ export function alignLayers(images: Both<ImageContent>): LayerRow[] {
   return align(strata.a, strata.b).map((row) => ({ ...row, state: stateOf(row) }));
 }
 
-export function layerDraft(images: Both<ImageContent>, row: Row, cause: Cause, detail: string): Draft {
+function layerDraft(images: Both<ImageContent>, row: Row, cause: Cause, detail: string): Draft {
   return {
     cause,
     describe: () => ({ field: 'layers', change: changeOf(row.a, row.b), ...place(images, row), detail }),
