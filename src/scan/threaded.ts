@@ -18,6 +18,8 @@ export interface Passes {
 
 const WORTH_TWO_THREADS = 2 ** 22;
 
+/** Whether decoding is worth a worker of its own. zlib has a thread already. */
+const splits = ({ decode }: PassPlan): boolean => decode !== 'none' && decode !== 'gzip';
 const hashOnly = (plan: PassPlan): PassPlan => ({ ...plan, files: false });
 const filesOnly = (plan: PassPlan): PassPlan => ({ ...plan, hash: [] });
 
@@ -47,6 +49,8 @@ export class ThreadedScans {
       return { hashed, parsed, entries };
     }
     const pass = this.#pool.withLane((lane) => this.#run(lane, input, plan, entries, dominant));
+    // Its two halves get a thread each. It then ends early, and the tree is built while smaller layers are read.
+    if (dominant && splits(plan)) void this.#pool.withLane(() => pass.catch(() => undefined));
     return { hashed: pass, parsed: pass, entries };
   }
 
@@ -114,7 +118,7 @@ export class ThreadedScans {
     return { ...parsed, hashes };
   }
 
-  /** With `split`, one thread decodes and another hashes and parses. zlib has a thread of its own already. */
+  /** With `split`, one thread decodes and another hashes and parses. */
   #run(
     lane: number,
     input: ScanTask['input'],
@@ -122,7 +126,7 @@ export class ThreadedScans {
     entries: LayerEntry[],
     split: boolean,
   ): Promise<PassResult> {
-    if (!split || plan.decode === 'none' || plan.decode === 'gzip') {
+    if (!split || !splits(plan)) {
       return this.#pool.runOn(lane, { input, plan }, this.#listener(entries, 1));
     }
     return this.#withRing(async ({ memory }) => {
