@@ -37,9 +37,12 @@ t.test('apt', (t) =>
       'RUN apt-get install --snapshot 20250101T000000Z -y curl',
       'RUN echo "deb http://snapshot.debian.org/archive/debian/20250101 bookworm main" > /etc/apt/sources.list\nRUN apt-get install -y curl && apt-get upgrade',
       'COPY <<EOF /etc/apt/apt.conf.d/50snapshot\nAPT::Snapshot "20250101T000000Z";\nEOF\nRUN apt-get install -y curl',
-      ['COPY my /etc/apt/sources.list\nRUN apt-get install -y curl', { my: 'deb https://snapshot.ubuntu.com/ubuntu/x noble main\n' }],
+      [
+        'COPY my /etc/apt/sources.list\nRUN apt-get install -y curl',
+        { my: 'deb https://snapshot.ubuntu.com/ubuntu/x noble main\n' },
+      ],
       'RUN echo "apt-get install curl" # apt-get install git',
-      "RUN cat > /README <<EOF\napt-get install curl\nEOF",
+      'RUN cat > /README <<EOF\napt-get install curl\nEOF',
       'RUN <<EOF\n#!/usr/bin/env python3\napt-get install curl\nEOF',
       'CMD apt-get install curl',
       'RUN command -v apt-get install curl',
@@ -49,7 +52,12 @@ t.test('apt', (t) =>
 
 t.test('apk', (t) =>
   bothWays(t, 'unpinned-apk', {
-    flagged: ['RUN apk add --no-cache curl', 'RUN apk --update add -t .deps gcc=13.2-r0 make', 'RUN apk add curl~8 "git>=2"', 'RUN apk upgrade -U'],
+    flagged: [
+      'RUN apk add --no-cache curl',
+      'RUN apk --update add -t .deps gcc=13.2-r0 make',
+      'RUN apk add curl~8 "git>=2"',
+      'RUN apk upgrade -U',
+    ],
     clean: [
       'RUN apk add --no-cache curl=8.5.0-r0',
       'RUN apk add --virtual build-deps -X https://example.test/main gcc=13.2-r0 && apk del build-deps',
@@ -80,7 +88,10 @@ t.test('dnf', (t) =>
   }),
 );
 
-const requirements = (text, steps = 'COPY requirements.txt .\nRUN pip install -r requirements.txt') => [steps, { 'requirements.txt': text }];
+const requirements = (text, steps = 'COPY requirements.txt .\nRUN pip install -r requirements.txt') => [
+  steps,
+  { 'requirements.txt': text },
+];
 
 t.test('pip', (t) =>
   bothWays(t, 'unpinned-pip', {
@@ -95,7 +106,10 @@ t.test('pip', (t) =>
       requirements('flask; python_version == "3.12"\n'),
       requirements('flask\n', 'COPY requirements.txt /tmp/r\nRUN pip install -qr /tmp/r'),
       requirements('flask\n', 'RUN --mount=type=bind,target=/src pip install -r /src/requirements.txt'),
-      ['COPY . .\nRUN pip install -r req/prod.txt', { 'req/prod.txt': '-r base.txt\n-r prod.txt\n', 'req/base.txt': 'flask\n' }],
+      [
+        'COPY . .\nRUN pip install -r req/prod.txt',
+        { 'req/prod.txt': '-r base.txt\n-r prod.txt\n', 'req/base.txt': 'flask\n' },
+      ],
     ],
     clean: [
       'RUN pip install --index-url https://example.test/simple -t /opt "flask[async]==3.0.0" click===8.1',
@@ -108,8 +122,14 @@ t.test('pip', (t) =>
       'RUN pip install -r /from/the/base.txt && pip uninstall -y flask && pip --version',
       requirements('# locked\n--index-url https://example.test\n\nflask==3.0.0 ; os_name != "nt"\n'),
       requirements('flask==3.0.0 \\\n  --hash=sha256:abc\n'),
-      requirements('flask\n', 'COPY requirements.txt .\nRUN pip install --require-hashes -r requirements.txt'),
-      ['COPY . .\nRUN pip install -r requirements.txt', { 'requirements.txt': 'flask==3\n', 'docs/requirements.txt': 'sphinx\n' }],
+      requirements(
+        'flask\n',
+        'COPY requirements.txt .\nRUN pip install --require-hashes -r requirements.txt',
+      ),
+      [
+        'COPY . .\nRUN pip install -r requirements.txt',
+        { 'requirements.txt': 'flask==3\n', 'docs/requirements.txt': 'sphinx\n' },
+      ],
       `RUN pip install git+https://example.test/a.git@${COMMIT}`,
     ],
   }),
@@ -147,14 +167,27 @@ t.test('npm', (t) =>
 
 t.test('a finding names only the loose packages, and its fix has their names', async (t) => {
   const { findings } = await auditText(t, `FROM ${PINNED}\n\nRUN apt-get install -y \\\n curl=1 git make\n`);
-  t.match(findings, [{ line: 3, endLine: 4, severity: 'error', message: /for git, make$/, fix: /apt-get install \.\.\. git=VERSION make=VERSION$/ }]);
+  t.match(findings, [
+    {
+      line: 3,
+      endLine: 4,
+      severity: 'error',
+      message: /for git, make$/,
+      fix: /apt-get install \.\.\. git=VERSION make=VERSION$/,
+    },
+  ]);
 });
 
 t.test('--build-arg decides, and a snapshot holds for the stages that start from its own', async (t) => {
   const text = `FROM ${PINNED}\nARG TOOL=curl=1\nRUN apt-get install $TOOL\n`;
   t.same((await auditText(t, text)).findings, []);
-  t.match((await auditText(t, text, { recipe: { buildArgs: { TOOL: 'git' } } })).findings, [{ message: /git$/ }]);
+  t.match((await auditText(t, text, { recipe: { buildArgs: { TOOL: 'git' } } })).findings, [
+    { message: /git$/ },
+  ]);
 
   const stages = `FROM ${PINNED} AS a\nRUN repro-sources-list.sh\nFROM a AS b\nRUN apt-get install x\nFROM ${PINNED}\nCOPY --from=b /x /x\nRUN apt-get install y\n`;
-  t.same((await auditText(t, stages)).findings.map(({ line }) => line), [7]);
+  t.same(
+    (await auditText(t, stages)).findings.map(({ line }) => line),
+    [7],
+  );
 });

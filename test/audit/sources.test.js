@@ -4,17 +4,29 @@ import { dsc, scratch, writeFiles } from '../support/dsc.js';
 import { fakeRegistry, isolatedEnv } from '../support/registry.js';
 
 const SUM = `sha256:${'b'.repeat(64)}`;
-const placesIn = async (...args) => (await auditText(...args)).findings.map(({ rule, line }) => `${line} ${rule}`);
+const placesIn = async (...args) =>
+  (await auditText(...args)).findings.map(({ rule, line }) => `${line} ${rule}`);
 
 t.test('base images', async (t) => {
   await bothWays(t, 'unpinned-base', {
-    flagged: ['FROM debian', 'FROM debian:12.5 AS x', 'COPY --from=busybox:1.36 /bin/sh /sh', 'RUN --mount=from=golang,target=/go true'],
-    clean: ['FROM scratch', `FROM --platform=$BUILDPLATFORM ${PINNED} AS Build\nFROM build\nCOPY --from=0 /a /a\nCOPY --from=build /a /a`],
+    flagged: [
+      'FROM debian',
+      'FROM debian:12.5 AS x',
+      'COPY --from=busybox:1.36 /bin/sh /sh',
+      'RUN --mount=from=golang,target=/go true',
+    ],
+    clean: [
+      'FROM scratch',
+      `FROM --platform=$BUILDPLATFORM ${PINNED} AS Build\nFROM build\nCOPY --from=0 /a /a\nCOPY --from=build /a /a`,
+    ],
   });
   const byArgument = 'ARG BASE=debian:12\nFROM $BASE\n';
   t.same(await placesIn(t, byArgument), ['2 unpinned-base']);
   t.same(await placesIn(t, byArgument, { recipe: { buildArgs: { BASE: PINNED } } }), []);
-  t.same(await placesIn(t, 'FROM debian\n', { recipe: { buildContexts: { debian: `docker-image://${PINNED}` } } }), []);
+  t.same(
+    await placesIn(t, 'FROM debian\n', { recipe: { buildContexts: { debian: `docker-image://${PINNED}` } } }),
+    [],
+  );
 });
 
 t.test('only the stages that the target needs count', async (t) => {
@@ -54,7 +66,8 @@ t.test('git', async (t) => {
       'RUN git clone /src /build && git --version',
     ],
   });
-  const severities = async (ref) => (await auditText(t, `FROM scratch\nADD ${url}#${ref} /a\n`)).findings.map(({ severity }) => severity);
+  const severities = async (ref) =>
+    (await auditText(t, `FROM scratch\nADD ${url}#${ref} /a\n`)).findings.map(({ severity }) => severity);
   t.same([await severities('v1.2.0'), await severities('main')], [['warning'], ['error']]);
 });
 
@@ -63,7 +76,7 @@ t.test('downloads that are run', (t) =>
     flagged: [
       'RUN curl -fsSL https://example.test/i.sh | sh',
       'RUN wget -qO- https://example.test/i.sh|sudo -E bash -',
-      "RUN curl https://example.test/i.sh | tee /log | env A=1 /bin/sh -s -- -y",
+      'RUN curl https://example.test/i.sh | tee /log | env A=1 /bin/sh -s -- -y',
       'RUN curl -sSL https://example.test/i.py | POETRY_HOME=/opt python3 - --version 1.8',
       'RUN curl -sS https://example.test/installer | php -- --install-dir=/bin',
       'RUN sh -c "$(curl -fsSL https://example.test/i.sh)"',
@@ -103,12 +116,17 @@ t.test('.git', async (t) => {
       ['COPY . /app', { '.gitignore': '', '.github/a': '' }],
     ],
   });
-  const staged = await auditText(t, 'FROM scratch AS build\nCOPY . .\nFROM scratch\nCOPY --from=build src /\n', { files });
+  const staged = await auditText(
+    t,
+    'FROM scratch AS build\nCOPY . .\nFROM scratch\nCOPY --from=build src /\n',
+    { files },
+  );
   t.match(staged, { holds: true, findings: [{ rule: 'copy-git', severity: 'warning', line: 2 }] });
 });
 
 t.test('no password or token is repeated', async (t) => {
-  const text = 'FROM scratch\nADD https://me:hunter2@example.test/a?token=hunter2 /\nRUN git clone https://hunter2@example.test/a\nRUN curl https://example.test/?hunter2 | sh\n';
+  const text =
+    'FROM scratch\nADD https://me:hunter2@example.test/a?token=hunter2 /\nRUN git clone https://hunter2@example.test/a\nRUN curl https://example.test/?hunter2 | sh\n';
   const { findings } = await auditText(t, text);
   t.equal(findings.length, 3);
   t.notMatch(JSON.stringify(findings), 'hunter2');
@@ -123,12 +141,26 @@ t.test('rules are turned off by flag and by comment', async (t) => {
   const body = 'RUN apt-get install a && pip install b\nRUN apt-get install c\n';
   const under = (comment) => placesIn(t, `FROM ${PINNED}\n${comment}\n${body}`);
   t.same(await under('# dsc ignore=unpinned-apt'), ['3 unpinned-pip', '4 unpinned-apt']);
-  t.same(await under('#dsc ignore=unpinned-apt, unpinned-pip  our mirror is frozen, really'), ['4 unpinned-apt']);
+  t.same(await under('#dsc ignore=unpinned-apt, unpinned-pip  our mirror is frozen, really'), [
+    '4 unpinned-apt',
+  ]);
   t.same(await under('# dsc global ignore=unpinned-apt'), ['3 unpinned-pip']);
-  t.same(await under('# see dsc ignore=unpinned-apt'), ['3 unpinned-apt', '3 unpinned-pip', '4 unpinned-apt']);
-  t.same(await placesIn(t, `FROM ${PINNED}\nRUN true \\\n# dsc ignore=unpinned-apt\n && apt-get install a\n`), []);
-  t.match(await auditText(t, `FROM ${PINNED}\n${body}`, { ignoreRules: ['unpinned-apt', 'unpinned-pip'] }), { holds: true, ignored: 3 });
-  t.match((await auditText(t, '# dsc ignore=unpined\nFROM scratch\n')).warnings, [/:1: there is no rule named unpined/]);
+  t.same(await under('# see dsc ignore=unpinned-apt'), [
+    '3 unpinned-apt',
+    '3 unpinned-pip',
+    '4 unpinned-apt',
+  ]);
+  t.same(
+    await placesIn(t, `FROM ${PINNED}\nRUN true \\\n# dsc ignore=unpinned-apt\n && apt-get install a\n`),
+    [],
+  );
+  t.match(await auditText(t, `FROM ${PINNED}\n${body}`, { ignoreRules: ['unpinned-apt', 'unpinned-pip'] }), {
+    holds: true,
+    ignored: 3,
+  });
+  t.match((await auditText(t, '# dsc ignore=unpined\nFROM scratch\n')).warnings, [
+    /:1: there is no rule named unpined/,
+  ]);
   await t.rejects(auditText(t, 'FROM scratch\n', { ignoreRules: ['unpined'] }), { code: 'usage' });
 });
 
@@ -138,11 +170,19 @@ t.test('--resolve-bases prints lines that, once pasted, pass', async (t) => {
   const name = `${registry.host}/team/app:1`;
   const Dockerfile = `ARG TAG=1\nFROM --platform=$BUILDPLATFORM ${name.slice(0, -1)}$TAG AS build\nCOPY --link --from=${name} /a /b\n`;
   const options = { cwd: scratch(t, { Dockerfile }), env: isolatedEnv(t) };
-  t.match((await dsc(['audit'], options)).stdout, `FROM --platform=$BUILDPLATFORM ${name}@sha256:DIGEST AS build`);
+  t.match(
+    (await dsc(['audit'], options)).stdout,
+    `FROM --platform=$BUILDPLATFORM ${name}@sha256:DIGEST AS build`,
+  );
   t.same(registry.requests, [], 'nothing is asked without the flag');
 
-  const fixes = (await dsc(['audit', '--resolve-bases', '--json'], options)).json().findings.map(({ fix }) => fix);
-  t.same(fixes, [`FROM --platform=$BUILDPLATFORM ${name}@${digest} AS build`, `COPY --link --from=${name}@${digest} /a /b`]);
+  const fixes = (await dsc(['audit', '--resolve-bases', '--json'], options))
+    .json()
+    .findings.map(({ fix }) => fix);
+  t.same(fixes, [
+    `FROM --platform=$BUILDPLATFORM ${name}@${digest} AS build`,
+    `COPY --link --from=${name}@${digest} /a /b`,
+  ]);
   writeFiles(options.cwd, { Dockerfile: fixes.join('\n') });
   t.same((await dsc(['audit', '--json'], options)).json().findings, []);
 

@@ -11,10 +11,17 @@ export function auditText(t, Dockerfile, { files, recipe, ...options } = {}) {
 
 /** Each case is the steps after a pinned FROM, or `[steps, files]`. */
 export async function bothWays(t, rule, { flagged, clean }) {
-  for (const [cases, wanted] of [[flagged, [rule]], [clean, []]]) {
+  for (const [cases, wanted] of [
+    [flagged, [rule]],
+    [clean, []],
+  ]) {
     for (const [steps, files] of cases.map((one) => [one].flat())) {
       const { findings } = await auditText(t, `FROM ${PINNED}\n${steps}\n`, { files });
-      t.same(findings.map((finding) => finding.rule), wanted, `${wanted[0] ?? 'clean'}: ${JSON.stringify(steps)}`);
+      t.same(
+        findings.map((finding) => finding.rule),
+        wanted,
+        `${wanted[0] ?? 'clean'}: ${JSON.stringify(steps)}`,
+      );
     }
   }
 }

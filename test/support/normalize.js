@@ -12,13 +12,20 @@ const entriesOf = (bytes) => parseTar(bytes, resolveLimits());
 /** Normalizes a path, or what `Layout.image` takes, and opens the result and its first image. */
 export async function normalized(t, input, options) {
   const output = join(scratch(t), 'out.tar');
-  const result = await normalize(typeof input === 'string' ? input : await imageFile(t, input), { output, ...options });
-  const members = new Map(entriesOf(readFileSync(output)).map(({ header, content }) => [header.name, content]));
+  const result = await normalize(typeof input === 'string' ? input : await imageFile(t, input), {
+    output,
+    ...options,
+  });
+  const members = new Map(
+    entriesOf(readFileSync(output)).map(({ header, content }) => [header.name, content]),
+  );
   const json = (name) => JSON.parse(members.get(name.digest ? Layout.pathOf(name) : name));
   const [{ Config, Layers }] = json('manifest.json');
   const blobs = Layers.map((name) => members.get(name));
   const layers = () =>
-    blobs.map((bytes) => entriesOf(bytes[0] === 0x1f ? gunzipSync(bytes) : bytes).map(({ header }) => header));
+    blobs.map((bytes) =>
+      entriesOf(bytes[0] === 0x1f ? gunzipSync(bytes) : bytes).map(({ header }) => header),
+    );
   const listing = () =>
     layers().map((headers) =>
       headers.map(({ name, type, linkTarget }) => (type === 'hardlink' ? `${name} = ${linkTarget}` : name)),
@@ -34,6 +41,18 @@ export async function unpacked(t, archive) {
   await must('umoci', ['raw', 'unpack', '--image', `${layout}:it`, root]);
   const flags = ['--sort=name', '--numeric-owner', '--xattrs', '--xattrs-include=*'];
   const { bytes } = await must('tar', ['-cf', '-', ...flags, '-C', root, '.']);
-  return entriesOf(bytes).map(({ header: { name, type, mode, uid, gid, linkTarget, xattrs, deviceMajor, deviceMinor }, content }) =>
-    ({ name, type, mode, uid, gid, linkTarget, xattrs, deviceMajor, deviceMinor, content: content.toString('base64') }));
+  return entriesOf(bytes).map(
+    ({ header: { name, type, mode, uid, gid, linkTarget, xattrs, deviceMajor, deviceMinor }, content }) => ({
+      name,
+      type,
+      mode,
+      uid,
+      gid,
+      linkTarget,
+      xattrs,
+      deviceMajor,
+      deviceMinor,
+      content: content.toString('base64'),
+    }),
+  );
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parseTar } from '../../dist/lib/tar/read.js';
 import { resolveLimits } from '../../dist/lib/base/limits.js';
 import { dsc, must, scratch, testdata, writeFiles } from './dsc.js';
+import { misfits } from './schemas.js';
 
 /** A tiny program that stands in for a shell. `now FILE` writes the time, and writing to a FIFO waits for ever. */
 export const FSOP = parseTar(readFileSync(testdata('source.tar')), resolveLimits()).find(({ header }) =>
@@ -21,7 +22,11 @@ export function contextOf(t, steps, files = {}) {
 export function driver(t, { name, env: own, flags }) {
   const env = { ...own, TMPDIR: scratch(t) };
   const tool = async (...args) => (await must(name, args, { env: own })).stdout;
-  const containers = { docker: ['ps', '-aq'], podman: ['ps', '-aq', '--external'], buildah: ['containers', '-q'] }[name];
+  const containers = {
+    docker: ['ps', '-aq'],
+    podman: ['ps', '-aq', '--external'],
+    buildah: ['containers', '-q'],
+  }[name];
   const format = `{{.ID}} {{.${name === 'buildah' ? 'Name' : 'Repository'}}}`;
   return {
     tool,
@@ -45,12 +50,23 @@ export async function testBuilder(t, builder) {
 
   await t.test('a reproducible Dockerfile passes, and is recorded', async (t) => {
     const steps = `${fsop('write', '/a', 'one')}FROM scratch\nCOPY --from=tools /a /a\nCOPY . /src\n`;
-    const files = { '.dockerignore': 'dsc.lock\nsecret\n', secret: 'x', 'lib/link': { link: '../fsop' }, 'lib/run': { content: '', mode: 0o750 } };
+    const files = {
+      '.dockerignore': 'dsc.lock\nsecret\n',
+      secret: 'x',
+      'lib/link': { link: '../fsop' },
+      'lib/run': { content: '', mode: 0o750 },
+    };
     const context = contextOf(t, steps, files);
     const result = await rebuild(['--record', '--json'], { cwd: context });
     t.equal(result.code, 0, result.stderr);
-    t.match(result.json(), { holds: true, match: 'content', builder: builder.name, builds: 2, recording: { outcome: 'recorded', build: 'default' } });
-    t.same(result.json().differences, []);
+    t.match(result.json(), {
+      holds: true,
+      match: 'content',
+      builder: builder.name,
+      builds: 2,
+      recording: { outcome: 'recorded', build: 'default' },
+    });
+    t.same(misfits('rebuild', result.json()), []);
     const { platforms } = JSON.parse(readFileSync(join(context, 'dsc.lock'), 'utf8')).builds.default;
     t.equal(Object.values(platforms)[0].digests.content, result.json().images[0].a.digests.content);
     t.notMatch(result.stdout, /dsc-rebuild/, 'no passing name is in the result');
@@ -68,13 +84,18 @@ export async function testBuilder(t, builder) {
 
   await t.test("a failed build shows the builder's error, and spares a nameless base", async (t) => {
     // BuildKit takes no ID after FROM.
-    const base = builder.buildKit ? 'localhost/mine' : readFileSync(nameless, 'utf8').trim().replace('sha256:', '');
+    const base = builder.buildKit
+      ? 'localhost/mine'
+      : readFileSync(nameless, 'utf8').trim().replace('sha256:', '');
     const context = writeFiles(contextOf(t, ''), {
       Dockerfile: `FROM ${base}\n${fsop('write', '/a', 'one')}RUN ["/no/such/program"]\n`,
     });
     const result = await rebuild([context], { more: builder.name === 'buildah' ? ['--layers'] : [] });
     t.equal(result.code, 2);
-    t.match(result.stderr, new RegExp(`the first build failed in ${builder.name} \\(exit code \\d+\\):\\n[^]*/no/such/program`));
+    t.match(
+      result.stderr,
+      new RegExp(`the first build failed in ${builder.name} \\(exit code \\d+\\):\\n[^]*/no/such/program`),
+    );
     t.notMatch(result.stderr, /level=debug/);
     t.same(await stock(), before);
   });

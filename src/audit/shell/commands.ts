@@ -17,6 +17,7 @@ export type Lookup = (name: string) => string | undefined;
 
 const RESERVED = new Set(['!', '{', '}', 'if', 'then', 'elif', 'else', 'fi', 'while', 'until', 'do', 'done']);
 const ASSIGNMENT = /^([A-Za-z_]\w*)(\+?)=/;
+const DECLARATIONS = ['export', 'local', 'readonly', 'declare'];
 const SHELL = /^(?:ba|da|a|z|k|mk)?sh$/;
 const INTERPRETER = /^(?:python[\d.]*|perl|ruby|node|php)$/;
 const DOWNLOADERS = ['curl', 'wget'];
@@ -61,7 +62,7 @@ class Walk {
     const local = new Map<string, string>();
     const words = this.#unwrap(all, local);
     const [program, args] = [baseName(words[0] ?? ''), words.slice(1)];
-    if (words.length === 0 || ['export', 'local', 'readonly', 'declare'].includes(program)) {
+    if (words.length === 0 || DECLARATIONS.includes(program)) {
       this.#unwrap(
         args.filter((word) => ASSIGNMENT.test(word)),
         local,
@@ -110,8 +111,13 @@ class Walk {
       .map((word) => [downloads(word), whole(word)] as const)
       .find(([found, is]) => found && is)?.[0];
     const input = inputs.map(downloads).find(Boolean);
+    // Past the program's name `a=$B` is a word like any other, except to `export` and its kin.
+    const starts = words.map(([first]) => (typeof first === 'string' ? first : ''));
+    const program = starts.findIndex((start) => !RESERVED.has(start) && !ASSIGNMENT.test(start));
+    const mayAssign = (at: number): boolean =>
+      program < 0 || at < program || DECLARATIONS.includes(starts[program]!);
     return this.command(
-      words.flatMap((word) => this.#expand(word)),
+      words.flatMap((word, at) => this.#expand(word, mayAssign(at) && ASSIGNMENT.test(starts[at]!))),
       heredoc,
       input ?? piped,
       substituted,
@@ -123,8 +129,7 @@ class Walk {
   }
 
   /** An unquoted variable may hold several words. */
-  #expand(word: Word): string[] {
-    const assigns = typeof word[0] === 'string' && ASSIGNMENT.test(word[0]);
+  #expand(word: Word, assigns: boolean): string[] {
     const words = [''];
     for (const part of word) {
       const variable = typeof part === 'object' && 'variable' in part ? part : undefined;
