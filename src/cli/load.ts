@@ -1,7 +1,7 @@
 // `import` of a built-in module evaluates all its lazy parts, which start-up cannot afford.
 const { readFileSync } = process.getBuiltinModule('node:fs');
 const { createRequire } = process.getBuiltinModule('node:module');
-const { dirname } = process.getBuiltinModule('node:path');
+const path = process.getBuiltinModule('node:path');
 const { fileURLToPath } = process.getBuiltinModule('node:url');
 const { Script } = process.getBuiltinModule('node:vm');
 
@@ -30,7 +30,7 @@ export function loadCommand(): Loaded {
     module,
     createRequire(BUNDLE),
     BUNDLE,
-    dirname(BUNDLE),
+    path.dirname(BUNDLE),
   );
   return { main: module.exports.main, script };
 }

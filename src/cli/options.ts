@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { DscError } from '../base/errors.js';
-import { LIMITS, type Limits } from '../base/limits.js';
+import { LIMITS } from '../base/limits.js';
 import type { WorkOptions } from '../base/work-options.js';
 import { showProgress } from './progress.js';
 
@@ -51,7 +51,7 @@ export function workFrom({ jobs, limit = [] }: WorkArgs): WorkOptions {
   }
   return {
     jobs: jobs === undefined ? undefined : Number(jobs),
-    limits: Object.fromEntries(limit.map(parseLimit)) as Partial<Limits>,
+    limits: Object.fromEntries(limit.map(parseLimit)),
     onProgress: showProgress,
   };
 }

@@ -81,3 +81,9 @@ export function recipeFrom(args: SourceArgs & { platform?: string }, context: st
   };
   return { context, ...Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined)) };
 }
+
+/** For `.options({ strict: strictOption })`. */
+export const strictOption = {
+  type: 'boolean',
+  describe: 'Fail if the build reads anything that dsc cannot see',
+} as const;

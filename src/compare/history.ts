@@ -1,7 +1,7 @@
 import type { ByteString } from '../base/bytes.js';
 import type { Attributes } from '../content/node.js';
 import type { ImageContent } from '../content/reading.js';
-import { encodeAttributes, sameAttributes } from '../content/attributes.js';
+import { attributesKey, sameAttributes } from '../content/attributes.js';
 import { append, changeFrom, partitionPoint } from './lists.js';
 
 /** What a path became in one of the image's `steps`. */
@@ -16,7 +16,7 @@ export function sameState(a: Attributes | undefined, b: Attributes | undefined):
 
 const FEW_WRITES = 8;
 
-const keyOf = (state: Attributes | undefined): string => (state ? encodeAttributes(state) : '');
+const keyOf = (state: Attributes | undefined): string => (state ? attributesKey(state) : '');
 
 /** What some paths of one image were after each step. */
 export class History {

@@ -20,7 +20,7 @@ export const IMPLICIT_DIRECTORY: Attributes = {
 };
 
 /** PAX records that carry access rights: Windows attributes and security descriptors, ACLs and BSD flags. */
-export const RIGHTS_RECORD = /^(MSWINDOWS\.|SCHILY\.acl\.|SCHILY\.fflags$)/;
+const RIGHTS_RECORD = /^(MSWINDOWS\.|SCHILY\.acl\.|SCHILY\.fflags$)/;
 
 export function mergeRecords(base: Records, more: Records): Records {
   return more.length === 0 ? base : [...new Map([...base, ...more])].sort(([a], [b]) => byCodeUnit(a, b));
@@ -113,7 +113,7 @@ export function addNode(hash: FieldHash, node: Attributes): void {
 }
 
 /** A key that is equal just where `sameAttributes` holds. */
-export function encodeAttributes(node: Attributes): string {
+export function attributesKey(node: Attributes): string {
   const hash = new FieldHash('node');
   addNode(hash, node);
   return hash.hex();

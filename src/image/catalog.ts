@@ -65,7 +65,7 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
   const isList = Array.isArray(manifest?.value);
   const list = isList
     ? findings.parsing('manifest.json', 'manifest.json', () =>
-        parseDockerList(manifest!.value!, root, manifest!.sound),
+        parseDockerList(manifest.value!, root, manifest.sound),
       )
     : [];
   enforceLimit(blobs.scanner.limits, 'manifests', list?.length ?? 0);

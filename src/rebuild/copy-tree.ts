@@ -26,7 +26,7 @@ const BETWEEN_PAUSES_MS = 50;
 const WRITE_FAULTS = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS'];
 
 /** The mode under umask 022 of what was made under 002, and under 002 of anything else. */
-export function underOtherUmask(mode: number): number {
+function underOtherUmask(mode: number): number {
   return mode & 0o020 ? mode & ~0o022 : mode | ((mode & 0o700) >> 3) | ((mode & 0o500) >> 6);
 }
 

@@ -47,7 +47,7 @@ export function whereOf({ dockerfile, images }: Audit, [first, ...others]: Group
 }
 
 /** What tells an image from the others of its input. */
-export function imageName(image: AuditedImage, all: AuditedImage[]): string {
+function imageName(image: AuditedImage, all: AuditedImage[]): string {
   const alone = all.every((other) => other === image || other.platform !== image.platform);
   return alone ? image.platform : (image.names[0] ?? image.id.slice(0, 19));
 }

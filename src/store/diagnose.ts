@@ -14,10 +14,11 @@ const LOOKALIKES: [start: RegExp, what: string, hint: string][] = [
     'Fetch the file with `git lfs pull`.',
   ],
   [
+    // eslint-disable-next-line no-control-regex
     /^PK(\x03\x04|\x05\x06)/,
     'it is a zip archive',
     'CI services zip their artifacts: unzip it, and name the tar inside.',
-  ], // eslint-disable-line no-control-regex
+  ],
   [
     /^(\xff\xfe|\xfe\xff|\xef\xbb\xbf[^\0]*\0)/,
     "it was re-encoded as UTF-16 or UTF-8 text, as PowerShell's `>` does, which cannot be undone",

@@ -1,11 +1,5 @@
 import { DscError } from '../../base/errors.js';
-import {
-  BUILDER_NAMES,
-  VARIATIONS,
-  type BuilderName,
-  type RebuildOptions,
-  type Variation,
-} from '../../rebuild/types.js';
+import { BUILDER_NAMES, VARIATIONS, type BuilderName, type RebuildOptions } from '../../rebuild/types.js';
 import { plain } from '../../report/escape.js';
 import { defineCommand, EXIT } from '../command.js';
 import { compareOptions, compareOptionsFrom, compareRenderers } from '../compare-options.js';
@@ -13,7 +7,7 @@ import { imageOptions, readOptionsFrom } from '../image-options.js';
 import { withCleanUp } from '../interrupt.js';
 import { once, repeated } from '../options.js';
 import { report } from '../output.js';
-import { recipeFrom, sourceOptions } from '../source-options.js';
+import { recipeFrom, sourceOptions, strictOption } from '../source-options.js';
 import { printAside, warn } from '../terminal.js';
 
 const RECORD_FLAGS = {
@@ -21,7 +15,7 @@ const RECORD_FLAGS = {
   lock: { ...once('lock'), describe: 'The lock to write (default: dsc.lock)' },
   name: { ...once('name'), describe: "The build's name in the lock" },
   update: { type: 'boolean', describe: 'Accept another image for an unchanged source' },
-  strict: { type: 'boolean', describe: 'Fail if the build reads anything that dsc cannot see' },
+  strict: strictOption,
 } as const;
 
 export const rebuildCommand = defineCommand({
@@ -57,7 +51,7 @@ export const rebuildCommand = defineCommand({
       ...compareOptionsFrom(args),
       builder: args.builder as BuilderName | undefined,
       builderArgs: args['--'] as string[] | undefined,
-      vary: args.vary as Variation[] | undefined,
+      vary: args.vary,
       against: args.against,
       record: args.record ? { lock, name, update, strict } : undefined,
       onStatus: (message) => printAside(`dsc: ${plain(message)}\n`),

@@ -9,7 +9,7 @@ import {
 import { withCleanUp } from '../interrupt.js';
 import { once } from '../options.js';
 import { outputOptions, report } from '../output.js';
-import { recipeFrom, sourceOptions } from '../source-options.js';
+import { recipeFrom, sourceOptions, strictOption } from '../source-options.js';
 import { warn } from '../terminal.js';
 
 export const recordCommand = defineCommand({
@@ -27,7 +27,7 @@ export const recordCommand = defineCommand({
           describe: 'How alike later builds must be (default: as recorded, or content)',
         },
         update: { type: 'boolean', describe: 'Accept another image for an unchanged source' },
-        strict: { type: 'boolean', describe: 'Fail if the build reads anything that dsc cannot see' },
+        strict: strictOption,
       })
       .example('$0 record image.tar --source .', 'Then commit dsc.lock')
       .example('$0 record api.tar --source api --name api', 'One build of a monorepo');

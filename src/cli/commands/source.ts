@@ -2,7 +2,7 @@ import { defineCommand, EXIT } from '../command.js';
 import { once, workFrom, workOptions } from '../options.js';
 import { outputOptions, report } from '../output.js';
 import { registryFrom, registryOptions } from '../registry-options.js';
-import { recipeFrom, sourceOptions } from '../source-options.js';
+import { recipeFrom, sourceOptions, strictOption } from '../source-options.js';
 import { warn } from '../terminal.js';
 
 export const sourceCommand = defineCommand({
@@ -19,7 +19,7 @@ export const sourceCommand = defineCommand({
               type: 'boolean',
               describe: 'Also print each input, with its hash and the line that reads it',
             },
-            strict: { type: 'boolean', describe: 'Fail if the build reads anything that dsc cannot see' },
+            strict: strictOption,
             hex: { type: 'boolean', describe: 'Changes nothing: the checksum is always in hex' },
           })
           .example('$0 source -f api/Dockerfile .', 'The checksum of one build in a monorepo')

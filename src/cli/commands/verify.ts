@@ -11,7 +11,13 @@ import {
 } from '../image-options.js';
 import { once, repeated } from '../options.js';
 import { outputOptions, report } from '../output.js';
-import { givenSourceFlag, recipeFrom, sourceOptions, type SourceArgs } from '../source-options.js';
+import {
+  givenSourceFlag,
+  recipeFrom,
+  sourceOptions,
+  strictOption,
+  type SourceArgs,
+} from '../source-options.js';
 import { warn } from '../terminal.js';
 
 const EXITS: Record<Verdict, number> = {
@@ -47,7 +53,7 @@ export const verifyCommand = defineCommand({
         level: { ...levelOption, describe: 'Hold it against the lock at this level, not the recorded one' },
         expect: { ...repeated, describe: 'A digest of any level, an image ID or a manifest digest' },
         source: { ...once('source'), describe: 'Check that it was built from this context' },
-        strict: { type: 'boolean', describe: 'Fail if the build reads anything that dsc cannot see' },
+        strict: strictOption,
       })
       .example('$0 verify image.tar', 'Check every digest, then dsc.lock')
       .example('docker save app | $0 verify - --source .', 'Catch a stale image');

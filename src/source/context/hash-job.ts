@@ -6,7 +6,7 @@ import { changedError, readError, systemCode, type ErrorCode } from '../../base/
 import { systemPath } from './disk.js';
 
 export const HASH_LENGTH = 64;
-export const NEXT_FILE = 0;
+const NEXT_FILE = 0;
 export const KIB_READ = 1;
 
 export interface HashJob {
