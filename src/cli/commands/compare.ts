@@ -9,7 +9,7 @@ import { warn } from '../terminal.js';
 export const compareCommand = defineCommand({
   usage: 'compare <a> <b>',
   aliases: ['diff'],
-  summary: 'Say whether two builds are the same and, if not, why and how to fix it',
+  summary: 'Say whether two builds are the same, or why not and how to fix it',
   options: (parser) =>
     imageOptions(compareOptions(parser))
       .positional('a', { type: 'string', demandOption: true, describe: IMAGE_HELP })
