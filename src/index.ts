@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 // The library. Every function returns plain data, and fails with a DscError.
 export * from './audit/index.js';
 export { DscError, type ErrorCode } from './base/errors.js';

@@ -9,10 +9,12 @@ export function styleFor(stream: NodeJS.WriteStream): Style {
   return textStyle(!NO_COLOR && (forced || (stream.isTTY === true && TERM !== 'dumb')));
 }
 
+const ignore = (): void => undefined;
+
 function send(stream: NodeJS.WriteStream, text: string, done?: (error?: Error | null) => void): void {
   clearProgress();
   // Without a listener, a closed pipe would end the process with a stack trace.
-  if (stream.listenerCount('error') === 0) stream.on('error', () => undefined);
+  stream.off('error', ignore).on('error', ignore);
   stream.write(text, done);
 }
 

@@ -69,6 +69,10 @@ t.test('a closed pipe leaves the verdict as it is', needs('bash'), async (t) => 
   const gone = (command) => inShell(`(sleep 0.5; ${command}; echo "exit $?" >&2) | true`);
   t.equal((await gone(`dsc verify '${FIRST}'`)).stderr, 'exit 0\n');
   t.equal((await gone(`dsc verify '${testdata('damaged/wrong-size.tar')}'`)).stderr, 'exit 1\n');
+  const hooks =
+    'data:text/javascript,import { register } from "node:module"; register("data:text/javascript,")';
+  const hooked = await gone(`'${process.execPath}' --import '${hooks}' '${BIN}' verify '${FIRST}'`);
+  t.equal(hooked.stderr, 'exit 0\n', 'also where a module hook listens to standard output');
 });
 
 t.test('a full disk', needs('bash', 'unshare', 'root'), async (t) => {

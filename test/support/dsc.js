@@ -3,6 +3,10 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import processOnSpawn from 'process-on-spawn';
+
+// tap puts its loader into every child process. Users run the command without one, and several times as fast.
+processOnSpawn.addListener(({ env }) => delete env.NODE_OPTIONS);
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/dsc.js');
@@ -12,7 +16,7 @@ export const testdata = (path) => join(ROOT, 'testdata', path);
 /** Runs a program to its end. `input` is its standard input; `env` adds to the environment. */
 export function run(program, args, { input, env, onSpawn, ...options } = {}) {
   return new Promise((resolve, reject) => {
-    const child = spawn(program, args, { ...options, env: { ...process.env, NODE_OPTIONS: '', ...env } });
+    const child = spawn(program, args, { ...options, env: { ...process.env, ...env } });
     const [out, err] = [[], []];
     child.stdout?.on('data', (chunk) => out.push(chunk));
     child.stderr?.on('data', (chunk) => err.push(chunk));
