@@ -1,5 +1,6 @@
 // Compiles src/ twice: file by file for the library and the tests, and into one script for the command,
 // which starts far sooner that way (docs/performance.md). `tsc` adds the type declarations.
+import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
@@ -15,34 +16,52 @@ const workers = sources.filter((file) => file.endsWith('.worker.ts'));
 const common = { platform: 'node', target: 'node20.19', logLevel: 'warning' };
 const define = { BUILD_VERSION: JSON.stringify(version) };
 
-/** yargs measures text with Unicode tables that take longer to load than a small job takes. Ours is ASCII. */
-const asciiWidth = {
-  name: 'ascii-width',
+// What yargs would load on every run, which takes longer than a small job: Unicode tables for text that is
+// ASCII here, and Node's assert for two checks.
+const LIGHTER = {
+  'string-width': 'export default (text) => text.length',
+  assert: `
+    export const strictEqual = (a, b, why) => Object.is(a, b) || require('node:assert').strictEqual(a, b, why);
+    export const notStrictEqual = (a, b, why) => Object.is(a, b) && require('node:assert').notStrictEqual(a, b, why);`,
+};
+const lighter = {
+  name: 'lighter',
   setup(bundler) {
-    bundler.onResolve({ filter: /^string-width$/ }, ({ path }) => ({ path, namespace: 'ascii' }));
-    bundler.onLoad({ filter: /./, namespace: 'ascii' }, () => ({
-      contents: 'export default (text) => text.length',
-    }));
+    const filter = new RegExp(`^(${Object.keys(LIGHTER).join('|')})$`);
+    bundler.onResolve({ filter }, ({ path }) => ({ path, namespace: 'lighter' }));
+    bundler.onLoad({ filter, namespace: 'lighter' }, ({ path }) => ({ contents: LIGHTER[path] }));
   },
 };
 
-rmSync('dist/cli', { recursive: true, force: true });
-const [, { metafile }] = await Promise.all([
-  build({ ...common, define, format: 'esm', entryPoints: sources, outdir: 'dist/lib', outbase: 'src' }),
+const bundle = (files, [before, after] = ['', '']) =>
   build({
     ...common,
     define: { ...define, 'import.meta.url': 'scriptUrl', 'import.meta.resolve': 'undefined' },
-    banner: { js: `'use strict'; const scriptUrl = require('node:url').pathToFileURL(__filename).href;` },
+    banner: {
+      js: `${before}'use strict'; const scriptUrl = require('node:url').pathToFileURL(__filename).href;`,
+    },
+    footer: { js: after },
     format: 'cjs',
     supported: { 'dynamic-import': false },
-    entryPoints: ['src/cli/main.ts', ...workers].map((file) => ({ in: file, out: basename(file, '.ts') })),
+    entryPoints: files.map((file) => ({ in: file, out: basename(file, '.ts') })),
     outdir: 'dist/cli',
     bundle: true,
+    minifyWhitespace: true,
+    lineLimit: 200,
+    legalComments: 'none',
     metafile: true,
     external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
-    plugins: [asciiWidth],
-  }),
+    plugins: [lighter],
+  });
+
+rmSync('dist/cli', { recursive: true, force: true });
+const [{ metafile }] = await Promise.all([
+  bundle(['src/cli/main.ts'], ['(function (module, require, __filename, __dirname) {', '})']),
+  bundle(workers),
+  build({ ...common, define, format: 'esm', entryPoints: sources, outdir: 'dist/lib', outbase: 'src' }),
 ]);
+if (!isAscii(readFileSync('dist/cli/main.js')))
+  throw new Error('A regular expression holds a character beyond ASCII: escape it.');
 writeFileSync('dist/cli/package.json', '{ "type": "commonjs" }\n');
 
 const bundledPackages = new Set(

@@ -3,5 +3,6 @@ import { writeFileSync } from 'node:fs';
 import { CODE_CACHE, loadCommand } from '../dist/lib/cli/load.js';
 
 const { main, script } = loadCommand();
-await main(['digest', 'testdata/builds/docker26-buildkit-1.tar']);
+await main(['source', 'testdata/demo']);
+await main(['verify', 'testdata/builds/docker26-buildkit-1.tar', '--no-lock']);
 writeFileSync(CODE_CACHE, script.createCachedData());

@@ -14,6 +14,14 @@ export function field(value: ByteString | number): ByteString {
 const SPARE_BUFFERS: Buffer[] = [];
 const BUFFER_SIZE = 2 ** 15;
 const LONGEST_FRAME = 20;
+const [ZERO, COLON, COMMA] = [0x30, 0x3a, 0x2c];
+
+/** Writes a length, and returns where it ends. */
+function putDecimal(buffer: Buffer, at: number, value: number): number {
+  if (value >= 10) at = putDecimal(buffer, at, (value / 10) | 0);
+  buffer[at] = ZERO + (value % 10);
+  return at + 1;
+}
 
 /**
  * `H(domain, fields...)` of SPEC.md: SHA-256 over netstrings, of which the first names the domain. Fields go
@@ -34,28 +42,31 @@ export class FieldHash {
   }
 
   addText(bytes: ByteString): void {
-    if (this.#length + bytes.length + LONGEST_FRAME > BUFFER_SIZE) return void this.addEncoded(field(bytes));
+    if (!this.#fits(bytes.length)) return this.#spill(Buffer.from(field(bytes), 'latin1'));
     const buffer = this.#buffer;
-    let at = this.#length;
-    const digits = String(bytes.length);
-    for (let digit = 0; digit < digits.length; digit++) buffer[at++] = digits.charCodeAt(digit);
-    buffer[at++] = 0x3a;
-    at += buffer.write(bytes, at, 'latin1');
-    buffer[at++] = 0x2c;
+    let at = putDecimal(buffer, this.#length, bytes.length);
+    buffer[at++] = COLON;
+    // Calling into Node costs as much as copying this many by hand.
+    if (bytes.length > 24) at += buffer.write(bytes, at, 'latin1');
+    else for (let index = 0; index < bytes.length; index++) buffer[at++] = bytes.charCodeAt(index);
+    buffer[at++] = COMMA;
     this.#length = at;
   }
 
   /** Adds fields that `field` has encoded already. */
-  addEncoded(fields: ByteString): this {
-    if (this.#length + fields.length + LONGEST_FRAME <= BUFFER_SIZE) {
-      this.#length += this.#buffer.write(fields, this.#length, 'latin1');
-    } else {
-      (this.#stream ??= createHash('sha256'))
-        .update(this.#buffer.subarray(0, this.#length))
-        .update(fields, 'latin1');
-      this.#length = 0;
-    }
-    return this;
+  addEncoded(fields: Uint8Array): void {
+    if (!this.#fits(fields.length)) return this.#spill(fields);
+    this.#buffer.set(fields, this.#length);
+    this.#length += fields.length;
+  }
+
+  #fits(length: number): boolean {
+    return this.#length + length + LONGEST_FRAME <= BUFFER_SIZE;
+  }
+
+  #spill(fields: Uint8Array): void {
+    (this.#stream ??= createHash('sha256')).update(this.#buffer.subarray(0, this.#length)).update(fields);
+    this.#length = 0;
   }
 
   /** Call it once. */

@@ -23,8 +23,8 @@ function compiledCode(): Buffer | undefined {
 
 /** Loads the bundled command with the code that the build compiled. Another Node version compiles it afresh. */
 export function loadCommand(): Loaded {
-  const source = `(function (module, require, __filename, __dirname) {${readFileSync(BUNDLE, 'utf8')}\n})`;
-  const script = new Script(source, { filename: BUNDLE, cachedData: compiledCode() });
+  // The build made it one function, in ASCII.
+  const script = new Script(readFileSync(BUNDLE, 'latin1'), { filename: BUNDLE, cachedData: compiledCode() });
   const module = { exports: {} as Pick<Loaded, 'main'> };
   (script.runInThisContext() as (...scope: unknown[]) => void)(
     module,

@@ -4,6 +4,7 @@ import { VERSION } from '../base/version.js';
 import { plain, plainLines } from '../report/escape.js';
 import { EXIT } from './command.js';
 import { COMMANDS } from './commands.js';
+import { tuneEngine } from './engine.js';
 import { interruptedExit } from './interrupt.js';
 import { clearProgress } from './progress.js';
 import { print, printAside, styleFor } from './terminal.js';
@@ -60,8 +61,9 @@ async function run(argv: string[]): Promise<number> {
       },
     );
   }
-  if (argv.some((word) => /^(-h|--help|help)$/.test(word)))
-    parser.wrap(Math.min(110, process.stdout.columns || 110));
+  // yargs lays out its help on every run, and wrapping is the slow part.
+  const wantsHelp = argv.some((word) => /^(-h|--help|help)$/.test(word));
+  parser.wrap(wantsHelp ? Math.min(110, process.stdout.columns || 110) : null);
   let help = '';
   await parser.parseAsync(
     argv.map((word) => (/^-(:|$)/.test(word) ? HIDE + word : word)),
@@ -70,7 +72,10 @@ async function run(argv: string[]): Promise<number> {
       help = output;
     },
   );
-  if (job) return job();
+  if (job) {
+    tuneEngine();
+    return job();
+  }
   await print(`${help}\n`);
   return EXIT.holds;
 }
@@ -105,4 +110,6 @@ export async function main(argv: string[]): Promise<void> {
     process.exitCode = interruptedExit() ?? EXIT.noAnswer;
   }
   clearProgress();
+  // All is written by then, and taking the heap apart would only cost time.
+  process.once('beforeExit', () => process.exit());
 }

@@ -5,7 +5,7 @@ import type { Chunks } from './chunks.js';
 
 const OUTPUT_SIZE = 2 ** 20;
 const OUTPUTS_AHEAD = 3;
-const INPUT_SIZE = 2 ** 18;
+const INPUT_SIZE = 2 ** 19;
 
 let closedPort: MessagePort | undefined;
 

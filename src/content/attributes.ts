@@ -1,4 +1,4 @@
-import { byCodeUnit, toText, type ByteString } from '../base/bytes.js';
+import { byCodeUnit, toText } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
 import { field, FieldHash } from '../base/hash.js';
 import { NO_RECORDS, type LayerEntry, type Records } from '../tar/entry.js';
@@ -89,11 +89,14 @@ export function sameAttributes(a: Attributes, b: Attributes): boolean {
 }
 
 /** The encoding of the fields that all types have, by mode. A few of them serve a whole image. */
-const lastShared = new Map<number, { node: Attributes; fields: ByteString }>();
+const lastShared = new Map<number, { node: Attributes; fields: Buffer }>();
 
-function encodeShared(node: Attributes): ByteString {
+function encodeShared(node: Attributes): Buffer {
   const { type, mode, uid, gid, xattrs } = node;
-  const fields = [type, mode, uid, gid, xattrs.length, ...xattrs.flat()].map(field).join('');
+  const fields = Buffer.from(
+    [type, mode, uid, gid, xattrs.length, ...xattrs.flat()].map(field).join(''),
+    'latin1',
+  );
   // A copy, so that this holds on to no string of the layer.
   lastShared.set(keyOf(node), { node: { ...IMPLICIT_DIRECTORY, type, mode, uid, gid, xattrs }, fields });
   return fields;

@@ -15,7 +15,7 @@ export interface FileRange {
 
 // Small enough to stay in the CPU's cache between the read and the hash.
 const CHUNK = 2 ** 20;
-const CHUNKS_PER_TURN = 2;
+const CHUNKS_PER_TURN = 8;
 
 /** Reads synchronously, which is fastest, and lets the thread's other work run in between. */
 export async function* rangeChunks({ path, descriptor, start, size }: FileRange): Chunks {

@@ -50,7 +50,7 @@ export interface PassListener {
   forward?: (plain: Chunks) => Promise<void>;
 }
 
-const ENTRIES_PER_BATCH = 1024;
+const ENTRIES_PER_BATCH = 256;
 
 function hashing(algorithms: Algorithm[]): { update: (chunk: Buffer) => void; end: () => Hashes } {
   const hashes = algorithms.map((name) => [name, createHash(name)] as const);

@@ -1,6 +1,6 @@
 // Format version 1 of the source checksum. SPEC.md defines it, and testdata/vectors/source.json pins it.
 import { byCodeUnit } from '../base/bytes.js';
-import { field, FieldHash } from '../base/hash.js';
+import { FieldHash } from '../base/hash.js';
 import type { Entry } from './context/disk.js';
 import type { Part } from './parts.js';
 import type { Origin, Plan } from './plan/stage.js';
@@ -42,9 +42,8 @@ export function partHash(
   const hash = new FieldHash('part').add(definition, origins.length);
   for (const origin of origins) hash.add(...originFields(origin, digests));
   for (const entry of inputs) {
-    const place = field(bytesOf(entry.disk.name)) + field(entry.path);
     const content = entry.type === 'directory' ? '' : entry.content!;
-    hash.addEncoded(place + field(entry.type) + field(modeField(entry, fullPermissions)) + field(content));
+    hash.add(bytesOf(entry.disk.name), entry.path, entry.type, modeField(entry, fullPermissions), content);
   }
   return hash.hex();
 }

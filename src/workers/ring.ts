@@ -1,14 +1,14 @@
 type Chunks = AsyncIterable<Buffer>;
 
-const SLOTS = 8;
-const SLOT_SIZE = 2 ** 19;
+const SLOTS = 16;
+const SLOT_SIZE = 2 ** 20;
 
 // The control words: slots written, whether the ring is abandoned, slots read by each reader, each slot's length.
 const WRITTEN = 0;
 const ABANDONED = 1;
 const READ = 2;
 const LENGTHS = 4;
-const CONTROL_BYTES = 64;
+const CONTROL_BYTES = 128;
 // The count of a reader that has left.
 const GONE = 2 ** 31 - 1;
 
