@@ -10,7 +10,8 @@ import { largeLayers } from '../support/large-image.js';
 import { readOne } from '../support/read.js';
 import { needs } from '../support/tools.js';
 
-const layers = largeLayers();
+// More than a ring holds, so that its slots are used again.
+const layers = largeLayers(20);
 const raw = await imageArchive({ layers });
 const plain = await readOne(saveFile(t, raw), { jobs: 1 });
 const COMPRESSORS = { none: ['cat'], gzip: ['gzip', '-1'], zstd: ['zstd', '-c'], xz: ['xz', '-0'] };
