@@ -12,10 +12,13 @@ import { print, printAside, styleFor } from './terminal.js';
 const EXIT_CODES =
   'Exit codes: 0 it holds, 1 it does not hold, 2 no answer, 3 the lock has no record of this source.';
 
-// yargs drops a lone `-` and takes `-:NAME` for a flag. No argument can hold a NUL, so one in front hides them.
+// yargs drops a lone `-`, takes `-:NAME` for a flag, and a path named `help` for a request, with exit code 0.
+// No argument can hold a NUL, so one in front hides them.
 const HIDE = '\0';
 
-function restoreDashes(args: Record<string, unknown>): void {
+const hidden = (word: string): string => (/^(-:|-$|help$)/.test(word) ? HIDE + word : word);
+
+function restoreHidden(args: Record<string, unknown>): void {
   const restore = (value: unknown): unknown => (typeof value === 'string' ? value.replace(HIDE, '') : value);
   for (const [key, value] of Object.entries(args)) {
     args[key] = Array.isArray(value) ? value.map(restore) : restore(value);
@@ -47,7 +50,7 @@ async function run(argv: string[]): Promise<number> {
     .fail((message: string | null, error: Error | undefined) => {
       if (error instanceof DscError) throw error;
       const name = COMMANDS.map(({ usage }) => usage.split(' ')[0]).find((word) => word === argv[0]);
-      const cause = (message ?? messageOf(error)).replace(/\s+/g, ' ').replaceAll(HIDE, '');
+      const cause = (message ?? messageOf(error)).replace(/\s+/g, ' ').replace(/\0|\\u0000/g, '');
       throw new DscError('usage', cause, `See \`dsc ${name ? `${name} ` : ''}--help\`.`);
     });
   for (const { usage, aliases = [], summary, options, run } of COMMANDS) {
@@ -56,22 +59,18 @@ async function run(argv: string[]): Promise<number> {
       summary,
       (own) => options(own.group([], 'Positionals:').group([], 'Options:')),
       (args) => {
-        restoreDashes(args);
+        restoreHidden(args);
         job = () => run(args);
       },
     );
   }
   // yargs lays out its help on every run, and wrapping is the slow part.
-  const wantsHelp = argv.some((word) => /^(-h|--help|help)$/.test(word));
+  const wantsHelp = argv.some((word) => word === '-h' || word === '--help');
   parser.wrap(wantsHelp ? Math.min(110, process.stdout.columns || 110) : null);
   let help = '';
-  await parser.parseAsync(
-    argv.map((word) => (/^-(:|$)/.test(word) ? HIDE + word : word)),
-    {},
-    (_error, _args, output) => {
-      help = output;
-    },
-  );
+  await parser.parseAsync(argv.map(hidden), {}, (_error, _args, output) => {
+    help = output;
+  });
   if (job) {
     tuneEngine();
     return job();
@@ -103,7 +102,7 @@ export async function main(argv: string[]): Promise<void> {
     process.exit(EXIT.noAnswer);
   });
   try {
-    const code = await run(argv);
+    const code = await run(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
     process.exitCode = interruptedExit() ?? code;
   } catch (error) {
     explain(interruptedExit() ? new DscError('interrupted', 'interrupted') : error);

@@ -1,11 +1,10 @@
 import { normalExclusions } from '../content/exclusions.js';
 import type { Exclusions } from '../content/levels.js';
-import { parseChecksumFile, type ChecksumLine } from './checksum-file.js';
+import { parseChecksumFile, type ChecksumLine, type Which } from './checksum-file.js';
 import { digest, type DigestOptions, type ImageDigests } from './digest.js';
 
-export interface DigestCheck {
+export interface DigestCheck extends Which {
   input: string;
-  platform?: string;
   ok: boolean;
   /** Absent for an image that the input holds and no line covers. */
   expected?: string;
@@ -21,13 +20,18 @@ export interface DigestCheckResult extends Required<Exclusions> {
 
 function checkInput(input: string, lines: ChecksumLine[], images: ImageDigests[]): DigestCheck[] {
   const covered = new Set<ImageDigests>();
-  const checks = lines.map(({ digest: expected, level, platform }): DigestCheck => {
-    const candidates = images.filter((image) => platform === undefined || image.platform === platform);
+  const checks = lines.map(({ digest: expected, level, platform, name }): DigestCheck => {
+    const candidates = images.filter(
+      (image) =>
+        (platform === undefined || image.platform === platform) &&
+        (name === undefined || image.names.includes(name)),
+    );
     const matching = candidates.filter((image) => image.digests[level] === expected);
     for (const image of matching) covered.add(image);
     return {
       input,
       platform,
+      name,
       ok: matching.length > 0,
       expected,
       actual: candidates.map((image) => image.digests[level]!),
@@ -37,9 +41,10 @@ function checkInput(input: string, lines: ChecksumLine[], images: ImageDigests[]
   const strays = checks.every(({ ok }) => ok) ? images.filter((image) => !covered.has(image)) : [];
   return [
     ...checks,
-    ...strays.map(({ platform, digests }) => ({
+    ...strays.map(({ platform, names, digests }) => ({
       input,
       platform,
+      name: names[0],
       ok: false,
       actual: [digests[lines[0]!.level]!],
     })),

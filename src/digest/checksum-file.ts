@@ -5,24 +5,34 @@ import { shorten } from '../base/words.js';
 import { levelOf } from '../content/digests.js';
 import type { Level } from '../content/levels.js';
 
-export interface ChecksumLine {
+/** Which of an input's images a line is about. */
+export interface Which {
+  platform?: string;
+  /** Only beside a platform. */
+  name?: string;
+}
+
+export interface ChecksumLine extends Which {
   digest: string;
   level: Level;
   input: string;
-  platform?: string;
 }
 
 const LINE = /^(\\?)(\S+)[ \t]+\*?(\S.*)$/s;
-const PLATFORM = / {2}\[([\w.-]+(?:\/[\w.-]+){1,2})\]$/;
+const WHICH = / {2}\[([\w.-]+(?:\/[\w.-]+){1,2})(?: ([\w.:/@+-]+))?\]$/;
 const NEEDS_ESCAPE = /[\p{Cc}\u2028\u2029\ufffd]|^[\s*]|[\s\]]$/gu;
 
 /** As in sha256sum, a line that starts with a backslash has escapes in its name. */
-export function formatLine(digest: string, input: string, platform?: string): string {
+export function formatLine(digest: string, input: string, { platform, name }: Which): string {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   const escaped = input.search(NEEDS_ESCAPE) >= 0;
-  const name = escaped ? input.replaceAll('\\', '\\\\').replace(NEEDS_ESCAPE, escape) : input;
-  const suffix = platform && PLATFORM.test(`  [${platform}]`) ? `  [${platform}]` : '';
-  return `${escaped ? '\\' : ''}${digest}  ${name}${suffix}\n`;
+  const image = escaped ? input.replaceAll('\\', '\\\\').replace(NEEDS_ESCAPE, escape) : input;
+  // What would not read back as it was written is left out.
+  const suffix = [`  [${platform} ${name}]`, `  [${platform}]`].find((text) => {
+    const found = WHICH.exec(text);
+    return found?.index === 0 && found[1] === platform && (found[2] === undefined || found[2] === name);
+  });
+  return `${escaped ? '\\' : ''}${digest}  ${image}${suffix ?? ''}\n`;
 }
 
 /** Why a text is no digest that this version can check. */
@@ -56,14 +66,16 @@ function parseLine(text: string): ChecksumLine {
       'no image follows the digest',
       'Each line is a digest, two spaces and an image.',
     );
-  const name = rest.replace(PLATFORM, '');
+  const image = rest.replace(WHICH, '');
+  const [, platform, name] = WHICH.exec(rest) ?? [];
   const unescape = (_: string, code?: string): string =>
     code ? String.fromCharCode(parseInt(code, 16)) : '\\';
   return {
     digest,
     level,
-    input: escaped ? name.replace(/\\\\|\\u([0-9a-f]{4})/g, unescape) : name,
-    platform: PLATFORM.exec(rest)?.[1],
+    input: escaped ? image.replace(/\\\\|\\u([0-9a-f]{4})/g, unescape) : image,
+    platform,
+    name,
   };
 }
 

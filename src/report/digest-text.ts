@@ -1,28 +1,35 @@
 import type { Level } from '../content/levels.js';
-import { formatLine } from '../digest/checksum-file.js';
-import type { DigestCheckResult, DigestResult } from '../digest/index.js';
+import { formatLine, type Which } from '../digest/checksum-file.js';
+import type { DigestCheckResult, DigestResult, ImageDigests } from '../digest/index.js';
 import { plain } from './escape.js';
 import type { Style } from './style.js';
 
-/** The platform is stated only where an input holds several images. */
+/** No more than tells an image from the others of its input. */
+function which({ input, platform, names }: ImageDigests, images: ImageDigests[]): Which {
+  const all = images.filter((image) => image.input === input);
+  if (all.length === 1) return {};
+  return all.filter((image) => image.platform === platform).length === 1
+    ? { platform }
+    : { platform, name: names[0] };
+}
+
 export function digestText({ images }: DigestResult, levels: readonly Level[]): string {
-  const several = (input: string): boolean => images.filter((image) => image.input === input).length > 1;
   return images
-    .flatMap(({ input, platform, digests }) =>
-      levels.map((level) => formatLine(digests[level]!, input, several(input) ? platform : undefined)),
+    .flatMap((image) =>
+      levels.map((level) => formatLine(image.digests[level]!, image.input, which(image, images))),
     )
     .join('');
 }
 
 export function digestCheckText({ checks }: DigestCheckResult, style: Style): string {
-  const lines = checks.map(({ input, platform, ok, expected, actual }) => {
-    const name = plain(platform ? `${input} [${platform}]` : input);
-    if (ok) return `${name}: ${style.good('OK')}\n`;
+  const lines = checks.map(({ input, platform, name, ok, expected, actual }) => {
+    const image = plain(platform ? `${input} [${platform}${name ? ` ${name}` : ''}]` : input);
+    if (ok) return `${image}: ${style.good('OK')}\n`;
     const found =
       actual.length > 0
         ? actual.map((digest) => `  found     ${digest}\n`).join('')
-        : '  found     no image for this platform\n';
-    return `${name}: ${style.bad('FAILED')}\n  expected  ${expected ?? 'no such image'}\n${found}`;
+        : '  found     no such image\n';
+    return `${image}: ${style.bad('FAILED')}\n  expected  ${expected ?? 'no such image'}\n${found}`;
   });
   return lines.join('');
 }

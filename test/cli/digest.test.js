@@ -44,7 +44,7 @@ t.test('--check', async (t) => {
   );
   t.match(
     await check(sums.replace(/.*arm64.*\n/, '')),
-    { code: 1, stdout: /arm64\]: FAILED/ },
+    { code: 1, stdout: /arm64.*\]: FAILED/ },
     'an image that no line covers',
   );
   t.match(await check(`${sums}dsc1-content-12  a.tar\n`), {
@@ -62,4 +62,24 @@ t.test('--check', async (t) => {
     code: 1,
     stdout: /^a\.tar: FAILED\n {2}expected {2}dsc1-content-\w+\n {2}found/,
   });
+});
+
+t.test('images of one platform in one save are told apart by name', async (t) => {
+  const cwd = scratch(t, { 'both.tar': bytesOf('multi/two-images.tar') });
+  const { stdout: sums } = await dsc(['digest', 'both.tar'], { cwd });
+  t.match(
+    sums,
+    /^\S+ {2}both\.tar {2}\[linux\/amd64 demo:k1\]\n\S+ {2}both\.tar {2}\[linux\/amd64 demo:env\]\n$/,
+  );
+  const check = (input) => dsc(['digest', '-c', '-'], { cwd, input });
+  t.equal((await check(sums)).code, 0);
+  const swapped = sums.replace(/k1|env/g, (tag) => (tag === 'k1' ? 'env' : 'k1'));
+  t.match(await check(swapped), { code: 1, stdout: /demo:env\]: FAILED[^]*demo:k1\]: FAILED/ });
+});
+
+t.test('a file named help is a file', async (t) => {
+  const cwd = scratch(t, { help: bytesOf('damaged/wrong-size.tar') });
+  t.equal((await dsc(['verify', 'help'], { cwd })).code, 1);
+  t.match(await dsc(['help']), { code: 0, stdout: /Usage: dsc/ });
+  t.match(await dsc(['help', 'verify']), { code: 0, stdout: /^dsc verify <image>/ });
 });
