@@ -13,7 +13,7 @@ import type { Source } from './contents.js';
 import { inBlocks, type Gzip } from './gzip.js';
 import { normalHistory } from './history.js';
 import { contentSize, layerTar } from './layer.js';
-import { Planner, refuseOverlayMarks, type Item } from './plan.js';
+import { Planner, refuseUnsafeItems, type Item } from './plan.js';
 
 export interface Rewrite extends Pick<WorkOptions, 'onProgress'> {
   archive: Archive;
@@ -87,7 +87,7 @@ async function writeLayer(
     }
   }
   try {
-    refuseOverlayMarks(items);
+    refuseUnsafeItems(items);
     const descriptor = await (gzip
       ? archive.blob(`${LAYER_TYPE}+gzip`, gzip.compress(tar()))
       : archive.blob(LAYER_TYPE, inBlocks(tar())));

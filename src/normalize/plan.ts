@@ -32,10 +32,6 @@ interface Written {
 // Overlay storage obeys these anew in every layer that states the directory, so no rewrite is safe.
 const STEERS_OVERLAY = /^(trusted|user)\.overlay\.(opaque|redirect)$/;
 
-/** A directory with a whiteout's name can only be implied by what is in it. */
-const canBeStated = ({ path, attributes }: Item): boolean =>
-  attributes?.type !== 'directory' || !splitPath(path)[1].startsWith('.wh.');
-
 /** Each directory directly before what is in it, and there the removals first. */
 function orderKey({ path, attributes }: Item): ByteString {
   const key = `\0${path.replaceAll('/', '\0')}`;
@@ -97,7 +93,7 @@ export class Planner {
       items,
     );
     this.#addParents(items);
-    return sorted(items.filter(canBeStated), orderKey);
+    return sorted(items, orderKey);
   }
 
   #namesOf(node: Node): ByteString[] {
@@ -143,8 +139,16 @@ export class Planner {
   }
 }
 
-export function refuseOverlayMarks(items: Item[]): void {
+export function refuseUnsafeItems(items: Item[]): void {
   for (const { path, attributes } of items) {
+    // Only what lies in it can make such a directory: an entry for it would be a whiteout.
+    if (splitPath(path)[1].startsWith('.wh.')) {
+      throw new DscError(
+        'unsupported',
+        `the directory ${toText(path)} has the name of a whiteout, so no layer can state it`,
+        'Rename it in the build, or keep its layer with --keep-base.',
+      );
+    }
     const mark =
       attributes?.type === 'directory' && attributes.xattrs.find(([name]) => STEERS_OVERLAY.test(name));
     if (!mark) continue;

@@ -152,10 +152,10 @@ t.test('what cannot be rewritten safely is refused', async (t) => {
 });
 
 t.test('a directory named like a whiteout does not become one', async (t) => {
-  t.same(await listing(t, [file('a/b')], [file('a/.wh.b/c')]), [
-    ['a/', 'a/b'],
-    ['a/', 'a/.wh.b/c'],
-  ]);
+  const refusal = { code: 'unsupported', message: /has the name of a whiteout/ };
+  await t.rejects(listing(t, [file('a/b')], [file('a/.wh.b/c')]), refusal);
+  const toMarker = { name: 'l', type: 'symlink', linkname: '.wh..wh..opq' };
+  await t.rejects(listing(t, [toMarker, file('l/c')]), refusal, 'made through a link');
 });
 
 t.test('the last check refuses an output with other content, or a damaged one', async (t) => {
