@@ -111,7 +111,7 @@ export class Planner {
       const { attributes } = node;
       const { old } = group[0]!;
       const earlier = this.#namesOf(node);
-      const names = [...earlier, ...group.map(({ path }) => path)];
+      const names = [...new Set([...earlier, ...group.map(({ path }) => path)])];
       this.#names.set(node, names);
       if (old && earlier.length === 0 && !replaced.has(old) && group.every((one) => one.old === old)) {
         replaced.add(old);

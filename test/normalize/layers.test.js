@@ -64,6 +64,11 @@ t.test('hard links', async (t) => {
   t.same(await listing(t, pair, pair), [['a', 'b = a']], 'restated together');
   t.same(await listing(t, pair, [file('a', 'x')]), [['a', 'b = a'], ['a']], 'a link that is undone');
   t.same(
+    await listing(t, pair, [file('a', 'y')], [link('a', 'b')]),
+    [['a', 'b = a'], ['a'], ['a', 'b = a']],
+    'and made again',
+  );
+  t.same(
     await listing(t, [file('a', 'x'), file('b', 'x')], pair),
     [
       ['a', 'b'],
