@@ -111,9 +111,11 @@ export class ThreadedScans {
     plan: PassPlan,
     entries: LayerEntry[],
   ): Promise<PassResult> {
+    // The same thread of a pair parses every layer, so that only one has to compile the parser.
+    const parser = lane - (lane % 2);
     const [parsed, { hashes }] = await Promise.all([
-      this.#pool.runOn(lane, { input: first, plan: filesOnly(plan) }, this.#listener(entries, 1)),
-      this.#runBeside(lane, { input: second, plan: hashOnly(plan) }, entries),
+      this.#pool.runOn(parser, { input: first, plan: filesOnly(plan) }, this.#listener(entries, 1)),
+      this.#runBeside(parser, { input: second, plan: hashOnly(plan) }, entries),
     ]);
     return { ...parsed, hashes };
   }

@@ -2,7 +2,7 @@ import { Socket, type SocketConstructorOpts } from 'node:net';
 import { readError, throwIfInterrupted } from '../base/errors.js';
 import type { Chunks } from '../compression/chunks.js';
 
-const BUFFER_SIZE = 2 ** 19;
+const BUFFER_SIZE = 2 ** 20;
 
 /**
  * Reads a pipe or socket into two buffers in turn. A stream would allocate for every 64 KiB, and a blocking
