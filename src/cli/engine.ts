@@ -1,4 +1,4 @@
-// V8's defaults suit servers that run for hours on spare cores. docs/performance.md has what these save.
+// V8's defaults suit servers that run for hours on spare cores.
 const FLAGS = [
   // Entries live to the end, so a larger young generation only touches more memory.
   '--semi-space-growth-factor=1',
