@@ -58,8 +58,14 @@ t.setTimeout(900_000);
 t.test('two builds on Debian', { ...needs(...DEBIAN_TOOLS), timeout: 900_000 }, async (t) => {
   const { first, second, build } = await debianBuilds(t);
   const result = (await dsc(['compare', first, second, '--json'])).json();
-  // Only builds on either side of midnight differ in /etc/shadow.
-  const causes = Object.entries(causesOf(result)).filter(([, cause]) => cause !== 'shadow-day');
+  // These differ only between some builds, such as those on either side of midnight.
+  const sometimes = {
+    'etc/shadow': 'shadow-day',
+    'etc/shadow-': 'shadow-day',
+    'var/cache/apt/srcpkgcache.bin': 'apt-cache',
+    'var/log/apt/eipp.log.xz': 'apt-logs',
+  };
+  const causes = Object.entries(causesOf(result)).filter(([path, cause]) => sometimes[path] !== cause);
   t.same(Object.fromEntries(causes.map(([path, cause]) => [path.replace(/cpython-\d+\./, ''), cause])), {
     'opt/app/__pycache__/greeting.pyc': 'pyc-time',
     'opt/app/__pycache__/main.pyc': 'pyc-time',

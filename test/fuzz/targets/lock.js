@@ -20,7 +20,11 @@ export const words = [
 
 export const seeds = () => [
   readFileSync(testdata('demo/dsc.lock')),
-  Buffer.from(formatLine(`sha256:${'0'.repeat(64)}`, ' a\\b\n.tar', 'linux/amd64').repeat(2)),
+  Buffer.from(
+    formatLine(`sha256:${'0'.repeat(64)}`, ' a\\b\n.tar', { platform: 'linux/amd64', name: 'app:1' }).repeat(
+      2,
+    ),
+  ),
 ];
 
 export function check(bytes) {
@@ -29,6 +33,6 @@ export function check(bytes) {
     return assert.equal(formatLock(parseLock(Buffer.from(text), limits)), text);
   }
   const lines = parseChecksumFile(bytes, 'sums');
-  const text = lines.map(({ digest, input, platform }) => formatLine(digest, input, platform)).join('');
+  const text = lines.map((line) => formatLine(line.digest, line.input, line)).join('');
   assert.deepStrictEqual(parseChecksumFile(Buffer.from(text), 'sums'), lines);
 }
