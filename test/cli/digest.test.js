@@ -44,7 +44,7 @@ t.test('--check', async (t) => {
   );
   t.match(
     await check(sums.replace(/.*arm64.*\n/, '')),
-    { code: 1, stdout: /arm64.*\]: FAILED/ },
+    { code: 1, stdout: /arm64 docker\.io\/library\/multi:1\]: FAILED/ },
     'an image that no line covers',
   );
   t.match(await check(`${sums}dsc1-content-12  a.tar\n`), {

@@ -63,7 +63,6 @@ t.test('two builds on Debian', { ...needs(...DEBIAN_TOOLS), timeout: 900_000 }, 
     'etc/shadow': 'shadow-day',
     'etc/shadow-': 'shadow-day',
     'var/cache/apt/srcpkgcache.bin': 'apt-cache',
-    'var/log/apt/eipp.log.xz': 'apt-logs',
   };
   const causes = Object.entries(causesOf(result)).filter(([path, cause]) => sometimes[path] !== cause);
   t.same(Object.fromEntries(causes.map(([path, cause]) => [path.replace(/cpython-\d+\./, ''), cause])), {

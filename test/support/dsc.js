@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import processOnSpawn from 'process-on-spawn';
 
-// tap puts its loader into every child process. Users run the command without one, and several times as fast.
+// tap puts its loader into every child process. Users run the command without one.
 processOnSpawn.addListener(({ env }) => delete env.NODE_OPTIONS);
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
