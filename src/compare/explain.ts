@@ -11,7 +11,7 @@ import type { FileDifference } from './files.js';
 import { place, type Draft } from './draft.js';
 import type { Finding, Reason } from './provers/finding.js';
 import { umaskCause } from './provers/umask.js';
-import { noiseRuleFor } from './rules.js';
+import { noiseRuleFor } from './match-rule.js';
 import type { Session } from './session.js';
 import { arrow, both, changeOf } from './sides.js';
 import type { Aspect, Both } from './types.js';

@@ -21,7 +21,7 @@ export interface TreeState {
   limits: Limits;
 }
 
-const WHITEOUT = '.wh.';
+export const WHITEOUT = '.wh.';
 const OPAQUE = '.wh..wh..opq';
 const AUFS_METADATA = '.wh..wh.';
 

@@ -4,7 +4,7 @@ import { byCodeUnit, toText, type ByteString } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { Ambiguities } from '../content/ambiguity.js';
-import { applyLayer, type TreeState } from '../content/apply-layer.js';
+import { applyLayer, WHITEOUT, type TreeState } from '../content/apply-layer.js';
 import { IMPLICIT_DIRECTORY } from '../content/attributes.js';
 import { Directory, Journal, type Node } from '../content/directory.js';
 import { HardLinks } from '../content/hard-links.js';
@@ -142,7 +142,7 @@ export class Planner {
 export function refuseUnsafeItems(items: Item[]): void {
   for (const { path, attributes } of items) {
     // Only what lies in it can make such a directory: an entry for it would be a whiteout.
-    if (splitPath(path)[1].startsWith('.wh.')) {
+    if (splitPath(path)[1].startsWith(WHITEOUT)) {
       throw new DscError(
         'unsupported',
         `the directory ${toText(path)} has the name of a whiteout, so no layer can state it`,

@@ -2,6 +2,7 @@
 import { pack, type Header } from 'tar-stream';
 import { byCodeUnit, toText, type ByteString } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
+import { WHITEOUT } from '../content/apply-layer.js';
 import { BLOCK } from '../tar/block.js';
 import { splitPath } from '../tar/path.js';
 import type { Item } from './plan.js';
@@ -84,7 +85,7 @@ export async function* itemHeader({ path, attributes, sameAs }: Item, epoch: num
       records.push([name.startsWith('=') ? name.slice(1) : `SCHILY.xattr.${name}`, value]);
   } else {
     const [parent, name] = splitPath(path);
-    fields = { name: text('path', `${parent && `${parent}/`}.wh.${name}`), type: 'file', mode: 0 };
+    fields = { name: text('path', `${parent && `${parent}/`}${WHITEOUT}${name}`), type: 'file', mode: 0 };
   }
   if (records.length > 0) {
     const body = Buffer.from(

@@ -15,9 +15,10 @@ function which({ input, platform, names }: ImageDigests, images: ImageDigests[])
 
 export function digestText({ images }: DigestResult, levels: readonly Level[]): string {
   return images
-    .flatMap((image) =>
-      levels.map((level) => formatLine(image.digests[level]!, image.input, which(image, images))),
-    )
+    .flatMap((image) => {
+      const label = which(image, images);
+      return levels.map((level) => formatLine(image.digests[level]!, image.input, label));
+    })
     .join('');
 }
 

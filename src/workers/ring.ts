@@ -8,7 +8,8 @@ const WRITTEN = 0;
 const ABANDONED = 1;
 const READ = 2;
 const LENGTHS = 4;
-const CONTROL_BYTES = 128;
+// In whole cache lines, so that the slots are aligned.
+const CONTROL_BYTES = Math.ceil((4 * (LENGTHS + SLOTS)) / 64) * 64;
 // The count of a reader that has left.
 const GONE = 2 ** 31 - 1;
 

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { CAUSES } from '../../dist/lib/compare/causes.js';
-import { NOISE_RULES, noiseRuleFor } from '../../dist/lib/compare/rules.js';
+import { noiseRuleFor } from '../../dist/lib/compare/match-rule.js';
+import { NOISE_RULES } from '../../dist/lib/compare/rules.js';
 import { ROOT, run } from '../support/dsc.js';
 
 t.test('each rule is reached by each of its paths', async (t) => {
