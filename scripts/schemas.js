@@ -8,17 +8,17 @@ const pathOf = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
 /** By file name: the title, and the module and name of the type. */
 const SCHEMAS = {
-  verify: ['dsc verify --json', 'verify/result.ts', 'Verification'],
-  record: ['dsc record --json', 'verify/record.ts', 'Recording'],
-  compare: ['dsc compare --json', 'compare/types.ts', 'Comparison'],
-  digest: ['dsc digest --json', 'digest/index.ts', 'DigestResult'],
-  'digest-check': ['dsc digest --check --json', 'digest/index.ts', 'DigestCheckResult'],
+  verify: ['dsc verify --json', 'jobs/verify/result.ts', 'Verification'],
+  record: ['dsc record --json', 'jobs/verify/record.ts', 'Recording'],
+  compare: ['dsc compare --json', 'jobs/compare/types.ts', 'Comparison'],
+  digest: ['dsc digest --json', 'jobs/digest/index.ts', 'DigestResult'],
+  'digest-check': ['dsc digest --check --json', 'jobs/digest/index.ts', 'DigestCheckResult'],
   source: ['dsc source --json', 'source/result.ts', 'SourceChecksum'],
-  audit: ['dsc audit --json', 'audit/types.ts', 'Audit'],
-  rebuild: ['dsc rebuild --json', 'rebuild/types.ts', 'Rebuild'],
-  normalize: ['dsc normalize --json', 'normalize/index.ts', 'NormalizeResult'],
-  'in-toto': ['dsc verify --format in-toto', 'report/in-toto.ts', 'Statement'],
-  lock: ['dsc.lock', 'lock/lock.ts', 'Lock'],
+  audit: ['dsc audit --json', 'jobs/audit/types.ts', 'Audit'],
+  rebuild: ['dsc rebuild --json', 'jobs/rebuild/types.ts', 'Rebuild'],
+  normalize: ['dsc normalize --json', 'jobs/normalize/index.ts', 'NormalizeResult'],
+  'in-toto': ['dsc verify --format in-toto', 'report/verify/in-toto.ts', 'Statement'],
+  lock: ['dsc.lock', 'jobs/verify/lock/lock.ts', 'Lock'],
 };
 
 const HEX = '[0-9a-f]{64}';

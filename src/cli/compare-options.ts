@@ -1,7 +1,7 @@
 // The flags and reports of a comparison, which `compare` and `rebuild` share.
 import type { Argv } from 'yargs';
-import type { CompareOptions, Comparison } from '../compare/index.js';
-import type { Level } from '../content/levels.js';
+import type { CompareOptions, Comparison } from '../jobs/compare/index.js';
+import type { Level } from '../image/tree/levels.js';
 import { exclusionOptions, levelOption, type ExclusionArgs } from './image-options.js';
 import { once } from './options.js';
 import { outputOptions, type OutputArgs, type Renderers } from './output.js';
@@ -34,11 +34,11 @@ export function compareRenderers({ all, patch }: CompareArgs, suite?: string): R
   return {
     // Diffs that were made for the page alone stay off the terminal.
     text: async (result, style) =>
-      (await import('../report/compare-text.js')).compareText(result, style, { all, patch: !!patch }),
+      (await import('../report/compare/text.js')).compareText(result, style, { all, patch: !!patch }),
     markdown: async (result) =>
-      (await import('../report/compare-markdown.js')).compareMarkdown(result, { all }),
+      (await import('../report/compare/markdown.js')).compareMarkdown(result, { all }),
     junit: async (result) =>
-      (await import('../report/compare-junit.js')).compareJunit(result, { all }, suite),
-    html: async (result) => (await import('../report/compare-html.js')).compareHtml(result, { all }),
+      (await import('../report/compare/junit.js')).compareJunit(result, { all }, suite),
+    html: async (result) => (await import('../report/compare/html.js')).compareHtml(result, { all }),
   };
 }

@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
-import { LEVELS, type Level } from '../content/levels.js';
-import type { ReadOptions } from '../content/read.js';
+import { LEVELS, type Level } from '../image/tree/levels.js';
+import type { ReadOptions } from '../image/read.js';
 import { once, repeated, workFrom, workOptions, type WorkArgs } from './options.js';
 import { registryFrom, registryOptions, type RegistryArgs } from './registry-options.js';
 

@@ -2,15 +2,15 @@ import yargs from 'yargs';
 import { DscError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { plain, plainLines } from '../report/escape.js';
-import { EXIT } from './command.js';
-import { COMMANDS } from './commands.js';
+import { EXIT } from './define-command.js';
+import { COMMANDS } from './commands/index.js';
 import { tuneEngine } from './engine.js';
 import { interruptedExit } from './interrupt.js';
 import { clearProgress } from './progress.js';
-import { print, printAside, styleFor } from './terminal.js';
+import { print, printAside, styleFor, widthOf } from './terminal.js';
 
 const EXIT_CODES =
-  'Exit codes: 0 it holds, 1 it does not hold, 2 no answer, 3 the lock has no record of this source.';
+  'Exit codes: 0 passed, 1 failed, 2 error (no answer), 3 the lock file has no record of this source.';
 
 // yargs drops a lone `-`, takes `-:NAME` for a flag, and a path named `help` for a request, with exit code 0.
 // No argument can hold a NUL, so one in front hides them.
@@ -66,7 +66,7 @@ async function run(argv: string[]): Promise<number> {
   }
   // yargs lays out its help on every run, and wrapping is the slow part.
   const wantsHelp = argv.some((word) => word === '-h' || word === '--help');
-  parser.wrap(wantsHelp ? Math.min(110, process.stdout.columns || 110) : null);
+  parser.wrap(wantsHelp ? Math.min(110, widthOf(process.stdout) ?? 110) : null);
   let help = '';
   await parser.parseAsync(argv.map(hidden), {}, (_error, _args, output) => {
     help = output;
@@ -90,7 +90,8 @@ function explain(error: unknown): void {
         );
   // A builder's own error is the one message that has lines.
   const text = code === 'build-failed' ? plainLines(message) : plain(message);
-  printAside(`${styleFor(process.stderr).bad('dsc:')} ${text}\n${hint ? `  ${plain(hint)}\n` : ''}`);
+  const style = styleFor(process.stderr);
+  printAside(style.wrap(`${style.bad('dsc:')} ${text}\n${hint ? `  ${plain(hint)}\n` : ''}`));
   if (process.env.DSC_DEBUG && error instanceof Error) printAside(`${plainLines(error.stack ?? '')}\n`);
 }
 
@@ -102,8 +103,10 @@ export async function main(argv: string[]): Promise<void> {
     process.exit(EXIT.noAnswer);
   });
   try {
-    const code = await run(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
-    process.exitCode = interruptedExit() ?? code;
+    const bare = argv.length === 0;
+    const code = await run(bare || argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
+    // `dsc $EMPTY` in a script must not pass for a successful check.
+    process.exitCode = interruptedExit() ?? (bare ? EXIT.noAnswer : code);
   } catch (error) {
     explain(interruptedExit() ? new DscError('interrupted', 'interrupted') : error);
     process.exitCode = interruptedExit() ?? EXIT.noAnswer;

@@ -4,7 +4,7 @@ import { jsonText } from '../report/escape.js';
 import { textStyle, type Style } from '../report/style.js';
 import { withCleanUp } from './interrupt.js';
 import { once } from './options.js';
-import { print, styleFor } from './terminal.js';
+import { print, printText } from './terminal.js';
 
 export interface OutputArgs {
   format?: string;
@@ -46,9 +46,11 @@ export async function report<Result>(
 ): Promise<void> {
   const render = renderers[args.json ? 'json' : (args.format ?? 'text')] ?? jsonText;
   const { output } = args;
-  if (output === undefined || output === '-') return print(await render(result, styleFor(process.stdout)));
+  const printReport = (): Promise<void> => printText((style) => renderers.text(result, style));
+  if (output === undefined || output === '-')
+    return render === renderers.text ? printReport() : print(await render(result, textStyle(false)));
   const { writeWhole } = await import('../base/atomic-file.js');
   const content = await render(result, textStyle(false));
   await withCleanUp(() => writeWhole(output, content));
-  if (output !== '/dev/stdout') await print(await renderers.text(result, styleFor(process.stdout)));
+  if (output !== '/dev/stdout') await printReport();
 }

@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { DscError } from '../base/errors.js';
-import type { RegistryOptions } from '../store/registry/options.js';
+import type { RegistryOptions } from '../image/store/registry/options.js';
 import { once } from './options.js';
 
 export interface RegistryArgs {

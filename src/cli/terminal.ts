@@ -3,10 +3,18 @@ import { plain } from '../report/escape.js';
 import { textStyle, type Style } from '../report/style.js';
 import { clearProgress } from './progress.js';
 
+const NARROWEST = 40;
+
+/** COLUMNS also applies to a pipe, which is otherwise not wrapped. */
+export function widthOf(stream: NodeJS.WriteStream): number | undefined {
+  const columns = Number(process.env.COLUMNS) || (stream.isTTY ? stream.columns : 0);
+  return columns > 0 ? Math.max(columns, NARROWEST) : undefined;
+}
+
 export function styleFor(stream: NodeJS.WriteStream): Style {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   const forced = FORCE_COLOR !== undefined && FORCE_COLOR !== '0';
-  return textStyle(!NO_COLOR && (forced || (stream.isTTY === true && TERM !== 'dumb')));
+  return textStyle(!NO_COLOR && (forced || (stream.isTTY === true && TERM !== 'dumb')), widthOf(stream));
 }
 
 const ignore = (): void => undefined;
@@ -29,11 +37,18 @@ export function print(text: string): Promise<void> {
   });
 }
 
+/** Writes a text report to standard output, wrapped at the terminal's width. */
+export async function printText(render: (style: Style) => string | Promise<string>): Promise<void> {
+  const style = styleFor(process.stdout);
+  await print(style.wrap(await render(style)));
+}
+
 /** Writes to standard error. The caller has made the text safe. */
 export function printAside(text: string): void {
   send(process.stderr, text);
 }
 
 export function warn(message: string): void {
-  printAside(`${styleFor(process.stderr).warn('warning:')} ${plain(message)}\n`);
+  const style = styleFor(process.stderr);
+  printAside(style.wrap(`${style.warn('warning:')} ${plain(message)}\n`));
 }

@@ -1,4 +1,4 @@
-import type { Exclusions } from '../content/levels.js';
+import type { Exclusions } from '../image/tree/levels.js';
 
 /** What was left out, which every report repeats. Undefined if nothing was. Not yet escaped. */
 export function exclusionText({ exclude = [], excludeLabel = [] }: Exclusions): string | undefined {

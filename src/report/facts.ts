@@ -1,20 +1,20 @@
 // A report of a headline and labelled facts, laid out for a terminal or as Markdown.
 import { plain } from './escape.js';
 import { mdCode, mdText } from './markdown.js';
-import type { Style } from './style.js';
+import type { Style, Tone } from './style.js';
 
-/** Words, or a digest, path or instruction. Neither is escaped yet. */
-export type Piece = string | { code: string };
+/** Words, or a digest, path or instruction. Neither is escaped yet. `paste` keeps code on one line. */
+export type Piece = string | { code: string; paste?: true };
 
 export interface Fact {
   label: string;
   pieces: Piece[];
-  tone?: keyof Style;
+  tone?: Tone;
 }
 
 export interface FactSheet {
   verdict: string;
-  tone: keyof Style;
+  tone: Tone;
   headline: string;
   sections: { title?: string; facts: Fact[] }[];
 }
@@ -22,6 +22,9 @@ export interface FactSheet {
 const LABEL_WIDTH = 13;
 
 export const code = (text: string): Piece => ({ code: text });
+
+/** A command or a fix that people copy. */
+export const pasted = (text: string): Piece => ({ code: text, paste: true });
 
 export const fact = (label: string, ...pieces: Piece[]): Fact => ({ label, pieces });
 
@@ -38,8 +41,17 @@ export const factWords = ({ pieces }: Fact): string =>
   pieces.map((piece) => (typeof piece === 'string' ? piece : piece.code)).join('');
 
 export function sheetText({ verdict, tone, headline, sections }: FactSheet, style: Style): string {
+  const words = (one: Fact): string =>
+    one.pieces.reduce<string>(
+      (text, piece) =>
+        typeof piece === 'string' || !piece.paste
+          ? text
+          : text.replace(plain(piece.code), (found) => style.paste(found)),
+      // Escaped as a whole, since a runner's command could span two pieces.
+      plain(factWords(one)),
+    );
   const row = (one: Fact): string =>
-    `  ${style[one.tone ?? 'dim'](one.label.padEnd(LABEL_WIDTH))}${plain(factWords(one))}\n`;
+    `  ${style[one.tone ?? 'dim'](one.label.padEnd(LABEL_WIDTH))}${words(one)}\n`;
   const blocks = sections
     .filter(({ facts }) => facts.length > 0)
     .map(

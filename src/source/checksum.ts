@@ -3,7 +3,7 @@ import { byCodeUnit } from '../base/bytes.js';
 import { FieldHash } from '../base/hash.js';
 import type { Entry } from './context/disk.js';
 import type { Part } from './parts.js';
-import type { Origin, Plan } from './plan/stage.js';
+import type { Origin, Plan } from './plan/types.js';
 import { bytesOf } from './text.js';
 
 export function byContextAndPath(a: Entry, b: Entry): number {

@@ -5,7 +5,7 @@ import type { Entry } from './context/disk.js';
 import type { Hasher } from './context/hasher.js';
 import { entriesOf, type Selection, type Selector } from './context/select.js';
 import type { Part } from './parts.js';
-import type { Plan } from './plan/stage.js';
+import type { Plan } from './plan/types.js';
 import { atLine } from './text.js';
 
 export interface SelectedPart {

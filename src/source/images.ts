@@ -1,7 +1,7 @@
 import { DscError } from '../base/errors.js';
 import type { WorkOptions } from '../base/work-options.js';
-import type { RegistryOptions } from '../store/registry/options.js';
-import type { Plan } from './plan/stage.js';
+import type { RegistryOptions } from '../image/store/registry/options.js';
+import type { Plan } from './plan/types.js';
 import type { SourceImage } from './result.js';
 import { cut, shown } from './text.js';
 
@@ -30,7 +30,7 @@ export async function resolveImages(
 ): Promise<void> {
   for (const { line, reference, digest } of imagesOf(plan, digests)) {
     if (digest !== undefined || digests.has(reference)) continue;
-    const { resolveDigest } = await import('../store/registry/index.js');
+    const { resolveDigest } = await import('../image/store/registry/index.js');
     try {
       digests.set(reference, await resolveDigest(reference, options));
     } catch (error) {

@@ -2,7 +2,7 @@ import { DscError } from '../base/errors.js';
 import type { Entry } from './context/disk.js';
 import type { Selector } from './context/select.js';
 import type { SelectedPart } from './evaluation.js';
-import type { Plan } from './plan/stage.js';
+import type { Plan } from './plan/types.js';
 import type { Builder } from './recipe.js';
 import type { SourceWarning } from './result.js';
 

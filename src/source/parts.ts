@@ -5,7 +5,7 @@ import { DscError, readError } from '../base/errors.js';
 import { definitionFrom } from './plan/definition.js';
 import { sortedByName } from './plan/plan.js';
 import { literal } from './plan/scope.js';
-import type { Plan, Read, Step } from './plan/stage.js';
+import type { Plan, Read, Step } from './plan/types.js';
 import { certain } from './plan/step.js';
 import { givenArguments, type SourceRecipe } from './recipe.js';
 

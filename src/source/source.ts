@@ -2,7 +2,7 @@ import { toByteString } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
 import { resolveLimits, type Limits } from '../base/limits.js';
 import type { WorkOptions } from '../base/work-options.js';
-import type { Dialect } from '../glob/rule.js';
+import type { Dialect } from '../base/glob/rule.js';
 import { Disks } from './context/disk.js';
 
 import { Hasher } from './context/hasher.js';
@@ -14,7 +14,7 @@ import { builderWarning, firstDisagreement } from './other-builder.js';
 import { fromContext, partsOf } from './parts.js';
 import { makePlan, type PlanInput } from './plan/plan.js';
 import { platformList } from './plan/platform.js';
-import type { Plan } from './plan/stage.js';
+import type { Plan } from './plan/types.js';
 import { checkRecipe, type SourceRecipe } from './recipe.js';
 import type { SourceImage, SourceWarning } from './result.js';
 import { ignoreWarnings, planWarnings, refuseBlindSpots } from './warnings.js';

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { toByteString, toText, type ByteString } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
-import { characters } from '../glob/automaton.js';
+import { characters } from '../base/glob/automaton.js';
 
 const STRAY_BASE = 0xdc00;
 const STRAY = /[\udc80-\udcff]/u;

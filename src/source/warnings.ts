@@ -2,11 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import { toText } from '../base/bytes.js';
 import { DscError } from '../base/errors.js';
 import { shorten } from '../base/words.js';
-import { strayRegExpAt, type Dialect } from '../glob/rule.js';
+import { strayRegExpAt, type Dialect } from '../base/glob/rule.js';
 import type { IgnoreFile } from './context/ignore-file.js';
 import { doubted } from './dockerfile/expand.js';
 import { platformText } from './plan/platform.js';
-import type { Origin, Plan, Step } from './plan/stage.js';
+import type { Origin, Plan, Step } from './plan/types.js';
 import type { SourceWarning } from './result.js';
 import { shown } from './text.js';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { collect } from '../../dist/lib/compression/chunks.js';
-import { decode } from '../../dist/lib/compression/decompress.js';
+import { collect } from '../../dist/lib/formats/compression/chunks.js';
+import { decode } from '../../dist/lib/formats/compression/decompress.js';
 import { testdata } from '../support/dsc.js';
 import { inPieces, limits } from '../support/read.js';
 

@@ -33,6 +33,16 @@ t.test('a folder imports only from rows below its own', async (t) => {
   t.strictSame([...importsOf].flatMap(upward), []);
 });
 
+t.test('no two files of a folder differ only by a plural or a suffix', async (t) => {
+  const files = new Set(importsOf.keys());
+  const twins = [...files].flatMap((file) =>
+    ['s', 'es', 'ing', 'er', 'ner']
+      .map((suffix) => file.replace(/\.ts$/, `${suffix}.ts`))
+      .filter((twin) => files.has(twin)),
+  );
+  t.strictSame(twins, []);
+});
+
 t.test('no import cycles, not even of types', async (t) => {
   const cycles = [];
   const done = new Set();

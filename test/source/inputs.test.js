@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { sourceChecksum } from '../../dist/lib/source/index.js';
-import { readerOf } from '../../dist/lib/source/reader.js';
+import { readerOf } from '../../dist/lib/source/context-reader.js';
 import { Source } from '../../dist/lib/source/source.js';
 import { must, scratch } from '../support/dsc.js';
 import { kindsOf, pathsOf, sourceOf } from '../support/source.js';

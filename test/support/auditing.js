@@ -1,4 +1,4 @@
-import { audit } from '../../dist/lib/audit/index.js';
+import { audit } from '../../dist/lib/jobs/audit/index.js';
 import { scratch } from './dsc.js';
 
 export const PINNED = `debian:12@sha256:${'a'.repeat(64)}`;

@@ -1,7 +1,7 @@
 // For the tests of compare: two images or two files in, what it makes of them out.
 import { resolveLimits } from '../../dist/lib/base/limits.js';
-import { compare } from '../../dist/lib/compare/index.js';
-import { Inspector } from '../../dist/lib/compare/provers/index.js';
+import { compare } from '../../dist/lib/jobs/compare/index.js';
+import { Inspector } from '../../dist/lib/noise/inspect/index.js';
 import { imageFile } from './images.js';
 
 /** Each side is what `Layout.image` takes, or just its layers. */

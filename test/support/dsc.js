@@ -7,6 +7,8 @@ import processOnSpawn from 'process-on-spawn';
 
 // tap puts its loader into every child process. Users run the command without one.
 processOnSpawn.addListener(({ env }) => delete env.NODE_OPTIONS);
+// Reports are wrapped only where a test asks for it.
+delete process.env.COLUMNS;
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/dsc.js');
@@ -66,3 +68,19 @@ export function scratch(t, files = {}) {
   t.teardown(() => rmSync(folder, { recursive: true, force: true }));
   return writeFiles(folder, files);
 }
+
+/** Runs the command with so many megabytes of heap, and seconds of CPU. */
+export const capped = (heap, cpu, args, options) =>
+  run(
+    'sh',
+    [
+      '-c',
+      `ulimit -t ${cpu}; exec "$@"`,
+      'sh',
+      process.execPath,
+      `--max-old-space-size=${heap}`,
+      BIN,
+      ...args,
+    ],
+    options,
+  );

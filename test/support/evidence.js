@@ -1,5 +1,5 @@
-import { readSoundImages } from '../../dist/lib/content/read.js';
-import { checkEvidence } from '../../dist/lib/evidence/index.js';
+import { readSoundImages } from '../../dist/lib/image/read.js';
+import { checkEvidence } from '../../dist/lib/jobs/verify/evidence/index.js';
 import { Source } from '../../dist/lib/source/source.js';
 
 /** The evidence for the first image of an input. */

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toText } from '../../dist/lib/base/bytes.js';
 import { sha256 } from '../../dist/lib/base/hash.js';
-import { readSoundImages } from '../../dist/lib/content/read.js';
+import { readSoundImages } from '../../dist/lib/image/read.js';
 import { entriesOf } from '../../dist/lib/source/context/select.js';
 import { Source } from '../../dist/lib/source/source.js';
 import { scratch } from './dsc.js';

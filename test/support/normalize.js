@@ -1,10 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { resolveLimits } from '../../dist/lib/base/limits.js';
-import { normalize } from '../../dist/lib/normalize/index.js';
-import { parseTar } from '../../dist/lib/tar/read.js';
-import { must, scratch } from './dsc.js';
+import { normalize } from '../../dist/lib/jobs/normalize/index.js';
+import { parseTar } from '../../dist/lib/formats/tar/read.js';
+import { must, scratch, testdata } from './dsc.js';
 import { imageFile, Layout } from './images.js';
 
 const entriesOf = (bytes) => parseTar(bytes, resolveLimits());
@@ -55,4 +55,17 @@ export async function unpacked(t, archive) {
       content: content.toString('base64'),
     }),
   );
+}
+
+/** Both builds of each pair in testdata/builds, normalized, by the pair's name. */
+export async function normalizedBuilds(t) {
+  const builds = readdirSync(testdata('builds')).flatMap((file) => /^(.*)-1\.tar$/.exec(file)?.[1] ?? []);
+  const outputs = new Map();
+  for (const build of builds) {
+    const one = (number) =>
+      normalized(t, testdata(`builds/${build}-${number}.tar`), { tag: `localhost/${build}:1` });
+    outputs.set(build, [await one(1), await one(2)]);
+  }
+
+  return outputs;
 }

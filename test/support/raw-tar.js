@@ -100,3 +100,7 @@ export const file = (name, content = '', more) => ({ name, content, ...more });
 export const dir = (name, more) => ({ name, type: '5', mode: 0o755, ...more });
 export const symlink = (name, link, more) => ({ name, type: '2', link, mode: 0o777, ...more });
 export const hardlink = (name, link, more) => ({ name, type: '1', link, ...more });
+
+/** A sparse file of one byte and a hole. */
+export const sparseFile = (name, size) =>
+  file(name, 'x', { pax: { 'GNU.sparse.size': size, 'GNU.sparse.numblocks': 1, 'GNU.sparse.map': '0,1' } });

@@ -1,6 +1,6 @@
 import { resolveLimits } from '../../dist/lib/base/limits.js';
-import { readSoundImages } from '../../dist/lib/content/read.js';
-import { walkTree } from '../../dist/lib/content/tree.js';
+import { readSoundImages } from '../../dist/lib/image/read.js';
+import { walkTree } from '../../dist/lib/image/tree/tree.js';
 import { imageFile } from './images.js';
 import { rawTar } from './raw-tar.js';
 

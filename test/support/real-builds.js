@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveLimits } from '../../dist/lib/base/limits.js';
-import { parseTar } from '../../dist/lib/tar/read.js';
+import { parseTar } from '../../dist/lib/formats/tar/read.js';
 import { containersEnv, startDocker, ULIMITS } from './builders.js';
 import { must, run, scratch, testdata } from './dsc.js';
 

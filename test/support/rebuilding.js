@@ -1,7 +1,7 @@
 // One set of tests that every real builder has to pass under `dsc rebuild`.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseTar } from '../../dist/lib/tar/read.js';
+import { parseTar } from '../../dist/lib/formats/tar/read.js';
 import { resolveLimits } from '../../dist/lib/base/limits.js';
 import { dsc, must, scratch, testdata, writeFiles } from './dsc.js';
 import { misfits } from './schemas.js';

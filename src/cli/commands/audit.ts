@@ -1,7 +1,7 @@
-import { SEVERITIES, type AuditOptions } from '../../audit/types.js';
+import { SEVERITIES, type AuditOptions } from '../../jobs/audit/types.js';
 import { DscError, isDscError } from '../../base/errors.js';
 import { shellWord } from '../../base/words.js';
-import { defineCommand, EXIT } from '../command.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import {
   exclusionOptions,
   IMAGE_HELP,
@@ -49,7 +49,7 @@ export const auditCommand = defineCommand({
     return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown', 'junit', 'sarif']);
   },
   async run(args) {
-    const { audit } = await import('../../audit/index.js');
+    const { audit } = await import('../../jobs/audit/index.js');
     const { image, level, all } = args;
     const context = args.source ?? (image === undefined || givenSourceFlag(args) ? '.' : undefined);
     const source = context === undefined ? undefined : recipeFrom(args, context);
@@ -65,10 +65,10 @@ export const auditCommand = defineCommand({
     });
     result.warnings.forEach(warn);
     await report(args, result, {
-      text: async (_, style) => (await import('../../report/audit-text.js')).auditText(result, style, all),
-      markdown: async () => (await import('../../report/audit-markdown.js')).auditMarkdown(result, all),
-      junit: async () => (await import('../../report/audit-junit.js')).auditJunit(result, all),
-      sarif: async () => (await import('../../report/audit-sarif.js')).auditSarif(result),
+      text: async (_, style) => (await import('../../report/audit/text.js')).auditText(result, style, all),
+      markdown: async () => (await import('../../report/audit/markdown.js')).auditMarkdown(result, all),
+      junit: async () => (await import('../../report/audit/junit.js')).auditJunit(result, all),
+      sarif: async () => (await import('../../report/audit/sarif.js')).auditSarif(result),
     });
     return result.holds ? EXIT.holds : EXIT.doesNotHold;
   },

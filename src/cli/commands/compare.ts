@@ -1,5 +1,5 @@
-import type { Comparison } from '../../compare/index.js';
-import { defineCommand, EXIT } from '../command.js';
+import type { Comparison } from '../../jobs/compare/index.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import { compareOptions, compareOptionsFrom, compareRenderers } from '../compare-options.js';
 import { IMAGE_HELP, imageOptions, readOptionsFrom } from '../image-options.js';
 import { withCleanUp } from '../interrupt.js';
@@ -18,7 +18,7 @@ export const compareCommand = defineCommand({
       .example('$0 compare first.tar second.tar', 'Why do two builds differ?')
       .example('$0 compare a.tar b.tar --format html -o diff.html', 'Write a page with the diffs'),
   async run(args) {
-    const { compare } = await import('../../compare/index.js');
+    const { compare } = await import('../../jobs/compare/index.js');
     const run = (signal?: AbortSignal): Promise<Comparison> =>
       compare(args.a, args.b, { ...readOptionsFrom(args), ...compareOptionsFrom(args), signal });
     const result = await (args.extract === undefined ? run() : withCleanUp(run));

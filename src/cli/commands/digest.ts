@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { DscError, readError } from '../../base/errors.js';
-import { DEFAULT_LEVEL, LEVELS, type Exclusions, type Level } from '../../content/levels.js';
-import type { DigestOptions, DigestResult } from '../../digest/index.js';
+import { DEFAULT_LEVEL, LEVELS, type Exclusions, type Level } from '../../image/tree/levels.js';
+import type { DigestOptions, DigestResult } from '../../jobs/digest/index.js';
 import { exclusionText } from '../../report/exclusions.js';
-import { defineCommand, EXIT } from '../command.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import { exclusionOptions, IMAGE_HELP, imageOptions, readOptionsFrom } from '../image-options.js';
 import { once } from '../options.js';
 import { outputOptions, report, type OutputArgs } from '../output.js';
@@ -17,8 +17,8 @@ function warnOf(result: Exclusions & { warnings: string[] }): void {
 
 async function check(file: string, options: DigestOptions, output: OutputArgs): Promise<number> {
   const [{ checkDigests }, { digestCheckText }] = await Promise.all([
-    import('../../digest/index.js'),
-    import('../../report/digest-text.js'),
+    import('../../jobs/digest/index.js'),
+    import('../../report/digest/text.js'),
   ]);
   const reading =
     file === '-' ? (await import('node:stream/consumers')).buffer(process.stdin) : readFile(file);
@@ -75,8 +75,8 @@ export const digestCommand = defineCommand({
       );
 
     const [{ digest }, { digestText }] = await Promise.all([
-      import('../../digest/index.js'),
-      import('../../report/digest-text.js'),
+      import('../../jobs/digest/index.js'),
+      import('../../report/digest/text.js'),
     ]);
     const level = args.level === 'all' ? undefined : (args.level as Level | undefined);
     const result: DigestResult = { images: [], exclude: [], excludeLabel: [], warnings: [] };
@@ -88,7 +88,8 @@ export const digestCommand = defineCommand({
     }
     warnOf(result);
     await report(args, result, {
-      text: () => digestText(result, args.level === 'all' ? LEVELS : [level ?? DEFAULT_LEVEL]),
+      text: (_, style) =>
+        style.paste(digestText(result, args.level === 'all' ? LEVELS : [level ?? DEFAULT_LEVEL])),
     });
     return EXIT.holds;
   },

@@ -1,10 +1,10 @@
 import { DscError } from '../../base/errors.js';
 import { jsonText } from '../../report/escape.js';
-import { defineCommand, EXIT } from '../command.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import { IMAGE_HELP, imageOptions, readOptionsFrom } from '../image-options.js';
 import { withCleanUp } from '../interrupt.js';
 import { once } from '../options.js';
-import { print, styleFor, warn } from '../terminal.js';
+import { print, printText, warn } from '../terminal.js';
 
 function epochFrom(flag: string | undefined): number {
   const text = flag ?? (process.env.SOURCE_DATE_EPOCH?.trim() || '0');
@@ -52,12 +52,12 @@ export const normalizeCommand = defineCommand({
       epoch: epochFrom(args.epoch),
     };
     const [{ normalize }, { normalizeText }] = await Promise.all([
-      import('../../normalize/index.js'),
-      import('../../report/normalize-text.js'),
+      import('../../jobs/normalize/index.js'),
+      import('../../report/normalize/text.js'),
     ]);
     const result = await withCleanUp((signal) => normalize(image, { ...options, signal }));
     result.warnings.forEach(warn);
-    await print(args.json ? jsonText(result) : normalizeText(result, styleFor(process.stdout)));
+    await (args.json ? print(jsonText(result)) : printText((style) => normalizeText(result, style)));
     return EXIT.holds;
   },
 });

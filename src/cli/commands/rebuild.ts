@@ -1,7 +1,12 @@
 import { DscError } from '../../base/errors.js';
-import { BUILDER_NAMES, VARIATIONS, type BuilderName, type RebuildOptions } from '../../rebuild/types.js';
+import {
+  BUILDER_NAMES,
+  VARIATIONS,
+  type BuilderName,
+  type RebuildOptions,
+} from '../../jobs/rebuild/types.js';
 import { plain } from '../../report/escape.js';
-import { defineCommand, EXIT } from '../command.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import { compareOptions, compareOptionsFrom, compareRenderers } from '../compare-options.js';
 import { imageOptions, readOptionsFrom } from '../image-options.js';
 import { withCleanUp } from '../interrupt.js';
@@ -45,7 +50,7 @@ export const rebuildCommand = defineCommand({
     if (stray && !args.record)
       throw new DscError('usage', `--${stray} has no effect without --record`, 'Add --record.');
     const [{ rebuild }, { described, rebuildJunit, rebuildMarkdown, rebuildText, wasRefused }] =
-      await Promise.all([import('../../rebuild/index.js'), import('../../report/rebuild-report.js')]);
+      await Promise.all([import('../../jobs/rebuild/index.js'), import('../../report/rebuild/sheet.js')]);
     const options: RebuildOptions = {
       ...readOptionsFrom(args),
       ...compareOptionsFrom(args),

@@ -1,4 +1,4 @@
-import { defineCommand, EXIT } from '../command.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import {
   exclusionOptions,
   IMAGE_HELP,
@@ -35,8 +35,8 @@ export const recordCommand = defineCommand({
   },
   async run(args) {
     const [{ record }, { recordSheet }, { sheetMarkdown, sheetText }] = await Promise.all([
-      import('../../verify/record.js'),
-      import('../../report/record-sheet.js'),
+      import('../../jobs/verify/record.js'),
+      import('../../report/record/sheet.js'),
       import('../../report/facts.js'),
     ]);
     const { lock, name, level, update, strict } = args;

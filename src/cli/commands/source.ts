@@ -1,4 +1,4 @@
-import { defineCommand, EXIT } from '../command.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import { once, workFrom, workOptions } from '../options.js';
 import { outputOptions, report } from '../output.js';
 import { registryFrom, registryOptions } from '../registry-options.js';
@@ -31,7 +31,7 @@ export const sourceCommand = defineCommand({
     const [{ Source }, { outcomeOf, summarize }, { sourceListing }] = await Promise.all([
       import('../../source/source.js'),
       import('../../source/summary.js'),
-      import('../../report/source-text.js'),
+      import('../../report/source/text.js'),
     ]);
     const options = { ...workFrom(args), registry: registryFrom(args), strict: args.strict };
     const source = await Source.open(recipeFrom(args, args.context), options);
@@ -40,7 +40,9 @@ export const sourceCommand = defineCommand({
     for (const { message } of warnings) warn(message);
     // Listing 50,000 files takes time that the checksum alone does not need.
     const result = args.list || args.json || args.format === 'json' ? summarize(...evaluations) : undefined;
-    await report(args, result, { text: () => (args.list ? sourceListing(result!) : `${checksum}\n`) });
+    await report(args, result, {
+      text: (_, style) => style.paste(args.list ? sourceListing(result!) : `${checksum}\n`),
+    });
     return EXIT.holds;
   },
 });

@@ -1,7 +1,7 @@
 import { DscError } from '../../base/errors.js';
 import type { SourceRecipe } from '../../source/recipe.js';
-import type { Verdict } from '../../verify/result.js';
-import { defineCommand, EXIT } from '../command.js';
+import type { Verdict } from '../../jobs/verify/result.js';
+import { defineCommand, EXIT } from '../define-command.js';
 import {
   exclusionOptions,
   IMAGE_HELP,
@@ -67,8 +67,8 @@ export const verifyCommand = defineCommand({
     if (args.noLock && args.lock !== undefined)
       throw new DscError('usage', '--lock and --no-lock contradict each other', 'Give one of them.');
     const [{ verify }, { verifySheet }, { sheetMarkdown, sheetText }] = await Promise.all([
-      import('../../verify/verify.js'),
-      import('../../report/verify-sheet.js'),
+      import('../../jobs/verify/verify.js'),
+      import('../../report/verify/sheet.js'),
       import('../../report/facts.js'),
     ]);
     const { name, level, expect, strict } = args;
@@ -86,11 +86,11 @@ export const verifyCommand = defineCommand({
     await report(args, result, {
       text: (_, style) => sheetText(verifySheet(result), style),
       markdown: () => sheetMarkdown(verifySheet(result)),
-      junit: async () => (await import('../../report/verify-junit.js')).verifyJunit(result),
+      junit: async () => (await import('../../report/verify/junit.js')).verifyJunit(result),
       'in-toto': async () => {
         if (result.images.length === 0)
           warn(`there is no sound image to attest: ${result.faults[0]?.message}`);
-        return (await import('../../report/in-toto.js')).inTotoStatement(result);
+        return (await import('../../report/verify/in-toto.js')).inTotoStatement(result);
       },
     });
     return EXITS[result.verdict];

@@ -1,4 +1,4 @@
-import { serveTasks } from '../../workers/serve.js';
+import { serveTasks } from '../../base/workers/serve.js';
 import { hashFiles, type HashFailure, type HashJob } from './hash-job.js';
 
 serveTasks<HashJob, HashFailure | undefined>((job) => {

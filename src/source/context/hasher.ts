@@ -1,8 +1,8 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { DscError, throwIfInterrupted } from '../../base/errors.js';
 import type { WorkOptions } from '../../base/work-options.js';
-import { defaultJobs } from '../../workers/cpus.js';
-import { WorkerPool } from '../../workers/pool.js';
+import { defaultJobs } from '../../base/workers/cpus.js';
+import { WorkerPool } from '../../base/workers/pool.js';
 import type { Entry } from './disk.js';
 import { HASH_LENGTH, hashFiles, KIB_READ, NAME, type HashFailure, type HashJob } from './hash-job.js';
 

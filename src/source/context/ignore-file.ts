@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Limits } from '../../base/limits.js';
-import { ruleTokens, type Dialect, type Rule } from '../../glob/rule.js';
+import { ruleTokens, type Dialect, type Rule } from '../../base/glob/rule.js';
 import { readTextFile } from '../read-text.js';
 import { atLine, badSource, bytesOf, trim } from '../text.js';
 

@@ -1,13 +1,13 @@
 import { toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import { shorten } from '../../base/words.js';
-import { Filter } from '../../glob/filter.js';
-import { literalPattern, type Dialect } from '../../glob/rule.js';
-import type { LocalContext, Read } from '../plan/stage.js';
+import { Filter } from '../../base/glob/filter.js';
+import { literalPattern, type Dialect } from '../../base/glob/rule.js';
+import type { LocalContext, Read } from '../plan/types.js';
 import { badSource, bytesOf, cut } from '../text.js';
 import type { Disks, Entry } from './disk.js';
 import { parseRule, readIgnoreFile, type IgnoreFile, type IgnoreSearch } from './ignore-file.js';
-import { componentsOf, type Resolved } from '../../glob/links.js';
+import { componentsOf, type Resolved } from '../../base/glob/links.js';
 import { View } from './view.js';
 import { hasWildcards, matchWildcards } from './wildcards.js';
 

@@ -1,7 +1,7 @@
 import type { ByteString } from '../../base/bytes.js';
-import type { Filter } from '../../glob/filter.js';
+import type { Filter } from '../../base/glob/filter.js';
 import type { Entry } from './disk.js';
-import { followLinks, type Resolved } from '../../glob/links.js';
+import { followLinks, type Resolved } from '../../base/glob/links.js';
 
 /** An entry of a directory tree as a build sees it: through ignore rules. */
 export class View {

@@ -1,6 +1,6 @@
 import { parseNamedContext } from '../recipe.js';
 import { cut } from '../text.js';
-import type { Origin } from './stage.js';
+import type { Origin } from './types.js';
 
 /** The name by which builders match an image to a `--build-context`. */
 function familiarName(name: string): string {

@@ -9,8 +9,8 @@ import { definitionFrom } from './definition.js';
 import { NamedContexts } from './origin.js';
 import { hostPlatform, parsePlatform, platformArguments } from './platform.js';
 import { GlobalScope, literal } from './scope.js';
-import type { Plan, Stage } from './stage.js';
-import { findTarget, sectionsOf, StagePlanner } from './stages.js';
+import type { Plan, Stage } from './types.js';
+import { findTarget, sectionsOf, StagePlanner } from './sections.js';
 import { addOrigin, bareStep, readAll } from './step.js';
 
 /** Everything that a plan is made from. */

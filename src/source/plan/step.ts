@@ -10,7 +10,7 @@ import { badSource, cut } from '../text.js';
 import { definitionFrom, definitionOf } from './definition.js';
 import { namesCommit } from './origin.js';
 import type { StageScope } from './scope.js';
-import type { LocalContext, Origin, Read, Step } from './stage.js';
+import type { LocalContext, Origin, Read, Step } from './types.js';
 
 /** What a step needs of the stage that runs it. */
 export interface Surroundings {

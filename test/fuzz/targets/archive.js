@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { sha256 } from '../../../dist/lib/base/hash.js';
 import { verify } from '../../../dist/lib/index.js';
-import { parseTar } from '../../../dist/lib/tar/read.js';
+import { parseTar } from '../../../dist/lib/formats/tar/read.js';
 import { testdata } from '../../support/dsc.js';
 import { limits } from '../../support/read.js';
 

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
-import { StampReader } from '../../../dist/lib/audit/image/stamps.js';
-import { audit } from '../../../dist/lib/audit/index.js';
+import { StampReader } from '../../../dist/lib/noise/header-times.js';
+import { audit } from '../../../dist/lib/jobs/audit/index.js';
 import { resolveLimits } from '../../../dist/lib/base/limits.js';
 import { archive } from '../../support/images.js';
 

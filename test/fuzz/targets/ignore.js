@@ -1,6 +1,6 @@
 // Ignore files, in each builder's reading.
 import assert from 'node:assert';
-import { Filter } from '../../../dist/lib/glob/filter.js';
+import { Filter } from '../../../dist/lib/base/glob/filter.js';
 import { parseIgnoreFile } from '../../../dist/lib/source/context/ignore-file.js';
 import { textOf } from '../../../dist/lib/source/text.js';
 import { ignoreWarnings } from '../../../dist/lib/source/warnings.js';

@@ -1,8 +1,8 @@
 // The two files that users keep: the lock and the checksum file.
 import assert from 'node:assert';
 import { readFileSync } from 'node:fs';
-import { formatLine, parseChecksumFile } from '../../../dist/lib/digest/checksum-file.js';
-import { formatLock, parseLock } from '../../../dist/lib/lock/format.js';
+import { formatLine, parseChecksumFile } from '../../../dist/lib/jobs/digest/checksum-file.js';
+import { formatLock, parseLock } from '../../../dist/lib/jobs/verify/lock/format.js';
 import { testdata } from '../../support/dsc.js';
 import { limits } from '../../support/read.js';
 

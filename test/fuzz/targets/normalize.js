@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { normalize } from '../../../dist/lib/normalize/index.js';
+import { normalize } from '../../../dist/lib/jobs/normalize/index.js';
 import { archive, imageArchive } from '../../support/images.js';
 
 export const words = [

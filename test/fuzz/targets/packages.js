@@ -1,7 +1,7 @@
 // The package databases that compare reads. Every manager gets every input.
 import { resolveLimits } from '../../../dist/lib/base/limits.js';
-import { MANAGERS } from '../../../dist/lib/compare/drift/index.js';
-import { parseHeader } from '../../../dist/lib/compare/drift/rpm.js';
+import { MANAGERS } from '../../../dist/lib/jobs/compare/drift.js';
+import { parseHeader } from '../../../dist/lib/image/packages/rpm.js';
 import { rpmDatabase, rpmHeader } from '../../support/nested.js';
 
 const HEADER = rpmHeader('tool', '1.0', '/opt/', ['a', 'b']);

@@ -1,7 +1,7 @@
 // Image names and authentication challenges.
 import assert from 'node:assert/strict';
-import { parseChallenges } from '../../../dist/lib/store/registry/challenge.js';
-import { fullName, parseImageName } from '../../../dist/lib/store/registry/name.js';
+import { parseChallenges } from '../../../dist/lib/image/store/registry/challenge.js';
+import { fullName, parseImageName } from '../../../dist/lib/image/store/registry/name.js';
 
 export const words = ['/', ':', '@', '..', '"', '\\', '=', ',', 'docker.io', '[::1]', 'sha256:', '?', '#'];
 

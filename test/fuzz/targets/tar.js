@@ -1,7 +1,7 @@
 // The tar reader, and the tree that is built from what it reads.
 import assert from 'node:assert';
-import { TreeBuilder } from '../../../dist/lib/content/tree-builder.js';
-import { FileHasher } from '../../../dist/lib/scan/file-hasher.js';
+import { TreeBuilder } from '../../../dist/lib/image/tree/tree-builder.js';
+import { FileHasher } from '../../../dist/lib/image/layer/file-hasher.js';
 import { dir, file, hardlink, padded, rawTar, symlink } from '../../support/raw-tar.js';
 import { limits as defaults } from '../../support/read.js';
 

@@ -1,0 +1,21 @@
+import type { Command } from '../define-command.js';
+import { auditCommand } from './audit.js';
+import { compareCommand } from './compare.js';
+import { digestCommand } from './digest.js';
+import { normalizeCommand } from './normalize.js';
+import { rebuildCommand } from './rebuild.js';
+import { recordCommand } from './record.js';
+import { sourceCommand } from './source.js';
+import { verifyCommand } from './verify.js';
+
+/** In the order of `dsc --help`. */
+export const COMMANDS: Command<unknown>[] = [
+  verifyCommand,
+  recordCommand,
+  compareCommand,
+  digestCommand,
+  sourceCommand,
+  auditCommand,
+  rebuildCommand,
+  normalizeCommand,
+];

@@ -1,0 +1,19 @@
+import { posix } from 'node:path';
+import type { ByteString } from '../../base/bytes.js';
+
+const UNCLEAN = /^\/|\/\/|\/$|(?:^|\/)\.\.?(?:\/|$)/;
+
+/** An entry's name as a path below the root: no leading or trailing slash, `.` or `..`. The root is `''`. */
+export function cleanPath(name: ByteString): ByteString {
+  return UNCLEAN.test(name) ? posix.normalize(`/${name}/`).slice(1, -1) : name;
+}
+
+/** Whether `..` takes a name above the root. */
+export function escapesRoot(name: ByteString): boolean {
+  return name.includes('..') && /^\.\.(\/|$)/.test(posix.normalize(name));
+}
+
+export function splitPath(path: ByteString): [parent: ByteString, name: ByteString] {
+  const slash = path.lastIndexOf('/');
+  return [slash < 0 ? '' : path.slice(0, slash), path.slice(slash + 1)];
+}

@@ -1,0 +1,74 @@
+import { ContentHash } from '../../base/content-hash.js';
+import { sha256 } from '../../base/hash.js';
+import { enforceLimit, type Limits } from '../../base/limits.js';
+import type { LayerEntry } from '../../formats/tar/entry.js';
+import { TarParser } from '../../formats/tar/parser.js';
+import { claimKeep, mayKeep, type KeepRule } from './keep.js';
+
+const EMPTY_HASH = sha256('');
+
+/** Turns the bytes of a layer into its entries, each file with the hash of its content. */
+export class FileHasher {
+  /** The caller may take entries away as they come. */
+  entries: LayerEntry[] = [];
+  readonly kept = new Map<string, Uint8Array>();
+
+  readonly #parser: TarParser;
+  #hash: ContentHash | undefined;
+  #copy: Buffer | undefined;
+  #seen = 0;
+  #zerosHashed = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly keep?: KeepRule,
+    mostBytes?: number,
+  ) {
+    this.#parser = new TarParser(limits, mostBytes);
+  }
+
+  /** The next bytes, or nothing at the end. */
+  write(chunk?: Buffer): void {
+    const parser = this.#parser;
+    if (chunk) parser.feed(chunk);
+    else parser.finish();
+    for (let event = parser.next(); event !== 'more' && event !== 'end'; event = parser.next()) {
+      const entry = parser.header;
+      if (event === 'entry') this.#open(entry);
+      else if (event === 'data') this.#data(entry, parser.data);
+      else if (event === 'hole') this.#hole(entry, parser.hole);
+      else this.#close(entry);
+    }
+  }
+
+  #open({ size }: LayerEntry): void {
+    this.#hash = undefined;
+    this.#seen = 0;
+    this.#copy = this.keep && mayKeep(this.keep, size) ? Buffer.alloc(size) : undefined;
+  }
+
+  #data(entry: LayerEntry, data: Uint8Array): void {
+    if (entry.type !== 'file') return;
+    // Most files lie within one chunk, and one call hashes those much faster than a hash object does.
+    if (data.length === entry.size) entry.contentHash = sha256(data);
+    else (this.#hash ??= new ContentHash(entry.size)).update(data);
+    this.#copy?.set(data, this.#seen);
+    this.#seen += data.length;
+  }
+
+  #hole(entry: LayerEntry, size: number): void {
+    this.#zerosHashed += (this.#hash ??= new ContentHash(entry.size)).addZeros(size);
+    enforceLimit(this.limits, 'hashed-holes', this.#zerosHashed);
+    this.#seen += size;
+  }
+
+  #close(entry: LayerEntry): void {
+    this.entries.push(entry);
+    if (entry.type !== 'file') return;
+    entry.contentHash ||= this.#hash?.hex() ?? EMPTY_HASH;
+    const { contentHash, size } = entry;
+    if (this.#copy && !this.kept.has(contentHash) && claimKeep(this.keep!, contentHash, size)) {
+      this.kept.set(contentHash, this.#copy);
+    }
+  }
+}

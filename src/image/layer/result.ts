@@ -1,0 +1,41 @@
+import type { Compression } from '../../formats/compression/sniff.js';
+import type { LayerEntry } from '../../formats/tar/entry.js';
+import type { KeepRule } from './keep.js';
+import type { Algorithm, Hashes, Trouble } from './pass.js';
+
+/** What to learn of a blob. */
+export interface Needs {
+  /** Always includes sha256. */
+  algorithms: Algorithm[];
+  /** `blob`: its hashes. `layer`: also those of its uncompressed bytes. `files`: also its entries. */
+  depth: 'blob' | 'layer' | 'files';
+  keep?: KeepRule;
+}
+
+export interface BlobFacts {
+  size: number;
+  digests: Hashes;
+  compression: Compression;
+  diffIds: Hashes;
+  /** Why it does not decompress. */
+  trouble?: Trouble;
+}
+
+export interface LayerFiles {
+  entries: LayerEntry[];
+  kept?: Map<string, Uint8Array>;
+  /** Why it is not a tar archive that dsc can read. */
+  trouble?: Trouble;
+}
+
+/** The files often come before the hashes, so that the tree can be built while those are computed. */
+export interface Scan {
+  facts: Promise<BlobFacts>;
+  files: Promise<LayerFiles>;
+}
+
+/** Marks a promise whose failure is seen later, or not at all once another failure has ended the job. */
+export function awaitedLater<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => undefined);
+  return promise;
+}

@@ -1,0 +1,60 @@
+import type { JsonObject } from '../base/json.js';
+import type { Chunks } from '../formats/compression/chunks.js';
+import type { Artifact, CheckedBlob, Fault, Image, Layer } from './manifest/image.js';
+import type { LayerEntry } from '../formats/tar/entry.js';
+import type { Digests } from './tree/levels.js';
+import type { Change, TreeNode } from './tree/node.js';
+
+export interface LayerContent extends Layer {
+  /** In the archive's order, whiteouts included. */
+  entries: readonly LayerEntry[];
+  /** How it changed the tree, sorted by path. Stubs, exclusions and restated files are left out. */
+  changes: readonly Change[];
+}
+
+/** One step of the `content` digest: a layer that counts, with the directories that layers before it only added. */
+export interface ContentStep {
+  /** Index into `layers`. */
+  layer: number;
+  changes: readonly Change[];
+  hash: string;
+}
+
+/** A sound image with everything that dsc computes from it. */
+export interface ImageContent extends Image {
+  layers: LayerContent[];
+  normalConfig: JsonObject;
+  /** Hex hash of the normal config. */
+  configHash: string;
+  /** Two images agree at `content` when their normal configs and the hashes of their steps do. */
+  steps: ContentStep[];
+  root: TreeNode;
+  digests: Digests;
+  /** Where runtimes disagree on how its layers apply, and exclusions that match nothing. */
+  warnings: string[];
+}
+
+/** One input, checked. Close it when done. */
+export interface Reading<Kind extends Image = ImageContent> {
+  /** The input as messages name it. */
+  label: string;
+  /** `docker save`, `OCI layout`, and so on. */
+  format: string;
+  /** The images in which no fault was found. */
+  images: Kind[];
+  artifacts: Artifact[];
+  faults: Fault[];
+  /** Oddities that are no damage, and what was not checked. */
+  notes: string[];
+  checked: { blobs: number; bytes: number };
+  /** False for a pipe, whose layers cannot be read again. */
+  rereadable: boolean;
+  /**
+   * The bytes of files, by content hash, checked against that hash. Each layer is read at most once a call.
+   * From a pipe, only what `ReadOptions.keep` kept is there. The caller minds the total size.
+   */
+  readFiles(contentHashes: Iterable<string>): Promise<Map<string, Buffer>>;
+  /** A layer or an artifact's blob again, as stored. Throws at the end if it no longer has its digest. */
+  openBlob(blob: CheckedBlob): Chunks;
+  close(): Promise<void>;
+}

@@ -1,0 +1,70 @@
+import { FieldHash } from '../../base/hash.js';
+import type { Limits } from '../../base/limits.js';
+import type { LayerEntry } from '../../formats/tar/entry.js';
+import { Ambiguities } from './ambiguity.js';
+import { applyLayer, type TreeState } from './apply-layer.js';
+import { addNode, IMPLICIT_DIRECTORY } from './attributes.js';
+import { layerChanges } from './changes.js';
+import { Directory, Journal } from './directory.js';
+import { PathExcluder, type Progress } from './exclusions.js';
+import { HardLinks } from './hard-links.js';
+import type { Change, TreeNode } from './node.js';
+import type { ContentStep } from '../result.js';
+import { Steps } from './steps.js';
+import { CURRENT, isStub } from './visibility.js';
+
+export interface BuiltTree {
+  root: TreeNode;
+  rootHash: string;
+  /** Of each layer. */
+  changes: Change[][];
+  steps: ContentStep[];
+  warnings: string[];
+}
+
+/** Removes what does not count, and gives each directory its Merkle hash. */
+function seal(directory: Directory, progress: Progress): string {
+  const hash = new FieldHash('directory');
+  for (const name of [...directory.children.keys()].sort()) {
+    const node = directory.children.get(name)!;
+    const below = PathExcluder.enter(progress, name);
+    if (!below || isStub(CURRENT, directory, name, node, below)) {
+      directory.children.delete(name);
+      continue;
+    }
+    hash.addText(name);
+    addNode(hash, node.attributes);
+    if (node.children) hash.addText(seal(node, below));
+  }
+  return (directory.hash = hash.hex());
+}
+
+/** Stacks the layers of one image, lowest first. */
+export class TreeBuilder {
+  readonly #state: TreeState;
+  readonly #excluder: PathExcluder;
+  readonly #changes: Change[][] = [];
+  readonly #steps = new Steps();
+
+  constructor(exclude: string[], limits: Limits) {
+    const root = new Directory(IMPLICIT_DIRECTORY, -1);
+    this.#state = { root, hardLinks: new HardLinks(), ambiguities: new Ambiguities(), size: 0, limits };
+    this.#excluder = new PathExcluder(exclude);
+  }
+
+  add(entries: readonly LayerEntry[]): void {
+    const journal = new Journal(this.#changes.length);
+    applyLayer(this.#state, journal, entries);
+    const changes = layerChanges(this.#state.root, this.#excluder);
+    journal.commit();
+    this.#changes.push(changes);
+    this.#steps.add(journal.layer, changes);
+  }
+
+  finish(): BuiltTree {
+    const { root, ambiguities } = this.#state;
+    const rootHash = seal(root, this.#excluder.start);
+    const warnings = [...ambiguities.warnings, ...this.#excluder.warnings];
+    return { root, rootHash, changes: this.#changes, steps: this.#steps.finish(), warnings };
+  }
+}

@@ -1,0 +1,74 @@
+import type { Level } from '../../image/tree/levels.js';
+import type { ReadOptions } from '../../image/read.js';
+import type { SourceRecipe } from '../../source/recipe.js';
+
+/** Gravest first. `error`: a rebuild will differ, now or in time. `warning`: it may. `info`: not at the level asked for. */
+export const SEVERITIES = ['error', 'warning', 'info'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+export interface AuditInput {
+  /** Any IMAGE spelling. */
+  image?: string;
+  source?: SourceRecipe;
+}
+
+export interface AuditOptions extends Omit<ReadOptions, 'keep'> {
+  /** The level at which rebuilds are to agree. Default: `content`. */
+  level?: Level;
+  /** The mildest severity that fails the audit. Default: `error`. */
+  failOn?: Severity | 'never';
+  /** Rule ids. */
+  ignoreRules?: string[];
+}
+
+/** It has a `line`, a `path` or a `field`. */
+export interface Finding {
+  rule: string;
+  severity: Severity;
+  message: string;
+  /** Dockerfile text. `...` stands for the step's own words, and what is no instruction is a comment. */
+  fix: string;
+  /** The Dockerfile's instruction: the one at fault, or the one that made the file. */
+  line?: number;
+  endLine?: number;
+  /** Of a finding in an image: its index into `Audit.images`. */
+  image?: number;
+  path?: string;
+  /** Of the config, such as `config.Labels.build-date`. */
+  field?: string;
+  /** Counted from 1. */
+  layer?: number;
+  step?: string;
+}
+
+export interface AuditedImage {
+  names: string[];
+  platform: string;
+  id: string;
+  layers: number;
+  /** How many of them are taken for the base image's. */
+  baseLayers: number;
+  /** `used`: the image shows that it was built with this value. Otherwise a rebuild with it should give the same times. */
+  sourceDateEpoch?: { value: number; used: boolean };
+}
+
+export interface Audit {
+  /** False if a finding is as grave as `failOn`. */
+  holds: boolean;
+  level: Level;
+  failOn: Severity | 'never';
+  /** What was audited, as messages name it. */
+  dockerfile?: string;
+  input?: string;
+  images: AuditedImage[];
+  /** What the Dockerfile's author can fix, gravest first. */
+  findings: Finding[];
+  /** What came with the base image. It stays the same while the base is pinned, and never fails the audit. */
+  inherited: Finding[];
+  /** How many findings were turned off. */
+  ignored: number;
+  exclude: string[];
+  excludeLabel: string[];
+  /** What could not be looked at. */
+  warnings: string[];
+}

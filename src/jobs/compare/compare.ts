@@ -1,0 +1,172 @@
+import { DscError } from '../../base/errors.js';
+import { resolveLimits } from '../../base/limits.js';
+import { shorten } from '../../base/words.js';
+import { holdsAt, strictestMatch } from '../../image/tree/digests.js';
+import { normalExclusions } from '../../image/tree/exclusions.js';
+import { DEFAULT_LEVEL, LEVELS, type Level } from '../../image/tree/levels.js';
+import { readSoundPair } from '../../image/read.js';
+import type { Reading } from '../../image/result.js';
+import { byImportance, CAUSES, type Cause } from '../../noise/causes.js';
+import type { Draft } from './draft.js';
+import { assertEmpty, extractFiles } from './extract.js';
+import type { FileDifference } from './files.js';
+import { alignLayers, type LayerRow } from './layers.js';
+import { append } from './lists.js';
+import { diffPair } from './diff-images.js';
+import { pairImages, type Pair } from './match-images.js';
+import { Session } from './session.js';
+import { both, changeOf, SIDES } from '../../base/sides.js';
+import type { Both, CauseCount, CompareOptions, Comparison, Difference, ImagePair } from './types.js';
+
+const MOST_OF_A_CAUSE = 100_000;
+const MOST_NEXT_FIXES = 3;
+
+/** A draft, with the index of its image pair. */
+type Placed = [image: number, draft: Draft];
+
+function summarise(pair: Pair, rows: LayerRow[]): ImagePair {
+  const { a, b } = pair;
+  const sides = SIDES.flatMap((side) => (pair[side] ? { side, image: pair[side] } : []));
+  const layers = rows.map((row) => ({
+    state: row.state,
+    ...Object.fromEntries(
+      sides.flatMap(({ side, image }) => {
+        const layer = image.layers[row[side] ?? -1];
+        if (!layer) return [];
+        const { diffId, size, step } = layer;
+        return [[side, { number: row[side]! + 1, diffId, size, ...(step && { step }) }]];
+      }),
+    ),
+  }));
+  return {
+    platform: (a ?? b)!.platform,
+    match: a && b ? strictestMatch(a.digests, b.digests) : 'none',
+    ...Object.fromEntries(
+      sides.map(({ side, image: { names, platform, digests } }) => [side, { names, platform, digests }]),
+    ),
+    layers,
+    packages: [],
+  };
+}
+
+function missingImage({ a, b }: Pair): Draft {
+  const { platform, names } = (a ?? b)!;
+  const detail = `${platform}${names[0] ? ` (${shorten(names[0], 200)})` : ''} is only in ${a ? 'A' : 'B'}`;
+  const describe: Draft['describe'] = () => ({
+    field: 'platform',
+    change: changeOf(a, b),
+    [a ? 'a' : 'b']: platform,
+    detail,
+  });
+  return { cause: CAUSES['missing-image'], describe };
+}
+
+function byCause(drafts: Placed[]): [Cause, Placed[]][] {
+  const groups = new Map<Cause, Placed[]>();
+  for (const placed of drafts) append(groups, placed[1].cause, placed);
+  return [...groups].sort(([one], [two]) => byImportance(one, two));
+}
+
+function countOf([{ id, certainty, title }, drafts]: [Cause, Placed[]]): CauseCount {
+  return { cause: id, certainty, title, count: drafts.length };
+}
+
+function finish([image, { cause, fix = cause.fix, describe }]: Placed): Difference {
+  return { image, ...describe(), cause: cause.id, certainty: cause.certainty, fix };
+}
+
+function warningsOf({ label, notes, images }: Reading): string[] {
+  return [...notes, ...images.flatMap(({ warnings }) => warnings)].map((warning) => `${label}: ${warning}`);
+}
+
+/** Adds diffs, and extracts files, as the options ask. Returns warnings. */
+async function useContent(
+  result: Comparison,
+  listed: Placed[],
+  all: Placed[],
+  session: Session,
+  options: CompareOptions,
+): Promise<string[]> {
+  const warnings: string[] = [];
+  if (options.patch) {
+    const files = listed.flatMap(([, { file }], at): [Difference, FileDifference][] =>
+      file ? [[result.differences[at]!, file]] : [],
+    );
+    warnings.push(...(await (await import('./patch.js')).addPatches(files, session, !!options.all)));
+  }
+  if (options.extract !== undefined) {
+    const folderOf = (image: number): string =>
+      result.images.length > 1
+        ? `${image + 1}-${result.images[image]!.platform.replace(/\W/g, '-').slice(0, 40)}`
+        : '';
+    const items = all.flatMap(([image, { file }]) => (file ? { file, folder: folderOf(image) } : []));
+    warnings.push(...(await extractFiles(options.extract, items, session)));
+  }
+  return warnings;
+}
+
+async function compareReadings(
+  readings: Both<Reading>,
+  level: Level,
+  options: CompareOptions,
+): Promise<Comparison> {
+  const pairs = pairImages(readings.a.images, readings.b.images);
+  const rows = pairs.map(({ a, b }) => (a && b ? alignLayers({ a, b }) : []));
+  const images = pairs.map((pair, at) => summarise(pair, rows[at]!));
+  const match = LEVELS.find((one) => images.every((image) => holdsAt(image.match, one))) ?? 'none';
+  const holds = holdsAt(match, level);
+  const target = holds ? LEVELS[LEVELS.indexOf(match as Level) - 1] : level;
+
+  const session = new Session(readings, resolveLimits(options.limits), options.signal);
+  const drafts: Placed[] = [];
+  for (const [at, { a, b }] of pairs.entries()) {
+    if (!target || holdsAt(images[at]!.match, target)) continue;
+    const found =
+      a && b
+        ? await diffPair({ a, b }, rows[at]!, target, session)
+        : { drafts: [missingImage({ a, b })], packages: [] };
+    for (const draft of found.drafts) drafts.push([at, draft]);
+    images[at]!.packages = found.packages;
+  }
+  const groups = byCause(drafts);
+  const failing = holds ? [] : groups;
+  const listed = failing.flatMap(([, own]) => (options.all ? own : own.slice(0, MOST_OF_A_CAUSE)));
+  const fixes = new Set(
+    groups.slice(0, MOST_NEXT_FIXES).map(([cause, [first]]) => first![1].fix ?? cause.fix),
+  );
+  const result: Comparison = {
+    match,
+    level,
+    holds,
+    ...both((side) => ({ label: readings[side].label, format: readings[side].format })),
+    ...normalExclusions(options),
+    images,
+    causes: failing.map(countOf),
+    differences: listed.map(finish),
+    ...(holds &&
+      target && { next: { level: target, causes: groups.map(countOf), fix: [...fixes].join('\n') } }),
+    warnings: [],
+  };
+  const more = await useContent(result, listed, holds ? [] : drafts, session, options);
+  result.warnings = [
+    ...new Set([...SIDES.flatMap((side) => warningsOf(readings[side])), ...session.warnings, ...more]),
+  ];
+  return result;
+}
+
+/** Checks two inputs, and says at which level they agree and why not above it. `a` and `b` are IMAGE arguments. */
+export async function compare(a: string, b: string, options: CompareOptions = {}): Promise<Comparison> {
+  const { level = DEFAULT_LEVEL } = options;
+  if (!LEVELS.includes(level))
+    throw new DscError('usage', `${level} is no level`, `Give one of ${LEVELS.join(', ')}.`);
+  if (options.extract !== undefined) await assertEmpty(options.extract);
+  const readings = await readSoundPair(a, b, options);
+  try {
+    const empty = readings.find(({ images }) => images.length === 0);
+    if (empty)
+      throw new DscError('not-an-image', `${empty.label} holds no image`, 'Give an input that holds one.');
+    return await compareReadings({ a: readings[0], b: readings[1] }, level, options);
+  } finally {
+    await Promise.all(readings.map((reading) => reading.close()));
+  }
+}

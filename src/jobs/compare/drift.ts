@@ -1,0 +1,153 @@
+// Which packages are in other versions, and which of the differing files are theirs.
+import { byCodeUnit, toText, type ByteString } from '../../base/bytes.js';
+import type { Limits } from '../../base/limits.js';
+import { shellWord, shorten } from '../../base/words.js';
+import type { TreeNode } from '../../image/tree/node.js';
+import { nodeAt, resolvePath } from '../../image/tree/tree.js';
+import { cleanPath, splitPath } from '../../formats/tar/path.js';
+import { CAUSES } from '../../noise/causes.js';
+import type { Contents } from './contents.js';
+import type { FileDifference } from './files.js';
+import { append } from './lists.js';
+import { both, SIDES } from '../../base/sides.js';
+import type { Both, PackageDrift } from './types.js';
+import { apk } from '../../image/packages/apk.js';
+import { dpkg } from '../../image/packages/dpkg.js';
+import type { Manager, Package } from '../../image/packages/manager.js';
+import { npm } from '../../image/packages/npm.js';
+import { python } from '../../image/packages/python.js';
+import { rpm } from '../../image/packages/rpm.js';
+
+/** The system's come first, since they also install Python and npm packages. */
+export const MANAGERS: readonly Manager[] = [dpkg, apk, rpm, python, npm];
+
+const MOST_PINS = 3;
+const LONGEST_WORD = 120;
+
+export interface Drift {
+  packages: PackageDrift[];
+  /** For a differing file that drift explains: its package, if it has just one, and the fix. */
+  files: Map<FileDifference, { package?: PackageDrift; fix: string }>;
+}
+
+type Installed = Map<string, Package[]>;
+
+/** The packages in the records that differ. A record that one side garbles is left out on both. */
+async function readRecords(
+  manager: Manager,
+  records: FileDifference[],
+  roots: Both<TreeNode>,
+  contents: Contents,
+  limits: Limits,
+): Promise<Both<Installed>> {
+  const installed = both((): Installed => new Map());
+  const attributesAt = (root: TreeNode, path: ByteString): TreeNode['attributes'] | undefined =>
+    nodeAt(root, path)?.attributes;
+  await contents.load(
+    both((side) =>
+      records
+        .flatMap(({ path }) => [path, ...(manager.companions?.(path, roots[side]) ?? [])])
+        .map((path) => attributesAt(roots[side], path)),
+    ),
+  );
+  // With a record unread, its packages would pass for absent.
+  if (
+    records.some((record) =>
+      SIDES.some((side) => record[side]?.type === 'file' && !contents.get(record[side])),
+    )
+  )
+    return installed;
+  for (const record of records) {
+    const [a, b] = await Promise.all(
+      SIDES.map(async (side) => {
+        const content = contents.get(record[side]);
+        const file = (path: ByteString): Buffer | undefined => contents.get(attributesAt(roots[side], path));
+        if (!record[side]) return [];
+        return content && manager.read({ path: record.path, content, file, limits });
+      }),
+    );
+    if (!a || !b) continue;
+    for (const side of SIDES) for (const one of { a, b }[side]) append(installed[side], one.key, one);
+  }
+  return installed;
+}
+
+const wordFor = (bytes: ByteString): string => shorten(toText(bytes), LONGEST_WORD);
+
+function versionOf(packages: Package[] | undefined): ByteString | undefined {
+  return packages && [...new Set(packages.map(({ version }) => version))].sort().join(', ');
+}
+
+/** Lists name `/lib/x` where the file is `/usr/lib/x`. */
+function pathResolver(root: TreeNode, limits: Limits): (listed: ByteString) => ByteString | undefined {
+  const folders = new Map<ByteString, ByteString | undefined>();
+  // A list names a folder once for all its files, so a small one can spell out a great deal.
+  let room = limits['metadata-size'];
+  return (listed) => {
+    if ((room -= listed.length) < 0 || listed.length > limits['path-length']) return undefined;
+    const [folder, name] = splitPath(cleanPath(listed));
+    if (!folders.has(folder)) folders.set(folder, resolvePath(root, folder));
+    const real = folders.get(folder);
+    return real ? `${real}/${name}` : real === '' ? name : undefined;
+  };
+}
+
+function pinFix(manager: Manager, packages: PackageDrift[]): string {
+  const pins = packages
+    .map(({ name, a, b }) => manager.pin(name, (a ?? b)!))
+    .filter((pin) => /^[!-~]+$/.test(pin));
+  const words = pins.slice(0, MOST_PINS).map(shellWord);
+  return manager.fix([...words, ...(words.length < packages.length ? ['...'] : [])].join(' '));
+}
+
+export async function findDrift(
+  files: FileDifference[],
+  roots: Both<TreeNode>,
+  contents: Contents,
+  limits: Limits,
+): Promise<Drift> {
+  const drift: Drift = { packages: [], files: new Map() };
+  const resolve = both((side) => pathResolver(roots[side], limits));
+  for (const manager of MANAGERS) {
+    const records = files.filter(
+      (file) => !file.later && !drift.files.has(file) && manager.record.test(file.path),
+    );
+    if (records.length === 0) continue;
+    const installed = await readRecords(manager, records, roots, contents, limits);
+    const packages: PackageDrift[] = [];
+    const owners = new Map<ByteString | undefined, PackageDrift>();
+    for (const key of new Set([...installed.a.keys(), ...installed.b.keys()])) {
+      const found = both((side) => installed[side].get(key));
+      const { a, b } = both((side) => versionOf(found[side]));
+      if (a === b) continue;
+      const name = wordFor((found.a ?? found.b)![0]!.name);
+      const one = { manager: manager.name, name, ...(a && { a: wordFor(a) }), ...(b && { b: wordFor(b) }) };
+      packages.push(one);
+      for (const side of SIDES)
+        for (const version of found[side] ?? [])
+          for (const path of version.paths()) owners.set(resolve[side](path), one);
+    }
+    owners.delete(undefined);
+    if (packages.length === 0) continue;
+    packages.sort((a, b) => byCodeUnit(a.name, b.name));
+    drift.packages = drift.packages.concat(packages);
+
+    const claimed = new Map<FileDifference, PackageDrift | undefined>();
+    for (const file of files) {
+      // Every package lists /usr, and none of them sets its mode.
+      if (drift.files.has(file) || (file.a?.type === 'directory' && file.b?.type === 'directory')) continue;
+      const { path } = file;
+      const owner =
+        owners.get(path) ?? owners.get(manager.goesWith?.(path)) ?? owners.get(python.goesWith!(path));
+      if (owner || manager.shared?.test(path)) claimed.set(file, owner);
+    }
+    // A package that came with the base is mended by pinning the base.
+    const fromBase = new Set([...claimed].flatMap(([file, owner]) => (file.inBase ? [owner] : [])));
+    for (const [file, owner] of claimed) if (!file.inBase) fromBase.delete(owner);
+    const own = fromBase.has(undefined) ? [] : packages.filter((one) => !fromBase.has(one));
+    const fix = own.length > 0 ? pinFix(manager, own) : CAUSES['base-image'].fix;
+    for (const [file, owner] of claimed)
+      drift.files.set(file, { package: owner, fix: file.inBase ? CAUSES['base-image'].fix : fix });
+  }
+  return drift;
+}

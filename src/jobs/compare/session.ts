@@ -1,0 +1,74 @@
+import { setImmediate } from 'node:timers/promises';
+import { toText } from '../../base/bytes.js';
+import { throwIfInterrupted } from '../../base/errors.js';
+import type { Limits } from '../../base/limits.js';
+import { count } from '../../base/words.js';
+import type { Reading } from '../../image/result.js';
+import { Contents } from './contents.js';
+import type { FileDifference } from './files.js';
+import type { Finding } from '../../noise/inspect/finding.js';
+import type { Inspector } from '../../noise/inspect/index.js';
+import type { Both } from './types.js';
+
+const BREATH_MS = 50;
+
+/** What the image pairs of one comparison share: the budgets, and the account of what these left unexplained. */
+export class Session {
+  readonly contents: Contents;
+  readonly #findings = new Map<string, Finding>();
+  #inspector: Inspector | undefined;
+  #unread = 0;
+  #lastBreath = Date.now();
+
+  constructor(
+    private readonly readings: Both<Reading>,
+    readonly limits: Limits,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    this.contents = new Contents(readings, limits['content-budget']);
+  }
+
+  /** Lets a signal through in the midst of long work. */
+  async breathe(): Promise<void> {
+    if (Date.now() - this.#lastBreath < BREATH_MS) return;
+    await setImmediate();
+    this.#lastBreath = Date.now();
+    throwIfInterrupted(this.signal);
+  }
+
+  /** Looks into a file whose two versions `contents` was asked to load. */
+  async inspect(file: FileDifference, times: Both<number[]>): Promise<Finding> {
+    const [a, b] = [this.contents.get(file.a), this.contents.get(file.b)];
+    if (!a || !b) {
+      this.#unread++;
+      return { unexplained: 'content differs, and was not read' };
+    }
+    // Hard links repeat a large file at no cost to the image. Of its name, provers go by the ending alone.
+    const key = `${file.a!.contentHash}${file.b!.contentHash}${/(etc\/shadow-?|\.\w+)$/.exec(file.path)?.[0]}`;
+    let finding = this.#findings.get(key);
+    if (!finding) {
+      this.#inspector ??= new (await import('../../noise/inspect/index.js')).Inspector(this.limits);
+      await this.breathe();
+      finding = this.#inspector.inspect({ name: toText(file.path), a, b }, times);
+      this.#findings.set(key, finding);
+    }
+    return finding;
+  }
+
+  /** Why some files' bytes are not at hand, and the way to get them. */
+  get shortage(): string {
+    const budget = this.limits['content-budget'];
+    const raise = `raise it: --limit content-budget=${budget * 4}`;
+    return this.readings.a.rereadable && this.readings.b.rereadable
+      ? `past the limit content-budget (${count(budget, 'byte')}); ${raise}`
+      : `a pipe cannot be read twice, and only so much is kept; give the image as a file, or ${raise}`;
+  }
+
+  get warnings(): string[] {
+    const stops = [...(this.#inspector?.stops.values() ?? [])].map(
+      ({ message, hint }) => `some archives were not looked into: ${message}. ${hint}`,
+    );
+    const unread = `${count(this.#unread, 'differing file')} could not be explained: ${this.shortage}`;
+    return this.#unread > 0 ? [unread, ...stops] : stops;
+  }
+}

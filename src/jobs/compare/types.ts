@@ -1,0 +1,99 @@
+import type { Both, Side } from '../../base/sides.js';
+import type { PackageDrift } from '../../image/packages/manager.js';
+import type { Certainty } from '../../noise/causes.js';
+import type { ReadOptions } from '../../image/read.js';
+import type { Digests, Level } from '../../image/tree/levels.js';
+
+export type { Both, Certainty, PackageDrift, Side };
+
+export interface CompareOptions extends Omit<ReadOptions, 'keep'> {
+  /** The level that must hold. Default: `content`. */
+  level?: Level;
+  /** Add unified diffs of text files. */
+  patch?: boolean;
+  /** Lift the bounds on how many differences and lines of diffs the result holds. */
+  all?: boolean;
+  /** A new or empty folder, into which both versions of the differing files are written. */
+  extract?: string;
+}
+
+/** One respect in which a path differs, with its value on each side that has one. */
+export interface Aspect extends Partial<Both<string>> {
+  /** `type`, `content`, `mode`, `owner`, `link`, `device`, `xattr NAME`, or a tar header's field such as `mtime`. */
+  name: string;
+}
+
+export interface Difference extends Partial<Both<string>> {
+  /** Index into `Comparison.images`. */
+  image: number;
+  /** Of a file. Every difference has either this or `field`. */
+  path?: string;
+  /** Of the config, such as `config.Env.MODE`, with its values as JSON in `a` and `b`. Or `layers`, or `platform`. */
+  field?: string;
+  /** From A to B: `added` is in B alone. */
+  change: 'added' | 'removed' | 'changed';
+  aspects?: Aspect[];
+  /** The layer that wrote it on each side, counted from 1. */
+  layer?: Partial<Both<number>>;
+  /** The build step that made that layer. */
+  step?: string;
+  /** Set where the difference is in a lower layer only: what a later layer does to the file. */
+  later?: 'deleted' | 'overwritten';
+  cause: string;
+  certainty: Certainty;
+  /** What differs, in words. */
+  detail: string;
+  /** Dockerfile text. `...` stands for the step's own words, and what is no instruction is a comment. */
+  fix: string;
+  /** The drifted package that the file belongs to. */
+  package?: PackageDrift;
+  patch?: string;
+}
+
+export interface CauseCount {
+  cause: string;
+  certainty: Certainty;
+  title: string;
+  /** Of all its differences, listed or not. */
+  count: number;
+}
+
+export interface ComparedLayer {
+  /** Counted from 1. */
+  number: number;
+  diffId: string;
+  size: number;
+  step?: string;
+}
+
+/** Two layers that do the same job, or one that has no counterpart. */
+export interface LayerPair extends Partial<Both<ComparedLayer>> {
+  /** `identical`: the same diff ID. `same-files`: they change the tree alike. */
+  state: 'identical' | 'same-files' | 'different' | 'unpaired';
+}
+
+export interface ImagePair extends Partial<Both<{ names: string[]; platform: string; digests: Digests }>> {
+  platform: string;
+  match: Level | 'none';
+  layers: LayerPair[];
+  packages: PackageDrift[];
+}
+
+export interface Comparison extends Both<{ label: string; format: string }> {
+  /** The strictest level at which all the images agree. */
+  match: Level | 'none';
+  /** The level that was asked for, and whether it holds. */
+  level: Level;
+  holds: boolean;
+  exclude: string[];
+  excludeLabel: string[];
+  images: ImagePair[];
+  /** The causes of `differences`, most important first. */
+  causes: CauseCount[];
+  /** What keeps the images from `level`, in the order of `causes`. Empty if and only if it holds. */
+  differences: Difference[];
+  /** Where `level` holds: what keeps the images from the level above `match`. */
+  next?: { level: Level; causes: CauseCount[]; fix: string };
+  /** What could not be explained or written, and oddities of the inputs. */
+  warnings: string[];
+}

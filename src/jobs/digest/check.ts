@@ -1,0 +1,79 @@
+import { normalExclusions } from '../../image/tree/exclusions.js';
+import type { Exclusions } from '../../image/tree/levels.js';
+import { parseChecksumFile, type ChecksumLine, type Which } from './checksum-file.js';
+import { digest, type DigestOptions, type ImageDigests } from './digest.js';
+
+export interface DigestCheck extends Which {
+  input: string;
+  ok: boolean;
+  /** Absent for an image that the input holds and no line covers. */
+  expected?: string;
+  /** The digests found at that level. */
+  actual: string[];
+}
+
+export interface DigestCheckResult extends Required<Exclusions> {
+  ok: boolean;
+  checks: DigestCheck[];
+  warnings: string[];
+}
+
+function checkInput(input: string, lines: ChecksumLine[], images: ImageDigests[]): DigestCheck[] {
+  const covered = new Set<ImageDigests>();
+  const checks = lines.map(({ digest: expected, level, platform, name }): DigestCheck => {
+    const candidates = images.filter(
+      (image) =>
+        (platform === undefined || image.platform === platform) &&
+        (name === undefined || image.names.includes(name)),
+    );
+    const matching = candidates.filter((image) => image.digests[level] === expected);
+    for (const image of matching) covered.add(image);
+    return {
+      input,
+      platform,
+      name,
+      ok: matching.length > 0,
+      expected,
+      actual: candidates.map((image) => image.digests[level]!),
+    };
+  });
+  // An image that was added beside the listed ones must not pass unseen.
+  const strays = checks.every(({ ok }) => ok) ? images.filter((image) => !covered.has(image)) : [];
+  return [
+    ...checks,
+    ...strays.map(({ platform, names, digests }) => ({
+      input,
+      platform,
+      name: names[0],
+      ok: false,
+      actual: [digests[lines[0]!.level]!],
+    })),
+  ];
+}
+
+/** Checks the lines of a file that `dsc digest` wrote. `label` names that file in errors. */
+export async function checkDigests(
+  file: Uint8Array,
+  label: string,
+  options: Omit<DigestOptions, 'level'> = {},
+): Promise<DigestCheckResult> {
+  const byInput = new Map<string, ChecksumLine[]>();
+  for (const line of parseChecksumFile(file, label)) {
+    if (!byInput.has(line.input)) byInput.set(line.input, []);
+    byInput.get(line.input)!.push(line);
+  }
+  const checks: DigestCheck[][] = [];
+  const warnings: string[] = [];
+  for (const [input, lines] of byInput) {
+    const needsFiles = lines.some(({ level }) => level !== 'exact' && level !== 'layers');
+    const result = await digest(input, { ...options, level: needsFiles ? undefined : 'layers' });
+    checks.push(checkInput(input, lines, result.images));
+    warnings.push(...result.warnings.map((warning) => `${input}: ${warning}`));
+  }
+  return {
+    ok: checks.flat().every(({ ok }) => ok),
+    checks: checks.flat(),
+    ...normalExclusions(options),
+    warnings,
+  };
+}

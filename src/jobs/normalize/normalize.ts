@@ -1,0 +1,180 @@
+import { createHash } from 'node:crypto';
+import { open } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { replaceFile } from '../../base/atomic-file.js';
+import { DscError, throwIfInterrupted } from '../../base/errors.js';
+import { resolveLimits } from '../../base/limits.js';
+import { count } from '../../base/words.js';
+import { readSoundImages, readSoundLayers } from '../../image/read.js';
+import type { ImageContent, Reading } from '../../image/result.js';
+import type { Image } from '../../image/manifest/image.js';
+import { rangeChunks } from '../../image/layer/file-range.js';
+import type { RemoteOptions } from '../../image/store/registry/options.js';
+import { defaultJobs } from '../../base/workers/cpus.js';
+import { Archive } from './archive.js';
+import { checkContent } from './check.js';
+import { checkOutput, readTwice } from './input-output.js';
+import { Gzip } from './gzip.js';
+import { writeImage, type NewImage, type Rewrite } from './image.js';
+import { groupImages, parseTag, writeLayout, type Group } from './layout.js';
+
+export interface NormalizeOptions extends RemoteOptions {
+  /** The file to write. */
+  output: string;
+  /** Every time in the image, in seconds since 1970. Default: 0. */
+  epoch?: number;
+  /** Of the layers. Default: gzip. */
+  compression?: 'gzip' | 'none';
+  /** The image's name. Default: the names that it has. */
+  tag?: string;
+  /** The base image, whose layers stay as they are. */
+  keepBase?: string;
+  /** Only this platform. Default: all. */
+  platform?: string;
+}
+
+export interface NormalizedImage {
+  names: string[];
+  platform: string;
+  /** The new image ID. */
+  id: string;
+  manifestDigest: string;
+  /** The `content` digest, which is that of the input. */
+  content: string;
+  layers: number;
+  /** How many of them are the base's. */
+  baseLayers: number;
+}
+
+export interface NormalizeResult {
+  output: string;
+  /** `sha256:<hex>` of the file. */
+  digest: string;
+  size: number;
+  epoch: number;
+  images: NormalizedImage[];
+  /** Attestations and other artifacts of the input. They are about its digests, which the output no longer has. */
+  dropped: { kind: 'attestation' | 'artifact'; digest: string }[];
+  warnings: string[];
+}
+
+/** The last second that a ustar header holds, in the year 2242. */
+const LATEST_EPOCH = 8 ** 11 - 1;
+
+function checkSettings({ epoch = 0, compression = 'gzip' }: NormalizeOptions): void {
+  if (!Number.isInteger(epoch) || epoch < 0 || epoch > LATEST_EPOCH) {
+    const hint = `Give whole seconds since 1970, up to ${LATEST_EPOCH}, and not milliseconds.`;
+    throw new DscError('usage', `the epoch ${epoch} is out of range`, hint);
+  }
+  if (!['gzip', 'none'].includes(compression))
+    throw new DscError(
+      'usage',
+      `${compression} is not a compression that dsc writes`,
+      'Choose gzip or none.',
+    );
+}
+
+async function writeArchive(
+  path: string,
+  groups: Group[],
+  [reading, base]: [Reading, Reading<Image> | undefined],
+  options: NormalizeOptions,
+): Promise<{ written: Map<ImageContent, NewImage>; size: number }> {
+  const { epoch = 0, signal, onProgress } = options;
+  const file = await open(path, 'r+');
+  const gzip = options.compression === 'none' ? undefined : new Gzip(options.jobs ?? defaultJobs());
+  try {
+    const archive = new Archive(file.fd, epoch, signal);
+    const source = { reading, limits: resolveLimits(options.limits), spoolPath: `${path}.spool` };
+    const rewrite: Rewrite = { archive, source, epoch, gzip, base, onProgress, written: new Map() };
+    const written = new Map<ImageContent, NewImage>();
+    for (const folder of ['blobs/', 'blobs/sha256/']) await archive.directory(folder);
+    for (const image of new Set(groups.flatMap(({ images }) => images)))
+      written.set(image, await writeImage(image, rewrite));
+    await writeLayout(archive, groups, written);
+    return { written, size: archive.finish() };
+  } finally {
+    await gzip?.close();
+    await file.close();
+  }
+}
+
+async function fileDigest(path: string, size: number, signal?: AbortSignal): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of rangeChunks({ path, start: 0, size })) {
+    throwIfInterrupted(signal);
+    hash.update(chunk);
+  }
+  return `sha256:${hash.digest('hex')}`;
+}
+
+function warningsOf({ images, notes }: Reading): string[] {
+  const annotations = new Set(
+    images.flatMap(({ manifest }) =>
+      Object.entries(manifest?.annotations ?? {}).flatMap(([key, value]) => (value ? key : [])),
+    ),
+  );
+  return [
+    ...new Set([
+      ...notes,
+      ...images.flatMap(({ warnings }) =>
+        warnings.map((warning) => `${warning}; a rewritten layer states dsc's reading`),
+      ),
+      ...(annotations.size > 0
+        ? [`dropped ${count(annotations.size, 'annotation')}: ${[...annotations].sort().join(', ')}`]
+        : []),
+      ...(images.some(({ platform }) => platform.startsWith('windows/'))
+        ? ['dsc rewrites layers by the rules of Linux: try the Windows image before you ship it']
+        : []),
+    ]),
+  ];
+}
+
+/** Of a base in a registry, only the platform that is needed is fetched. */
+function onlyPlatform({ images }: Reading): string | undefined {
+  const platforms = new Set(images.map(({ platform }) => platform.split('/', 2).join('/')));
+  return platforms.size === 1 ? [...platforms][0] : undefined;
+}
+
+/** Rewrites an image without its noise (docs/normalize.md). The output appears whole and checked, or not at all. */
+export async function normalize(input: string, options: NormalizeOptions): Promise<NormalizeResult> {
+  const { output, keepBase, platform, epoch = 0, jobs, limits, signal, onProgress, registry } = options;
+  const work = { jobs, limits, signal, onProgress, registry };
+  checkSettings(options);
+  const tag = options.tag === undefined ? undefined : parseTag(options.tag);
+  await checkOutput(output, keepBase === undefined ? [input] : [input, keepBase]);
+
+  return replaceFile(output, async (temporary) => {
+    // Absolute, so that no folder's name passes for a transport.
+    const path = resolve(temporary);
+    const reading = await readTwice(input, `${path}.input`, work, (name) =>
+      readSoundImages(name, { ...work, platform }),
+    );
+    let base: Reading<Image> | undefined;
+    try {
+      const groups = groupImages(reading.images, tag, reading.label);
+      const readBase = (name: string): Promise<Reading<Image>> =>
+        readSoundLayers(name, { ...work, platform: onlyPlatform(reading) });
+      if (keepBase !== undefined) base = await readTwice(keepBase, `${path}.base`, work, readBase);
+      const { written, size } = await writeArchive(path, groups, [reading, base], options);
+      await checkContent(path, written, {
+        ...work,
+        onProgress: onProgress && ((progress) => onProgress({ ...progress, label: `checking ${output}` })),
+      });
+      const images = [...written].map(([image, { config, manifest, layers, baseLayers }]) => ({
+        names: groups.flatMap(({ name, images }) => (name && images.includes(image) ? name : [])),
+        platform: image.platform,
+        id: config.digest,
+        manifestDigest: manifest.digest,
+        content: image.digests.content,
+        layers: layers.length,
+        baseLayers,
+      }));
+      const dropped = reading.artifacts.map(({ kind, digest }) => ({ kind, digest }));
+      const digest = await fileDigest(path, size, signal);
+      return { output, digest, size, epoch, images, dropped, warnings: warningsOf(reading) };
+    } finally {
+      await Promise.all([reading.close(), base?.close()]);
+    }
+  });
+}

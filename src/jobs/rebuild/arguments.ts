@@ -1,0 +1,48 @@
+// The command line of one build.
+import { resolve } from 'node:path';
+import { DscError } from '../../base/errors.js';
+import type { SourceRecipe } from '../../source/recipe.js';
+
+/** Whether `words` give one of these flags, in any spelling. */
+export function givesFlag(words: readonly string[], ...flags: string[]): string | undefined {
+  const spells = (word: string, flag: string): boolean =>
+    flag.startsWith('--') ? word === flag || word.startsWith(`${flag}=`) : word.startsWith(flag);
+  return flags.find((flag) => words.some((word) => spells(word, flag)));
+}
+
+/** The lock's recipe has to say all that chooses the source. */
+const RECIPE_FLAGS = ['--target', '--build-arg', '--build-context', '--platform', '--ignorefile'];
+const UNRECORDABLE_FLAGS = ['--build-arg-file', '--from'];
+
+export function checkBuilderArguments(words: readonly string[], recording: boolean): void {
+  const misplaced = givesFlag(words, '-f', '--file', ...(recording ? RECIPE_FLAGS : []));
+  if (misplaced) {
+    throw new DscError(
+      'usage',
+      `dsc has to know of ${misplaced}, so it cannot follow --`,
+      'Give it before the --.',
+    );
+  }
+  const refused = givesFlag(words, '--iidfile', ...(recording ? UNRECORDABLE_FLAGS : []));
+  if (refused) {
+    const why = refused === '--iidfile' ? 'dsc uses it to find the image' : 'the lock cannot hold it';
+    throw new DscError('usage', `${refused} cannot be passed to the builder: ${why}`, 'Leave it out.');
+  }
+}
+
+/** Each value shares a word with its flag, so that none can be taken for a flag. */
+export function recipeArguments(recipe: SourceRecipe): string[] {
+  const { dockerfile, target, platform, ignoreFile, buildArgs = {}, buildContexts = {} } = recipe;
+  const flag = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
+  return [
+    ...flag('file', dockerfile && resolve(dockerfile)),
+    ...flag('target', target),
+    ...flag('platform', platform),
+    ...flag('ignorefile', ignoreFile && resolve(ignoreFile)),
+    // Without a value the builder reads its environment, which keeps the value out of the list of processes.
+    ...Object.entries(buildArgs).flatMap(([name, value]) =>
+      flag('build-arg', value === null ? name : `${name}=${value}`),
+    ),
+    ...Object.entries(buildContexts).flatMap(([name, value]) => flag('build-context', `${name}=${value}`)),
+  ];
+}

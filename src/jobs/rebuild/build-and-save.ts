@@ -1,0 +1,91 @@
+// One build without cache, saved to a file, and gone from the builder's store afterwards.
+import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { DscError, throwIfInterrupted } from '../../base/errors.js';
+import type { SourceRecipe } from '../../source/recipe.js';
+import { givesFlag, recipeArguments } from './arguments.js';
+import { ask, COMMANDS, flagsOf, type Builder } from './builders.js';
+import { Leftovers } from './leftovers.js';
+import { runProgram, type Outcome } from './program.js';
+import { stopByFailing, stopProgram } from './stop.js';
+
+export interface Build {
+  /** As messages name it: `the first build`. */
+  label: string;
+  recipe: SourceRecipe;
+  builderArgs: readonly string[];
+  /** Where the image is saved. */
+  file: string;
+  umask?: number;
+  signal?: AbortSignal;
+  onOutput?: (line: string) => void;
+  /** Told of what could not be removed, also when the build fails. */
+  onWarning: (message: string) => void;
+}
+
+const DEBUG_LINE = /^time="[^"]*" level=(?:debug|info) /;
+
+async function ownFlags(builder: Builder, tag: string | undefined, build: Build): Promise<string[]> {
+  // Only their debug log tells which containers and images are this build's.
+  if (!tag) return ['--log-level=debug', 'build', '--no-cache', '--force-rm'];
+  const known = await flagsOf(builder, 'build', build.signal);
+  const loads = known.has('--load') && !givesFlag(build.builderArgs, '--output', '-o');
+  const extra = [...(known.has('--force-rm') ? ['--force-rm'] : []), ...(loads ? ['--load'] : [])];
+  return ['build', '--no-cache', ...extra, '--tag', tag];
+}
+
+function failure(what: string, { ending, tail }: Outcome, hint: string): DscError {
+  return new DscError('build-failed', `${what} (${ending})${tail && `:\n${tail}`}`, hint);
+}
+
+/** Returns the time at which the builder ended. */
+export async function buildAndSave(builder: Builder, build: Build): Promise<number> {
+  const { label, recipe, builderArgs, file, umask, signal } = build;
+  // With buildx and the containerd store, only a name surely finds the image again.
+  const tag = builder.name === 'docker' ? `dsc-rebuild-${randomBytes(8).toString('hex')}` : undefined;
+  const idFile = `${file}.id`;
+  const args = [
+    ...(await ownFlags(builder, tag, build)),
+    ...['--iidfile', idFile, ...recipeArguments(recipe), ...builderArgs],
+    // The log names the intermediate images.
+    ...(givesFlag(builderArgs, '--quiet', '-q') ? ['--quiet=false'] : []),
+    resolve(recipe.context),
+  ];
+  const leftovers = await Leftovers.watch(builder, tag, signal);
+  const onLine = (line: string): boolean => {
+    leftovers.read(line);
+    if (DEBUG_LINE.test(line)) return false;
+    build.onOutput?.(line);
+    return true;
+  };
+  try {
+    const stop = builder.name === 'docker' ? stopProgram : stopByFailing;
+    const built = await runProgram(builder.program, args, { signal, stop, onLine, umask });
+    const ended = Date.now();
+    const id = (await readFile(idFile, 'utf8').catch(() => '')).trim();
+    if (id) leftovers.addImage(id);
+    throwIfInterrupted(signal);
+    if (!built.ok || !(tag ?? id)) {
+      const hint = "That is the end of the builder's own output. --verbose shows all of it.";
+      throw failure(`${label} failed in ${builder.name}`, built, hint);
+    }
+    // By its ID, so that the passing name gets into no report or lock.
+    const image = tag
+      ? (
+          (await ask(builder, ['image', 'inspect', '--format', '{{.Id}}', tag], signal)).lines[0] ?? ''
+        ).trim() || tag
+      : id;
+    const saved = await runProgram(builder.program, COMMANDS[builder.name].save(image, file), {
+      signal,
+      stop,
+    });
+    throwIfInterrupted(signal);
+    if (saved.ok) return ended;
+    const hint =
+      "Check the space in TMPDIR, and that no flag after -- sends the image elsewhere than the builder's store.";
+    throw failure(`${builder.name} could not save ${label}`, saved, hint);
+  } finally {
+    (await leftovers.remove()).forEach((message) => build.onWarning(message));
+  }
+}

@@ -1,0 +1,84 @@
+// Everything that can be settled before the first build, so that a slip does not cost the wait for two.
+import { DscError } from '../../base/errors.js';
+import { resolveLimits } from '../../base/limits.js';
+import { assertEmpty } from '../compare/extract.js';
+import { normalExclusions } from '../../image/tree/exclusions.js';
+import { LEVELS } from '../../image/tree/levels.js';
+import { readLock } from '../verify/lock/file.js';
+import { LOCK_NAME } from '../verify/lock/lock.js';
+import { checkDirectory, locateDockerfile, type Located } from '../../source/locate.js';
+import { platformList } from '../../source/plan/platform.js';
+import { checkRecipe, type SourceRecipe } from '../../source/recipe.js';
+import { parseReference } from '../../image/store/reference.js';
+import { checkBuilderArguments } from './arguments.js';
+import { findBuilder, type Builder } from './builders.js';
+import { localContexts } from './second-checkout.js';
+import { BUILDER_NAMES, VARIATIONS, type BuilderName, type RebuildOptions } from './types.js';
+
+export interface Request {
+  builder: Builder;
+  /** Names its builder where that is not the one whose rules would be assumed. */
+  recipe: SourceRecipe;
+  dockerfile: Located;
+  warnings: string[];
+}
+
+function checkChoice(what: string, given: string | undefined, known: readonly string[]): void {
+  if (given === undefined || known.includes(given)) return;
+  throw new DscError('usage', `${given} is no ${what}`, `Give one of ${known.join(', ')}.`);
+}
+
+async function checkOptions(recipe: SourceRecipe, options: RebuildOptions): Promise<void> {
+  const { against, record, extract, builderArgs = [], vary = [] } = options;
+  const refuse = (cause: string, hint: string): never => {
+    throw new DscError('usage', cause, hint);
+  };
+  checkChoice('builder', options.builder, BUILDER_NAMES);
+  checkChoice('level', options.level, LEVELS);
+  for (const variation of vary) checkChoice('variation', variation, VARIATIONS);
+  if (recipe.noDockerfile)
+    refuse('rebuild needs a Dockerfile', 'Build twice with your builder, and run `dsc compare A B`.');
+  checkRecipe(recipe);
+  for (const path of [recipe.context, ...localContexts(recipe).map(([, path]) => path)]) checkDirectory(path);
+  if (recipe.platform && platformList(recipe.platform).length > 1) {
+    refuse('rebuild takes one platform at a time', 'Run it once for each.');
+  }
+  if (recipe.ignoreFile !== undefined && options.builder === 'docker') {
+    refuse('docker has no --ignorefile', 'Name the file DOCKERFILE.dockerignore, beside the Dockerfile.');
+  }
+  if (recipe.dockerfile === '-' && (record || against === '-')) {
+    refuse(
+      `a Dockerfile from standard input cannot go with ${record ? '--record' : '--against -'}`,
+      'Put it in a file.',
+    );
+  }
+  checkBuilderArguments(builderArgs, record !== undefined);
+  normalExclusions(options);
+  if (against !== undefined) parseReference(against);
+  if (extract !== undefined) await assertEmpty(extract);
+  if (record) readLock(record.lock ?? LOCK_NAME, resolveLimits(options.limits));
+}
+
+function candidates(recipe: SourceRecipe, { builder: rules }: Located): readonly BuilderName[] {
+  if (recipe.builder === 'buildah' || recipe.ignoreFile !== undefined) return ['podman', 'buildah'];
+  if (recipe.builder === 'docker') return ['docker'];
+  return rules === 'buildah' ? ['podman', 'buildah', 'docker'] : BUILDER_NAMES;
+}
+
+export async function settle(given: SourceRecipe, options: RebuildOptions): Promise<Request> {
+  await checkOptions(given, options);
+  const limits = resolveLimits(options.limits);
+  const assumed = await locateDockerfile(given, limits);
+  const { passedOver, ...builder } = await findBuilder(
+    options.builder ? [options.builder] : candidates(given, assumed),
+    options.signal,
+  );
+  const warnings = passedOver.map(
+    (name) => `${name} is installed but does not answer, so ${builder.name} is used`,
+  );
+  const rules = builder.name === 'docker' ? 'docker' : 'buildah';
+  if (rules === assumed.builder) return { builder, recipe: given, dockerfile: assumed, warnings };
+  const recipe: SourceRecipe = { ...given, builder: rules };
+  const dockerfile = given.dockerfile === undefined ? await locateDockerfile(recipe, limits) : assumed;
+  return { builder, recipe, dockerfile: { ...dockerfile, builder: rules }, warnings };
+}

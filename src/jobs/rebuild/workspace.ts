@@ -1,0 +1,62 @@
+// The private folder that holds the saved images and the copy of the context.
+import { realpathSync } from 'node:fs';
+import { chmod, mkdtemp, readdir, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { DscError, writeError } from '../../base/errors.js';
+
+/** With its links followed, as far as it exists. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return resolve(path);
+  }
+}
+
+/** The way from `folder` to `path`, if that lies in it. */
+export function pathWithin(folder: string, path: string): string | undefined {
+  const way = relative(folder, path);
+  return way === '..' || way.startsWith(`..${sep}`) || isAbsolute(way) ? undefined : way;
+}
+
+/** Lets the owner empty directories that were copied without write permission. */
+async function unlock(folder: Buffer): Promise<void> {
+  await chmod(folder, 0o700);
+  for (const entry of await readdir(folder, { withFileTypes: true, encoding: 'latin1' })) {
+    if (entry.isDirectory()) await unlock(Buffer.concat([folder, Buffer.from(sep + entry.name, 'latin1')]));
+  }
+}
+
+async function removeFolder(folder: string): Promise<void> {
+  const remove = (): Promise<void> => rm(folder, { recursive: true, force: true, maxRetries: 2 });
+  await remove().catch(() => unlock(Buffer.from(folder)).then(remove));
+}
+
+/** Runs `work` with a new folder, which lies in none of `contexts`: a build would copy it. */
+export async function inWorkspace<T>(
+  contexts: string[],
+  onWarning: (message: string) => void,
+  work: (folder: string) => Promise<T>,
+): Promise<T> {
+  // buildah would take a colon in the archive's path for the start of an image's name.
+  const suits = (parent: string): boolean =>
+    !parent.includes(':', 2) &&
+    contexts.every((context) => pathWithin(realPath(context), parent) === undefined);
+  const parent = [tmpdir(), '/var/tmp', '/tmp'].map(realPath).find(suits);
+  if (!parent) {
+    throw new DscError(
+      'usage',
+      'the temporary folder lies in the build context',
+      'Set TMPDIR to a folder outside it.',
+    );
+  }
+  const folder = await mkdtemp(join(parent, 'dsc-rebuild-')).catch((error: unknown) => {
+    throw writeError(`a folder in ${parent}`, error);
+  });
+  try {
+    return await work(folder);
+  } finally {
+    await removeFolder(folder).catch(() => onWarning(`${folder} could not be removed`));
+  }
+}

@@ -1,0 +1,82 @@
+import type { Digests, Exclusions, Level } from '../../image/tree/levels.js';
+import type { Evidence } from './evidence/index.js';
+import type { Artifact, Fault, Layer } from '../../image/manifest/image.js';
+
+/** Worst first. An input's verdict is the worst of its images'. */
+export const VERDICTS = ['damaged', 'stale', 'not-reproduced', 'unrecorded', 'reproduced', 'intact'] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+/** Where an image first departs from its record. */
+export interface Departure {
+  /** The strictest level at which the two still agree. */
+  match: Level | 'none';
+  /** The fields of the normal config that differ, such as `config.Env`. */
+  configFields: string[];
+  layer?: {
+    /** Counted from 1. For `missing`, the number in the recorded image. */
+    number: number;
+    how: 'differs' | 'added' | 'missing';
+    step?: string;
+    /** Whether it belongs to the base image. Absent where that cannot be told. */
+    base?: boolean;
+  };
+}
+
+/** One part of the source that is not as recorded. */
+export interface MovedInstruction {
+  /** `inputs`: its text is the same, but a file or argument that it takes in is not. */
+  change: 'inputs' | 'added' | 'removed';
+  text: string;
+  line?: number;
+}
+
+/** An image held against a lock. */
+export interface LockCheck {
+  /** Absent if the lock holds no build. */
+  build?: string;
+  level: Level;
+  /** What the lock holds for this platform. */
+  recorded?: { source: string; digest: string };
+  departure?: Departure;
+  moved?: MovedInstruction[];
+}
+
+export interface VerifiedImage extends Required<Exclusions> {
+  verdict: Verdict;
+  names: string[];
+  platform: string;
+  /** Absent where the input has no manifest of it. */
+  manifestDigest?: string;
+  digests: Digests;
+  layers: Layer[];
+  /** The source as it is now. */
+  source?: { context: string; dockerfile?: string; checksum: string };
+  evidence?: Evidence;
+  lock?: LockCheck;
+  expected?: Expectation[];
+}
+
+/** An image held against one digest of `--expect`. */
+export interface Expectation {
+  digest: string;
+  /** `manifest` if it proved to be the digest of a manifest or index. */
+  level: Level | 'manifest';
+  matches: boolean;
+}
+
+export interface Verification {
+  verdict: Verdict;
+  input: string;
+  format: string;
+  /** The images in which no fault was found. */
+  images: VerifiedImage[];
+  artifacts: Artifact[];
+  faults: Fault[];
+  /** The blobs whose size and digest were recomputed. */
+  checked: { blobs: number; bytes: number };
+  /** The lock that was consulted. */
+  lock?: string;
+  /** Oddities that are no damage, and what was not checked. */
+  notes: string[];
+  warnings: string[];
+}

@@ -1,0 +1,65 @@
+// The source's side of verify and record.
+import { existsSync } from 'node:fs';
+import type { ImageContent, Reading } from '../../image/result.js';
+import type { Evidence } from './evidence/index.js';
+import { readerOf } from '../../source/context-reader.js';
+import type { SourceRecipe } from '../../source/recipe.js';
+import type { SourceChecksum } from '../../source/result.js';
+import { Source, type Evaluation, type SourceOptions } from '../../source/source.js';
+import { summarize } from '../../source/summary.js';
+import type { VerifiedImage } from './result.js';
+
+export interface CheckedSource {
+  evaluation: Evaluation;
+  summary: SourceChecksum;
+  evidence?: Evidence;
+  warnings: string[];
+}
+
+/** Reads each source once, however many images and platforms come from it. */
+export class Sources {
+  readonly #open = new Map<string, Promise<Source>>();
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly options: SourceOptions,
+  ) {}
+
+  async check(recipe: SourceRecipe, image: ImageContent, withEvidence: boolean): Promise<CheckedSource> {
+    const key = JSON.stringify(recipe);
+    if (!this.#open.has(key))
+      this.#open.set(key, Source.open({ ...recipe, platform: undefined }, this.options));
+    const evaluation = await (await this.#open.get(key)!).evaluate(image.platform);
+    const evidence = withEvidence
+      ? await (await import('./evidence/index.js')).checkEvidence(evaluation, image, this.reading)
+      : undefined;
+    const warnings = [...evaluation.warnings.map(({ message }) => message), ...(evidence?.warnings ?? [])];
+    return { evaluation, summary: summarize(evaluation), evidence, warnings };
+  }
+}
+
+export function sourceSummary({ evaluation, summary }: CheckedSource): NonNullable<VerifiedImage['source']> {
+  return { context: evaluation.recipe.context, dockerfile: summary.dockerfile, checksum: summary.checksum };
+}
+
+/** If the build takes in the lock or the saved image, then saving either changes the source that it stands for. */
+export function sourceLoop(
+  { evaluation }: CheckedSource,
+  path: string,
+): { cause: string; cure: string } | undefined {
+  const reader = readerOf(evaluation, path);
+  if (!reader) return undefined;
+  const { line, text, ignoreFile, pattern } = reader;
+  return {
+    cause: `the build would copy ${path} itself (${line ? `line ${line}: ` : ''}${text}), so writing it changes the source`,
+    cure: ignoreFile
+      ? `Add this line to ${ignoreFile}, then build again: ${pattern}`
+      : `Leave it out: --ignore-path ${pattern}`,
+  };
+}
+
+/** Warns of each of these files that the build would copy. An IMAGE argument that is no file gives nothing. */
+export function loopWarnings(source: CheckedSource, paths: string[]): string[] {
+  const loops = paths.filter((path) => existsSync(path)).flatMap((path) => sourceLoop(source, path) ?? []);
+  return loops.map(({ cause, cure }) => `${cause}. ${cure}`);
+}

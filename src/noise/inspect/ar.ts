@@ -1,0 +1,93 @@
+// Static libraries and .deb files, in the GNU and BSD dialects.
+import type { ByteString } from '../../base/bytes.js';
+import { enforceLimit, type Limits } from '../../base/limits.js';
+import { EPOCH_FIX } from '../path-rules.js';
+import { bothStartWith, type Prover } from './finding.js';
+import { compareMembers, type Member } from './members.js';
+
+const MAGIC = '!<arch>\n';
+const HEADER = 60;
+const [SYMBOLS, LONG_NAMES] = ['/', '//'];
+
+const sortedLines = (lines: string[]): Buffer => Buffer.from(lines.sort().join('\n'), 'latin1');
+
+/** GNU's index gives each symbol's member by offset, which follows the order. This gives it by number in name order. */
+function symbolsByMember(index: Buffer, members: Map<number, Member>): Buffer {
+  const total = index.length >= 4 ? index.readUInt32BE(0) : Infinity;
+  if (4 + 4 * total > index.length) return index;
+  const numbers = new Map(
+    [...new Set([...members.values()].map(({ name }) => name))].sort().map((name, at) => [name, at]),
+  );
+  const lines = index
+    .toString('latin1', 4 + 4 * total)
+    .split('\0')
+    .map((symbol, at) => {
+      if (at >= total) return JSON.stringify([symbol]);
+      const offset = index.readUInt32BE(4 + 4 * at);
+      const member = members.get(offset);
+      return JSON.stringify([symbol, member ? numbers.get(member.name) : `at ${offset}`]);
+    });
+  return lines.length < total ? index : sortedLines(lines);
+}
+
+function parse(bytes: Buffer, limits: Limits): Member[] | undefined {
+  const members = new Map<number, Member>();
+  let longNames: ByteString = '';
+  let named = 0;
+  for (let at = MAGIC.length; at < bytes.length;) {
+    const header = bytes.toString('latin1', at, at + HEADER);
+    if (
+      !/^\d+ *`\n$/.test(header.slice(48)) ||
+      header.length < HEADER ||
+      !/^\d* *$/.test(header.slice(16, 28))
+    )
+      return undefined;
+    const size = parseInt(header.slice(48), 10);
+    const end = at + HEADER + size;
+    if (end > bytes.length) return undefined;
+    let stored = bytes.subarray(at + HEADER, end);
+    let name = header.slice(0, 16).replace(/ +$/, '');
+    if (name === LONG_NAMES) {
+      longNames = stored.toString('latin1');
+      stored = sortedLines(longNames.split('\n'));
+    } else if (/^\/\d+$/.test(name)) {
+      const start = Number(name.slice(1));
+      const stop = longNames.indexOf('\n', start);
+      if (stop < 0) return undefined;
+      name = longNames.slice(start, stop);
+    } else if (/^#1\/\d+$/.test(name)) {
+      name = stored.toString('latin1', 0, Number(name.slice(3)));
+      stored = stored.subarray(name.length);
+    }
+    enforceLimit(limits, 'nested-size', (named += name.length));
+    members.set(at, {
+      name: name === SYMBOLS || name === LONG_NAMES ? name : name.replace(/\/$/, ''),
+      times: header.slice(16, 28),
+      fields: {
+        owner: header.slice(28, 40),
+        mode: header.slice(40, 48),
+        'name field': String(name.endsWith('/')),
+        padding: size % 2 && bytes[end] !== 0x0a ? String(bytes[end]) : '',
+      },
+      stored,
+    });
+    at = end + (size % 2);
+  }
+  const index = members.get(MAGIC.length);
+  if (index?.name === SYMBOLS) index.stored = symbolsByMember(index.stored, members);
+  return [...members.values()];
+}
+
+export const proveAr: Prover = (versions, probe) => {
+  if (!bothStartWith(versions, MAGIC)) return undefined;
+  const [a, b] = [parse(versions.a, probe.limits), parse(versions.b, probe.limits)];
+  if (!a || !b) return undefined;
+  const finding = compareMembers('ar', { a, b }, probe);
+  if (a[0]?.name !== 'debian-binary' || 'unexplained' in finding) return finding;
+  // dpkg-deb writes the archives inside too, and heeds the epoch alone.
+  return {
+    reasons: finding.reasons.map((one) =>
+      /^(ar|tar|gzip)-/.test(one.cause) ? { ...one, fix: EPOCH_FIX } : one,
+    ),
+  };
+};

@@ -1,0 +1,62 @@
+// What a look inside two versions of a file finds. A proof accounts for every byte that differs.
+import type { Limits } from '../../base/limits.js';
+import { CAUSES, type CauseId } from '../causes.js';
+import type { Both } from '../../base/sides.js';
+
+/** One harmless respect in which the versions differ. */
+export interface Reason {
+  cause: CauseId;
+  /** As in "only ... differ": `the times of 3 members`. */
+  what: string;
+  fix: string;
+}
+
+/** All the reasons why they differ, or else a description of something that none covers. */
+export type Finding = { reasons: Reason[] } | { unexplained: string };
+
+export interface Versions extends Both<Buffer> {
+  /** The path in the image, or the name in the archive that holds it. */
+  name: string;
+}
+
+/** What a prover may ask of the one that runs it. */
+export interface Probe {
+  limits: Limits;
+  /** When each side was written, in seconds since 1970. */
+  times: Both<number[]>;
+  /** Looks into what an archive holds. */
+  inside(versions: Versions): Finding;
+  /** How many more bytes may be unpacked. */
+  room(): number;
+  /** Counts unpacked bytes, and throws `limit` when there are too many. */
+  spend(bytes: number): void;
+}
+
+/** Is given versions that differ. Returns undefined if they are not both of its format. */
+export type Prover = (versions: Versions, probe: Probe) => Finding | undefined;
+
+export function reason(cause: CauseId, what: string, fix = CAUSES[cause].fix): Reason {
+  return { cause, what, fix };
+}
+
+export const proved = (...args: Parameters<typeof reason>): Finding => ({ reasons: [reason(...args)] });
+
+export function bothStartWith({ a, b }: Both<Buffer>, magic: string): boolean {
+  return [a, b].every((bytes) => bytes.toString('latin1', 0, magic.length) === magic);
+}
+
+/** A copy with zeros in some ranges. */
+export function masked(bytes: Buffer, ranges: readonly (readonly [start: number, end: number])[]): Buffer {
+  const copy = Buffer.from(bytes);
+  for (const [start, end] of ranges) copy.subarray(start, end).fill(0);
+  return copy;
+}
+
+export function firstDifference(a: Buffer, b: Buffer): number {
+  const length = Math.min(a.length, b.length);
+  const stride = 4096;
+  let at = 0;
+  while (at + stride <= length && a.compare(b, at, at + stride, at, at + stride) === 0) at += stride;
+  while (at < length && a[at] === b[at]) at++;
+  return at;
+}

@@ -1,0 +1,91 @@
+// What the reports of an audit say, before any of them gives it a form. Nothing here is escaped.
+import { SEVERITIES, type Audit, type AuditedImage, type Finding } from '../../jobs/audit/types.js';
+import { count } from '../../base/words.js';
+
+/** The findings that one fix in one place mends. */
+export type Group = [Finding, ...Finding[]];
+
+export function groupsOf(findings: Finding[]): Group[] {
+  const groups = new Map<string, Group>();
+  for (const finding of findings) {
+    const { rule, severity, image, layer, line, fix } = finding;
+    // A builder's flag mends the times of every layer at once.
+    const place = rule === 'file-times' ? [] : [layer, line];
+    const key = JSON.stringify([rule, severity, image, place, fix]);
+    if (!groups.get(key)?.push(finding)) groups.set(key, [finding]);
+  }
+  return [...groups.values()];
+}
+
+export function fails({ failOn }: Audit, { severity }: Finding): boolean {
+  return failOn !== 'never' && SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(failOn);
+}
+
+/** A path with its leading slash, a field, or nothing for a finding in the Dockerfile. */
+export function subjectOf({ path, field = '' }: Finding): string {
+  return path === undefined ? field : `/${path === '.' ? '' : path}`;
+}
+
+export const sentenceOf = (finding: Finding): string =>
+  [subjectOf(finding), finding.message].filter(Boolean).join(': ');
+
+/** `Dockerfile:3, layer 2: RUN make`. */
+export function whereOf({ dockerfile, images }: Audit, [first, ...others]: Group): string {
+  const spread = others.some(({ layer }) => layer !== first.layer);
+  const { line, layer, step, field } = spread ? ({} as Finding) : first;
+  const place = [
+    line && `${dockerfile}:${line}`,
+    images.length > 1 && first.image !== undefined && imageName(images[first.image]!, images),
+    spread
+      ? count(new Set([first, ...others].map((one) => one.layer)).size, 'layer')
+      : layer
+        ? `layer ${layer}`
+        : field && 'config',
+  ];
+  const showsStep = step && (layer !== undefined || first.rule === 'config-date');
+  return place.filter(Boolean).join(', ') + (showsStep ? `: ${step.replace(/\s+/g, ' ')}` : '');
+}
+
+/** What tells an image from the others of its input. */
+function imageName(image: AuditedImage, all: AuditedImage[]): string {
+  const alone = all.every((other) => other === image || other.platform !== image.platform);
+  return alone ? image.platform : (image.names[0] ?? image.id.slice(0, 19));
+}
+
+/** `2 errors, 1 warning`. */
+export function tally({ findings }: Audit): string {
+  const amounts = SEVERITIES.flatMap((severity) => {
+    const amount = findings.filter((finding) => finding.severity === severity).length;
+    return amount > 0 ? count(amount, severity === 'info' ? 'note' : severity) : [];
+  });
+  return amounts.join(', ') || 'no findings';
+}
+
+export function verdict(result: Audit): [word: string, rest: string] {
+  const { holds, dockerfile, input, ignored, level } = result;
+  const off = ignored > 0 ? ` (${ignored} turned off)` : '';
+  const audited = [dockerfile, input].filter(Boolean).join(' and ');
+  return [
+    holds ? 'Passed' : 'Failed',
+    `${tally(result)}${off} in ${audited}${input ? `, for level ${level}` : ''}.`,
+  ];
+}
+
+export function epochLines({ images }: Audit): string[] {
+  return images.flatMap((image) => {
+    const { value, used } = image.sourceDateEpoch ?? {};
+    if (value === undefined) return [];
+    const which = images.length > 1 ? imageName(image, images) : 'The image';
+    const date = new Date(value * 1000).toISOString().replace('.000', '');
+    return `${which} ${used ? 'was built' : 'can be rebuilt from its creation time,'} with SOURCE_DATE_EPOCH=${value} (${date}).`;
+  });
+}
+
+/** One line for all that came with the base. Undefined if nothing did. */
+export function inheritedLine({ inherited }: Audit): string | undefined {
+  if (inherited.length === 0) return undefined;
+  const amounts = new Map<string, number>();
+  for (const { rule } of inherited) amounts.set(rule, (amounts.get(rule) ?? 0) + 1);
+  const rules = [...amounts].map(([rule, amount]) => `${rule} (${amount})`).join(', ');
+  return `From the base image, and the same as long as that is pinned: ${rules}.`;
+}

@@ -1,0 +1,87 @@
+// SARIF 2.1.0, which code review tools show on the Dockerfile's lines.
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { RULE_TITLES } from '../../jobs/audit/rules.js';
+import type { Audit, Finding } from '../../jobs/audit/types.js';
+import { VERSION } from '../../base/version.js';
+import { count, shorten } from '../../base/words.js';
+import { groupsOf, sentenceOf, subjectOf, whereOf, type Group } from './outline.js';
+import { jsonText, plain } from '../escape.js';
+
+const SCHEMA = 'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
+const LEVELS = { error: 'error', warning: 'warning', info: 'note' };
+const MOST_LINES = 10;
+
+/** From the working directory, which in a pipeline is the root of the repository. */
+function uriOf(path: string): string {
+  const way = relative('.', resolve(path));
+  const outside = way.split(sep)[0] === '..' || isAbsolute(way);
+  return outside
+    ? pathToFileURL(path).href
+    : Buffer.from(way).toString().split(sep).map(encodeURIComponent).join('/');
+}
+
+/** In a message, brackets would make a link and braces a placeholder. */
+const messageText = (lines: string[]): string =>
+  lines
+    .map((line) =>
+      plain(line)
+        .replace(/[\\[\]]/g, '\\$&')
+        .replace(/[{}]/g, '$&$&'),
+    )
+    .join('\n');
+
+/** Viewers drop a result that is in no file, so one without a line goes on the first. */
+function locationOf({ dockerfile, input }: Audit, finding: Finding): object {
+  const { line = 1, endLine = line } = finding;
+  const name = subjectOf(finding);
+  return {
+    physicalLocation: {
+      artifactLocation: { uri: uriOf(dockerfile ?? input!) },
+      region: { startLine: line, endLine },
+    },
+    ...(name && { logicalLocations: [{ fullyQualifiedName: plain(name), kind: 'resource' }] }),
+  };
+}
+
+function resultOf(audit: Audit, group: Group, ruleIds: string[]): object {
+  const [first] = group;
+  const more = group.length - MOST_LINES;
+  const lines = [
+    ...group.slice(0, MOST_LINES).map(sentenceOf),
+    ...(more > 0 ? [`And ${count(more, 'more', 'more')}.`] : []),
+    ...(first.image === undefined ? [] : [`In the image: ${shorten(whereOf(audit, group), 200)}`]),
+    'Fix:',
+    ...first.fix.split('\n'),
+  ];
+  return {
+    ruleId: first.rule,
+    ruleIndex: ruleIds.indexOf(first.rule),
+    level: LEVELS[first.severity],
+    message: { text: messageText(lines) },
+    locations: [locationOf(audit, first)],
+  };
+}
+
+/** What came with the base image is left out, since no line of the repository can mend it. */
+export function auditSarif(audit: Audit): string {
+  const ruleIds = [...new Set(audit.findings.map(({ rule }) => rule))].sort();
+  const rules = ruleIds.map((id) => ({
+    id,
+    shortDescription: { text: RULE_TITLES.get(id)! },
+    help: {
+      text: `To accept it, put "# dsc ignore=${id}" above the instruction, or give --ignore-rule ${id}.`,
+    },
+    properties: { tags: ['reproducibility'] },
+  }));
+  const notifications = audit.warnings.map((warning) => ({
+    level: 'warning',
+    message: { text: messageText([warning]) },
+  }));
+  const run = {
+    tool: { driver: { name: 'dsc', version: VERSION, semanticVersion: VERSION, rules } },
+    invocations: [{ executionSuccessful: true, toolExecutionNotifications: notifications }],
+    results: groupsOf(audit.findings).map((group) => resultOf(audit, group, ruleIds)),
+  };
+  return jsonText({ $schema: SCHEMA, version: '2.1.0', runs: [run] });
+}

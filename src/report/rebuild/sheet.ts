@@ -1,0 +1,46 @@
+// What the reports of a rebuild add to those of its comparison.
+import type { Comparison } from '../../jobs/compare/types.js';
+import type { Rebuild } from '../../jobs/rebuild/types.js';
+import { compareJunit } from '../compare/junit.js';
+import { sheetMarkdown, sheetText } from '../facts.js';
+import { junitReport } from '../junit.js';
+import { recordSheet } from '../record/sheet.js';
+import { textStyle, type Style } from '../style.js';
+
+const TODAY_ONLY =
+  'Two builds in a row cannot show what drifts over days, such as tags and package versions. `dsc audit` names those.';
+
+export function wasRefused({ recording }: Rebuild): boolean {
+  return recording?.outcome === 'refused' || recording?.outcome === 'stale';
+}
+
+/** The comparison, with each build described by how it was made and not by how it was saved. */
+export function described(result: Rebuild): Comparison {
+  const { a, b, builder, builds, vary } = result;
+  const changes = [
+    ...(builds === 2 || vary.length > 0 ? ['another path and other file times'] : []),
+    ...vary.map((one) => `another ${one}`),
+  ];
+  const format = [builder, ...changes].join(', ');
+  return { ...result, a: builds === 2 ? { ...a, format: builder } : a, b: { ...b, format } };
+}
+
+export function rebuildText({ holds, builds, recording }: Rebuild, comparison: string, style: Style): string {
+  const note = holds && builds === 2 && `${style.dim(TODAY_ONLY)}\n`;
+  return [comparison, note, recording && sheetText(recordSheet(recording), style)].filter(Boolean).join('\n');
+}
+
+export function rebuildMarkdown({ holds, builds, recording }: Rebuild, comparison: string): string {
+  const note = holds && builds === 2 && `${TODAY_ONLY}\n`;
+  return [comparison, note, recording && sheetMarkdown(recordSheet(recording))].filter(Boolean).join('\n');
+}
+
+/** A refused record fails the run, so it has to fail the report too. */
+export function rebuildJunit(result: Rebuild, all?: boolean): string {
+  if (!wasRefused(result)) return compareJunit(described(result), { all }, 'dsc rebuild');
+  const detail = sheetText(recordSheet(result.recording!), textStyle(false));
+  return junitReport('dsc rebuild', [
+    { name: `same at level ${result.level}` },
+    { name: 'recorded in the lock', failure: { message: detail.split('\n', 1)[0]!, detail } },
+  ]);
+}

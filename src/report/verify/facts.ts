@@ -1,0 +1,73 @@
+// What verify and record both say of an image.
+import { count, shorten } from '../../base/words.js';
+import type { Exclusions, Level } from '../../image/tree/levels.js';
+import type { Evidence } from '../../jobs/verify/evidence/index.js';
+import type { Departure, VerifiedImage } from '../../jobs/verify/result.js';
+import { exclusionText } from '../exclusions.js';
+import { badFact, bounded, code, fact, type Fact } from '../facts.js';
+
+export const MOST_LISTED = 10;
+const LONGEST_STEP = 100;
+
+export const imageTitle = ({ names, platform }: Pick<VerifiedImage, 'names' | 'platform'>): string =>
+  `${shorten(names.join(', '), 200) || 'untagged'} (${platform})`;
+
+export const stepCode = (step: string): ReturnType<typeof code> => code(shorten(step, LONGEST_STEP));
+
+export function exclusionFacts(exclusions: Exclusions): Fact[] {
+  const text = exclusionText(exclusions);
+  return text ? [fact('left out', code(text))] : [];
+}
+
+export function sourceFact({ checksum, dockerfile, context }: NonNullable<VerifiedImage['source']>): Fact {
+  return fact('source', code(checksum), ' (', code(dockerfile ?? context), ')');
+}
+
+export function evidenceFacts({ checked, contradictions, notChecked }: Evidence): Fact[] {
+  const onLine = (line: number | undefined): string => (line === undefined ? '' : `line ${line}: `);
+  const open = notChecked.reduce((sum, item) => sum + item.count, 0);
+  return [
+    fact('evidence', `${count(checked, 'fact')} of the source checked in the image, ${open} not checked`),
+    ...bounded(
+      contradictions.map(({ message }) => badFact('stale', message)),
+      MOST_LISTED,
+    ),
+    ...bounded(
+      notChecked.map((item) => fact('not checked', onLine(item.line), `${item.reason} (${item.count})`)),
+      MOST_LISTED / 2,
+    ),
+  ];
+}
+
+function layerFacts({ number, how, step, base }: NonNullable<Departure['layer']>): Fact[] {
+  if (how === 'missing') return [badFact('departs', `the recorded image's layer ${number} is missing`)];
+  const what = `layer ${number} ${how === 'added' ? 'is not in the record' : 'is the first that differs'}`;
+  const origin =
+    base === undefined
+      ? 'the history does not tell whether it belongs to the base image'
+      : base
+        ? 'it belongs to the base image: pin FROM to a digest'
+        : 'it is a step of this build, not of the base image';
+  return [
+    step ? badFact('departs', `${what}: `, stepCode(step)) : badFact('departs', what),
+    fact('', origin),
+  ];
+}
+
+export function departureFacts({ match, configFields, layer }: Departure, level: Level): Fact[] {
+  const facts = [
+    ...(configFields.length > 0
+      ? [
+          badFact(
+            'departs',
+            'the config, in ',
+            code(shorten(configFields.map((field) => field.replace(/^config\./, '')).join(', '), 200)),
+          ),
+        ]
+      : []),
+    ...(layer ? layerFacts(layer) : []),
+  ];
+  if (facts.length === 0 && level === 'exact')
+    facts.push(badFact('departs', 'the config, in its times, history or host fields'));
+  return match === 'none' ? facts : [...facts, fact('still agrees', `at ${match}`)];
+}

@@ -1,0 +1,164 @@
+import { byteSize, count, shellWord } from '../../base/words.js';
+import type { MovedInstruction, Verification, VerifiedImage } from '../../jobs/verify/result.js';
+import { badFact, bounded, code, fact, type Fact, type FactSheet } from '../facts.js';
+import {
+  departureFacts,
+  evidenceFacts,
+  exclusionFacts,
+  imageTitle,
+  MOST_LISTED,
+  sourceFact,
+  stepCode,
+} from './facts.js';
+
+const TONES = {
+  damaged: 'bad',
+  stale: 'bad',
+  'not-reproduced': 'bad',
+  unrecorded: 'warn',
+  reproduced: 'good',
+  intact: 'good',
+} as const;
+const MOVES = { inputs: 'inputs moved', added: 'added', removed: 'removed' } as const;
+
+function headline({ verdict, input, faults, lock, images }: Verification): string {
+  const name = input === '-' ? 'standard input' : input;
+  const byLock = images.some((image) => image.lock && (verdict === 'reproduced' || image.lock.departure));
+  if (verdict === 'damaged') return `${name} has ${count(faults.length, 'fault')}`;
+  if (verdict === 'stale') return `${name} was not built from this source`;
+  if (verdict === 'unrecorded') return `${lock} has no record of this source`;
+  if (verdict === 'intact') return `every digest in ${name} is right`;
+  if (verdict === 'reproduced')
+    return `${name} is what ${byLock ? `${lock} records for this source` : 'was expected'}`;
+  return byLock
+    ? `the source is as ${lock} records it, but ${name} is not`
+    : `${name} is not what was expected`;
+}
+
+function movedFact({ change, line, text }: MovedInstruction): Fact {
+  return { ...fact(MOVES[change], line === undefined ? '' : `line ${line}: `, stepCode(text)), tone: 'warn' };
+}
+
+function lockFacts({ lock, digests }: VerifiedImage): Fact[] {
+  if (!lock?.recorded) return [];
+  const { build = '', level, recorded, departure, moved } = lock;
+  if (departure) return [fact('recorded', code(recorded.digest)), ...departureFacts(departure, level)];
+  if (!moved) return [fact('record', 'build ', code(build), ` matches at ${level}`)];
+  return [
+    fact('was', code(recorded.source)),
+    ...(moved.length > 0
+      ? bounded(moved.map(movedFact), MOST_LISTED)
+      : [fact('', 'the same instructions, in another order')]),
+    ...(recorded.digest === digests[level]
+      ? [fact('note', 'this image is the one recorded for the earlier source')]
+      : []),
+  ];
+}
+
+function expectationFacts({ expected = [], manifestDigest }: VerifiedImage): Fact[] {
+  return expected.flatMap(({ digest, level, matches }) => {
+    if (matches)
+      return [
+        fact('expected', code(digest), level === 'manifest' ? ' matches its manifest or index' : ' matches'),
+      ];
+    const manifest = manifestDigest
+      ? fact('manifest', code(manifestDigest))
+      : fact('manifest', 'none: this form of an image keeps no manifest digest');
+    return [
+      ...(digest.startsWith('sha') ? [manifest] : []),
+      badFact('expected', code(digest), ' does not match'),
+    ];
+  });
+}
+
+export function imageFacts(image: VerifiedImage): Fact[] {
+  const asked = [image.lock?.level ?? 'content', ...(image.expected ?? []).map(({ level }) => level)];
+  const levels = new Set(asked.flatMap((level) => (level === 'manifest' ? [] : level)));
+  return [
+    fact('image ID', code(image.digests.exact)),
+    ...[...levels]
+      .filter((level) => level !== 'exact')
+      .map((level) => fact(level, code(image.digests[level]))),
+    ...exclusionFacts(image),
+    ...expectationFacts(image),
+    ...(image.lock?.departure ? lockFacts(image) : []),
+    ...(image.source ? [sourceFact(image.source)] : []),
+    ...(image.lock?.departure ? [] : lockFacts(image)),
+    ...(image.evidence ? evidenceFacts(image.evidence) : []),
+  ];
+}
+
+function nextStep({ verdict, input, images }: Verification): Fact[] {
+  const image = input === '-' ? 'IMAGE' : shellWord(input);
+  const context = shellWord(images[0]?.source?.context ?? '.');
+  if (verdict === 'damaged') return [fact('next', 'save or fetch the image again')];
+  if (verdict === 'stale')
+    return [
+      fact(
+        'next',
+        'build it again; if it is fresh, give dsc the flags of the build (--build-arg, --target, -f)',
+      ),
+    ];
+  if (verdict === 'unrecorded')
+    return [
+      fact(
+        'next',
+        'if it is built from this source, record it with the flags of its build: ',
+        code(`dsc record ${image} --source ${context}`),
+      ),
+    ];
+  return verdict === 'not-reproduced'
+    ? [fact('next', 'see why, with the earlier image: ', code(`dsc compare EARLIER ${image}`))]
+    : [];
+}
+
+function inputFacts(result: Verification): Fact[] {
+  const { verdict, format, faults, checked, artifacts, notes, images } = result;
+  const withSource = images.some(({ source }) => source);
+  const scope = verdict === 'damaged' ? 'so far as they could be read' : 'every size, digest and diff ID';
+  return [
+    ...faults.map(({ message }) => badFact('fault', message)),
+    fact('checked', `${count(checked.blobs, 'blob')}, ${byteSize(checked.bytes)}, ${scope} (${format})`),
+    ...bounded(
+      artifacts.map(({ kind, digest, artifactType }) =>
+        fact(
+          kind,
+          code(digest.slice(0, 19)),
+          ` ${artifactType ?? ''}`.trimEnd(),
+          ': checked, and part of no digest',
+        ),
+      ),
+      MOST_LISTED,
+    ),
+    ...bounded(
+      notes.map((note) =>
+        note.startsWith('not checked: ')
+          ? fact('not checked', note.slice('not checked: '.length))
+          : fact('note', note),
+      ),
+      MOST_LISTED,
+    ),
+    ...(verdict === 'intact'
+      ? [
+          fact(
+            'not checked',
+            `whether a rebuild gives the same: no lock${withSource ? '' : ', --source'} or --expect was consulted`,
+          ),
+        ]
+      : []),
+    ...nextStep(result),
+  ];
+}
+
+export function verifySheet(result: Verification): FactSheet {
+  const { verdict, images } = result;
+  const title = (image: VerifiedImage): string =>
+    imageTitle(image) + (images.length > 1 && verdict !== 'intact' ? `: ${image.verdict}` : '');
+  const sections = images.map((image) => ({ title: title(image), facts: imageFacts(image) }));
+  return {
+    verdict,
+    tone: TONES[verdict],
+    headline: headline(result),
+    sections: [...sections, { facts: inputFacts(result) }],
+  };
+}

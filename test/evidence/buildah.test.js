@@ -1,8 +1,0 @@
-import t from 'tap';
-import { testShapes } from '../support/evidence-shapes.js';
-import { BUILDAH_TOOLS, buildahBuilder } from '../support/real-builds.js';
-import { needs } from '../support/tools.js';
-
-t.test('images from buildah, in one layer and the OCI format', needs(...BUILDAH_TOOLS), async (t) => {
-  await testShapes(t, 'buildah', await buildahBuilder(t));
-});

@@ -1,0 +1,47 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import t from 'tap';
+import { CAUSES } from '../../dist/lib/noise/causes.js';
+import { noiseRuleFor } from '../../dist/lib/noise/match-rule.js';
+import { NOISE_RULES } from '../../dist/lib/noise/path-rules.js';
+import { ROOT, run } from '../support/dsc.js';
+
+t.test('each rule is reached by each of its paths', async (t) => {
+  t.equal(new Set(NOISE_RULES.map(({ id }) => id)).size, NOISE_RULES.length);
+  for (const { id, paths } of NOISE_RULES)
+    for (const path of paths)
+      t.equal(noiseRuleFor(path.replace('**', 'some/where').replaceAll('*', 'x'))?.id, id, path);
+});
+
+t.test('paths that only look alike have no rule', async (t) => {
+  const paths = [
+    'app/var/log/dpkg.log',
+    'var/log/dpkgXlog',
+    'var/log/apt',
+    'etc/ssh/sshd_config',
+    'etc/passwd',
+    'app/.npmrc',
+    'app/.gitignore',
+    'etc/machine-id.txt',
+  ];
+  for (const path of paths) t.equal(noiseRuleFor(path), undefined, path);
+});
+
+t.test('every fix is Dockerfile text, and its commands are valid shell', async (t) => {
+  const lines = [...NOISE_RULES, ...Object.values(CAUSES)].flatMap(({ fix }) => fix.split('\n'));
+  t.same(
+    lines.filter((line) => !/^(#|ARG|RUN|COPY|FROM) /.test(line)),
+    [],
+  );
+  const script = lines.flatMap((line) => /^RUN (.*)/.exec(line)?.[1] ?? []).join('\n');
+  t.match(await run('sh', ['-n'], { input: script }), { code: 0 });
+});
+
+t.test('the manual lists every cause', async (t) => {
+  const manual = readFileSync(join(ROOT, 'docs/compare.md'), 'utf8');
+  const ids = [...NOISE_RULES.map(({ id }) => id), ...Object.keys(CAUSES)];
+  t.same(
+    ids.filter((id) => !manual.includes(`\`${id}\``)),
+    [],
+  );
+});
