@@ -14,7 +14,7 @@ import { outputOptions, report } from '../output.js';
 import { givenSourceFlag, recipeFrom, sourceOptions } from '../source-options.js';
 import { warn } from '../terminal.js';
 
-/** `dsc audit .` is an easy slip. */
+/** `dsc audit .` is a common mistake. */
 async function withSourceHint(error: unknown, image = ''): Promise<unknown> {
   const { existsSync } = await import('node:fs');
   const isContext = ['Dockerfile', 'Containerfile'].some((name) => existsSync(`${image}/${name}`));
@@ -28,23 +28,23 @@ async function withSourceHint(error: unknown, image = ''): Promise<unknown> {
 
 export const auditCommand = defineCommand({
   usage: 'audit [image]',
-  summary: 'Name what will keep a build from reproducing, from its Dockerfile or one image',
+  summary: 'Predict what will keep a build from reproducing, from its Dockerfile or one image',
   options(parser) {
     const own = parser
       .positional('image', { type: 'string', describe: IMAGE_HELP })
       .options({
-        source: { ...once('source'), describe: 'The build context (default: . where no image is given)' },
+        source: { ...once('source'), describe: 'The build context (default: . if no image is given)' },
         'fail-on': {
           ...once('fail-on'),
           choices: [...SEVERITIES, 'never'],
-          describe: 'Exit with 1 from this severity up (default: error)',
+          describe: 'Exit with 1 if a finding is at least this severe (default: error)',
         },
         'ignore-rule': { ...repeated, describe: 'Turn off a rule. In the Dockerfile: # dsc ignore=RULE' },
-        level: { ...levelOption, describe: 'How alike rebuilds are to be (default: content)' },
-        all: { type: 'boolean', describe: "List every file, and the base image's too" },
+        level: { ...levelOption, describe: 'The level at which rebuilds must match (default: content)' },
+        all: { type: 'boolean', describe: 'List every file, including those of the base image' },
       })
-      .example('$0 audit', 'The Dockerfile in this directory')
-      .example('$0 audit image.tar --source .', 'With the files that it made, by line')
+      .example('$0 audit', 'Check the Dockerfile in this directory')
+      .example('$0 audit image.tar --source .', 'Also check the image, and show which line made each file')
       .example('$0 audit --resolve-bases', 'Print pinned FROM lines to paste');
     return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown', 'junit', 'sarif']);
   },

@@ -20,18 +20,22 @@ function checkRequest({ image, source }: AuditInput, { level, failOn }: AuditOpt
     );
   }
   if (level && !LEVELS.includes(level))
-    throw new DscError('usage', `${level} is no level`, `Give one of ${LEVELS.join(', ')}.`);
+    throw new DscError('usage', `${level} is not a level`, `Give one of ${LEVELS.join(', ')}.`);
   if (failOn && failOn !== 'never' && !SEVERITIES.includes(failOn)) {
-    throw new DscError('usage', `${failOn} is no severity`, `Give one of ${SEVERITIES.join(', ')} or never.`);
+    throw new DscError(
+      'usage',
+      `${failOn} is not a severity`,
+      `Give one of ${SEVERITIES.join(', ')} or never.`,
+    );
   }
 }
 
-const gravity = ({ severity }: Finding): number => SEVERITIES.indexOf(severity);
+const severityRank = ({ severity }: Finding): number => SEVERITIES.indexOf(severity);
 
-/** Gravest first, the Dockerfile's before the images', and each in the order of the build. */
+/** Most severe first, the Dockerfile's before the images', and each in the order of the build. */
 function inOrder(a: Finding, b: Finding): number {
   return (
-    gravity(a) - gravity(b) ||
+    severityRank(a) - severityRank(b) ||
     (a.image ?? -1) - (b.image ?? -1) ||
     (a.layer ?? Number.MAX_SAFE_INTEGER) - (b.layer ?? Number.MAX_SAFE_INTEGER) ||
     (a.line ?? 0) - (b.line ?? 0) ||
@@ -40,7 +44,7 @@ function inOrder(a: Finding, b: Finding): number {
   );
 }
 
-/** As its JSON would be. */
+/** Drops undefined members, so that the result equals its own JSON. */
 function withoutUndefined<T extends object>(value: T): T {
   return Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)) as T;
 }
@@ -59,7 +63,7 @@ async function gather(
   const platforms = reading ? reading.images.map(({ platform }) => platform) : source!.platforms;
   const plans = new Map([...new Set(platforms)].map((platform) => [platform, source?.plan(platform)]));
 
-  // Most of what one platform's plan shows, the others' show too.
+  // The plans of several platforms mostly give the same findings. Each is kept once.
   const distinct = new Map<string, Finding>();
   for (const [at, plan] of [...plans.values()].entries()) {
     if (!plan) continue;
@@ -105,7 +109,8 @@ export async function audit(input: AuditInput, options: AuditOptions = {}): Prom
     findings.filter((finding) => !ignored.covers(finding)).sort(inOrder);
   const findings = kept(all.findings);
   return withoutUndefined({
-    holds: failOn === 'never' || findings.every((finding) => gravity(finding) > SEVERITIES.indexOf(failOn)),
+    holds:
+      failOn === 'never' || findings.every((finding) => severityRank(finding) > SEVERITIES.indexOf(failOn)),
     level,
     failOn,
     dockerfile: source?.located?.file,

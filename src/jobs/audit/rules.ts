@@ -10,7 +10,7 @@ const OWN_RULES = {
   'unpinned-dnf': 'RPM packages without versions or a snapshot',
   'unpinned-pip': 'Python packages without versions or a lock file',
   'unpinned-npm': 'npm packages without versions or a lock file',
-  'download-to-shell': 'A download that is run unchecked',
+  'download-to-shell': 'A download that is run without a checksum',
   'copy-git': 'A copy of .git',
   'gzip-header': 'The time of the build in a gzip header',
   'zip-times': 'The time of the build in a zip, jar or wheel',

@@ -2,20 +2,20 @@ import type { Level } from '../../image/tree/levels.js';
 import type { ReadOptions } from '../../image/read.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 
-/** Gravest first. `error`: a rebuild will differ, now or in time. `warning`: it may. `info`: not at the level asked for. */
+/** Most severe first. `error`: a rebuild will differ, now or in time. `warning`: it may. `info`: not at the level asked for. */
 export const SEVERITIES = ['error', 'warning', 'info'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 export interface AuditInput {
-  /** Any IMAGE spelling. */
+  /** An image, in any form that the command line takes. */
   image?: string;
   source?: SourceRecipe;
 }
 
 export interface AuditOptions extends Omit<ReadOptions, 'keep'> {
-  /** The level at which rebuilds are to agree. Default: `content`. */
+  /** The level at which rebuilds must agree. Default: `content`. */
   level?: Level;
-  /** The mildest severity that fails the audit. Default: `error`. */
+  /** The lowest severity that fails the audit. Default: `error`. */
   failOn?: Severity | 'never';
   /** Rule ids. */
   ignoreRules?: string[];
@@ -26,7 +26,7 @@ export interface Finding {
   rule: string;
   severity: Severity;
   message: string;
-  /** Dockerfile text. `...` stands for the step's own words, and what is no instruction is a comment. */
+  /** Dockerfile text. `...` stands for the step's own words, and text that is not an instruction is a comment. */
   fix: string;
   /** The Dockerfile's instruction: the one at fault, or the one that made the file. */
   line?: number;
@@ -46,14 +46,14 @@ export interface AuditedImage {
   platform: string;
   id: string;
   layers: number;
-  /** How many of them are taken for the base image's. */
+  /** How many of them belong to the base image. */
   baseLayers: number;
   /** `used`: the image shows that it was built with this value. Otherwise a rebuild with it should give the same times. */
   sourceDateEpoch?: { value: number; used: boolean };
 }
 
 export interface Audit {
-  /** False if a finding is as grave as `failOn`. */
+  /** False if a finding is at least as severe as `failOn`. */
   holds: boolean;
   level: Level;
   failOn: Severity | 'never';
@@ -61,7 +61,7 @@ export interface Audit {
   dockerfile?: string;
   input?: string;
   images: AuditedImage[];
-  /** What the Dockerfile's author can fix, gravest first. */
+  /** What the Dockerfile's author can fix, most severe first. */
   findings: Finding[];
   /** What came with the base image. It stays the same while the base is pinned, and never fails the audit. */
   inherited: Finding[];

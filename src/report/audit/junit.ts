@@ -5,7 +5,7 @@ import { auditText, groupText } from './text.js';
 import { junitReport, type TestCase } from '../junit.js';
 import { textStyle } from '../style.js';
 
-/** One case for the verdict, under a name that stays from run to run, and one for each place to mend. */
+/** One case for the verdict, under a name that stays from run to run, and one for each place to fix. */
 export function auditJunit(result: Audit, all = false): string {
   const style = textStyle(false);
   const outcome = (failed: boolean, message: string, detail: string): Omit<TestCase, 'name'> =>

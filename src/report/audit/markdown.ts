@@ -40,6 +40,6 @@ export function auditMarkdown(result: Audit, all = false): string {
   ];
   let size = 0;
   const fitting = blocks.filter((block) => all || (size += block.length + 2) <= MOST_CHARACTERS);
-  if (fitting.length < blocks.length) fitting.push('The report is cut here; `--all` gives the whole.');
+  if (fitting.length < blocks.length) fitting.push('The report is cut here; `--all` prints all of it.');
   return `${fitting.join('\n\n')}\n`;
 }

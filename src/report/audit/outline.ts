@@ -1,15 +1,15 @@
-// What the reports of an audit say, before any of them gives it a form. Nothing here is escaped.
+// The reports of an audit. This file has the text that all formats share. Nothing here is escaped.
 import { SEVERITIES, type Audit, type AuditedImage, type Finding } from '../../jobs/audit/types.js';
 import { count } from '../../base/words.js';
 
-/** The findings that one fix in one place mends. */
+/** The findings that one edit in one place fixes. */
 export type Group = [Finding, ...Finding[]];
 
 export function groupsOf(findings: Finding[]): Group[] {
   const groups = new Map<string, Group>();
   for (const finding of findings) {
     const { rule, severity, image, layer, line, fix } = finding;
-    // A builder's flag mends the times of every layer at once.
+    // A builder's flag fixes the times of every layer at once.
     const place = rule === 'file-times' ? [] : [layer, line];
     const key = JSON.stringify([rule, severity, image, place, fix]);
     if (!groups.get(key)?.push(finding)) groups.set(key, [finding]);
@@ -87,5 +87,5 @@ export function inheritedLine({ inherited }: Audit): string | undefined {
   const amounts = new Map<string, number>();
   for (const { rule } of inherited) amounts.set(rule, (amounts.get(rule) ?? 0) + 1);
   const rules = [...amounts].map(([rule, amount]) => `${rule} (${amount})`).join(', ');
-  return `From the base image, and the same as long as that is pinned: ${rules}.`;
+  return `From the base image (these do not change while it is pinned): ${rules}.`;
 }

@@ -63,7 +63,7 @@ function resultOf(audit: Audit, group: Group, ruleIds: string[]): object {
   };
 }
 
-/** What came with the base image is left out, since no line of the repository can mend it. */
+/** What came with the base image is left out, since no line of the repository can fix it. */
 export function auditSarif(audit: Audit): string {
   const ruleIds = [...new Set(audit.findings.map(({ rule }) => rule))].sort();
   const rules = ruleIds.map((id) => ({

@@ -40,12 +40,12 @@ function imageOf(t, steps, { base, config = {}, epoch } = {}) {
   });
 }
 
-const grave = ({ findings }) =>
+const problems = ({ findings }) =>
   findings
     .filter(({ severity }) => severity !== 'info')
     .map(({ severity, rule, path, field }) => `${severity} ${rule} ${path ?? field}`);
-const graveIn = async (t, steps, more, options) =>
-  grave(await audit({ image: await imageOf(t, steps, more) }, options));
+const problemsIn = async (t, steps, more, options) =>
+  problems(await audit({ image: await imageOf(t, steps, more) }, options));
 
 function words(...values) {
   const bytes = Buffer.alloc(4 * values.length);
@@ -85,7 +85,7 @@ const MAKERS = [
 t.test("a file is named if it holds the build's time, and not for another time", async (t) => {
   for (const [rule, name, make] of MAKERS) {
     const run = async (time, step = 'RUN make', more = {}) =>
-      graveIn(t, [[step, { [name]: await make(time) }]], more);
+      problemsIn(t, [[step, { [name]: await make(time) }]], more);
     t.same(await run(NOW - 4), [`error ${rule} ${name}`], name);
     t.same(await run(OLD), [], `${name}, old`);
     t.same(
@@ -102,7 +102,7 @@ t.test("a file is named if it holds the build's time, and not for another time",
     'bad.a': '!<arch>\n',
     id: `x${NOW}`,
   };
-  t.same(await graveIn(t, [['RUN make', odd]]), []);
+  t.same(await problemsIn(t, [['RUN make', odd]]), []);
 });
 
 t.test('what may be an input, or cannot be dated, is a warning', async (t) => {
@@ -111,16 +111,16 @@ t.test('what may be an input, or cannot be dated, is a warning', async (t) => {
     ['COPY a /', { a: 'a' }, OLD],
     ['RUN gzip -k a', { 'a.gz': gzipAt(OLD) }, OLD],
   ];
-  t.same(await graveIn(t, steps), ['warning gzip-header a.gz'], 'the time of an old checkout');
-  t.same(await graveIn(t, [['RUN a', { 'a.gz': gzipAt(NOW) }], ['CMD ["a"]']], { epoch: 0 }), [
+  t.same(await problemsIn(t, steps), ['warning gzip-header a.gz'], 'the time of an old checkout');
+  t.same(await problemsIn(t, [['RUN a', { 'a.gz': gzipAt(NOW) }], ['CMD ["a"]']], { epoch: 0 }), [
     'warning gzip-header a.gz',
   ]);
-  t.same(await graveIn(t, [['RUN a', { day: '2025-03-04\n' }]]), ['warning text-dates day']);
+  t.same(await problemsIn(t, [['RUN a', { day: '2025-03-04\n' }]]), ['warning text-dates day']);
 
   const image = await imageOf(t, [['COPY a.gz / # buildkit', { 'a.gz': gzipAt(NOW) }]]);
   const withSource = async (Dockerfile) =>
-    grave(await audit({ image, source: { context: scratch(t, { Dockerfile, 'a.gz': '' }) } }));
-  t.same(grave(await audit({ image })), ['warning gzip-header a.gz']);
+    problems(await audit({ image, source: { context: scratch(t, { Dockerfile, 'a.gz': '' }) } }));
+  t.same(problems(await audit({ image })), ['warning gzip-header a.gz']);
   t.same(await withSource('FROM scratch\nCOPY a.gz /\n'), [], 'the Dockerfile tells that it is an input');
   t.same(await withSource('FROM scratch AS b\nFROM scratch\nCOPY --from=b a.gz /\n'), [
     'error gzip-header a.gz',
@@ -147,13 +147,15 @@ t.test("each row of compare's table, in both directions", async (t) => {
         ],
         id,
       );
-    t.same(await graveIn(t, [['RUN install', { [path]: '' }]]), [], `${id}, emptied`);
+    t.same(await problemsIn(t, [['RUN install', { [path]: '' }]]), [], `${id}, emptied`);
   }
-  t.same(await graveIn(t, [['RUN apk', { 'etc/apk/world': '.deps=20250304.095958\n' }]]), [
+  t.same(await problemsIn(t, [['RUN apk', { 'etc/apk/world': '.deps=20250304.095958\n' }]]), [
     'error apk-database etc/apk/world',
   ]);
   t.same(
-    await graveIn(t, [['RUN |1 SOURCE_DATE_EPOCH=1 /bin/sh -c dnf', { 'var/lib/rpm/rpmdb.sqlite': 'db' }]]),
+    await problemsIn(t, [
+      ['RUN |1 SOURCE_DATE_EPOCH=1 /bin/sh -c dnf', { 'var/lib/rpm/rpmdb.sqlite': 'db' }],
+    ]),
     [],
   );
 });
@@ -172,19 +174,19 @@ t.test("the base's files are kept apart, and fail nothing", async (t) => {
     result.inherited.map(({ path, field }) => path ?? field),
     ['var/log/dpkg.log', 'config.Labels.build-date'],
   );
-  t.same(await graveIn(t, [['RUN apt', { 'var/log/dpkg.log': 'new' }]], { base }), [
+  t.same(await problemsIn(t, [['RUN apt', { 'var/log/dpkg.log': 'new' }]], { base }), [
     'error apt-logs var/log/dpkg.log',
   ]);
 });
 
-t.test('the level, and exclusions, decide what is grave', async (t) => {
+t.test('the level, and exclusions, decide what counts', async (t) => {
   const steps = [
     ['RUN apt', { 'var/log/dpkg.log': 'a' }],
     ['RUN rm', { 'var/log/.wh.dpkg.log': '' }],
   ];
   const image = await imageOf(t, steps, { config: { container: 'c'.repeat(64) } });
   const rulesAt = async (options) =>
-    [...new Set(grave(await audit({ image }, options)).map((text) => text.split(' ')[1]))].sort();
+    [...new Set(problems(await audit({ image }, options)).map((text) => text.split(' ')[1]))].sort();
   t.same(await rulesAt({ level: 'runtime' }), []);
   t.same(await rulesAt({}), ['apt-logs']);
   t.same(await rulesAt({ exclude: ['var/log'] }), []);
@@ -194,7 +196,8 @@ t.test('the level, and exclusions, decide what is grave', async (t) => {
 });
 
 t.test('dates in labels and variables', async (t) => {
-  const inConfig = (config, options) => graveIn(t, [['RUN a', { a: 'a' }]], { config: { config } }, options);
+  const inConfig = (config, options) =>
+    problemsIn(t, [['RUN a', { a: 'a' }]], { config: { config } }, options);
   t.same(await inConfig({ Labels: { stamp: stamp(NOW - 60) } }), ['error config-date config.Labels.stamp']);
   t.same(await inConfig({ Env: ['BUILD_DATE=2025-03-04'] }), ['error config-date config.Env.BUILD_DATE']);
   t.same(await inConfig({ Labels: { 'org.label-schema.build-date': stamp(OLD) } }), [
@@ -230,7 +233,7 @@ t.test('SOURCE_DATE_EPOCH is found, and only where there is one', async (t) => {
   }
   for (const name of ['docker26-buildkit', 'docker20-classic', 'buildah-oci', 'copy-only']) {
     t.equal(await epochOf(testdata(`builds/${name}-1.tar`)), undefined, name);
-    t.same(grave(await audit({ image: testdata(`builds/${name}-1.tar`) })), [], name);
+    t.same(problems(await audit({ image: testdata(`builds/${name}-1.tar`) })), [], name);
   }
   const rpmoci = await imageOf(t, [['Created by rpmoci', { 'var/lib/rpm/rpmdb.sqlite': 'db' }]]);
   t.same(await epochOf(rpmoci), { value: NOW, used: false });
@@ -265,7 +268,7 @@ t.test(
       '2 apt-logs',
       '5 config-date',
     ]);
-    t.match((await withText('RUN a\nCOPY Dockerfile /\n')).warnings, [/does not follow/]);
+    t.match((await withText('RUN a\nCOPY Dockerfile /\n')).warnings, [/does not match/]);
   },
 );
 
@@ -273,7 +276,7 @@ t.test('a pipe gives the same findings, and what is not read is said', async (t)
   const image = await imageOf(t, [['RUN a', { built: stamp(NOW) }]]);
   const piped = (await dsc(['audit', '-', '--json'], { input: readFileSync(image) })).json();
   t.same(piped.findings, (await audit({ image })).findings);
-  t.same(grave(piped), ['error text-dates built']);
+  t.same(problems(piped), ['error text-dates built']);
   t.match((await audit({ image }, { limits: { 'content-budget': 1 } })).warnings, [
     /1 file could not be searched/,
   ]);

@@ -1,4 +1,4 @@
-// Walks the stages that the target needs, and holds each instruction against the rules.
+// The audit of a Dockerfile: walks the stages that the target needs, and checks each instruction against the rules.
 import { isDscError, throwIfInterrupted } from '../../../base/errors.js';
 import type { Selector } from '../../../source/context/select.js';
 import { Budget } from '../../../source/dockerfile/expand.js';
@@ -115,7 +115,7 @@ class DockerfileWalk {
         if (!isDscError(error, 'bad-source')) throw error;
         state.addMissingFile(read.path.text);
         this.warnings.push(
-          `${this.plan.file}:${step.instruction.line}: ${error.message}, so it was not looked at`,
+          `${this.plan.file}:${step.instruction.line}: ${error.message}, so it was not checked`,
         );
       }
     }

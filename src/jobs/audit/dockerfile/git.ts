@@ -27,7 +27,7 @@ export const isCommit = (ref: string): boolean => /^[0-9a-f]{7,64}$/.test(ref) |
 export function unpinnedGit(url: string, ref: string | undefined, fix: string): Problem {
   const isTag = ref !== undefined && (/\d\.\d+(?![\d.]*x)/.test(ref.slice(0, 200)) || isUnknown(ref));
   const follows = ref ? `${spelled(ref)}, which can move` : 'its default branch';
-  const message = `${shownUrl(url)} is taken at ${follows}`;
+  const message = `${shownUrl(url)} is fetched at ${follows}`;
   return { rule: 'unpinned-git', severity: isTag ? 'warning' : 'error', message, fix };
 }
 

@@ -86,12 +86,14 @@ export function checkNpm({ program, args }: Command, state: StageState): Problem
   const fix = `COPY package.json ${locks[0]} ./\nRUN ${strict}`;
   if (parsed.has('--before', '--offline', '--frozen-lockfile', '--immutable')) return [];
   if (['update', 'upgrade', 'up'].includes(verb) && packages.length === 0) {
-    return [{ rule: 'unpinned-npm', message: `${what} takes whatever is newest on the day`, fix }];
+    return [
+      { rule: 'unpinned-npm', message: `${what} installs the newest versions, which change over time`, fix },
+    ];
   }
   if (!['install', 'i', 'add', 'update', 'upgrade', 'up'].includes(verb)) return [];
   if (packages.length > 0) return packageProblems(what, packages);
   if (parsed.has('--no-package-lock', '--no-lockfile') || parsed.values('--package-lock').includes('false')) {
-    return [{ rule: 'unpinned-npm', message: `${what} is told to pass over the lock file`, fix }];
+    return [{ rule: 'unpinned-npm', message: `${what} is told to ignore the lock file`, fix }];
   }
   const mayHaveLock =
     locks.some((name) => state.hasFile(name)) || (state.opaque && !state.hasFile('package.json'));

@@ -78,7 +78,7 @@ export function checkDownload({ program, runsOutputOf }: Command): Problem[] {
   if (!runsOutputOf) return [];
   const found = runsOutputOf.args.find((word) => /^\w+:\/\//.test(word));
   const url = found && shownUrl(found);
-  const message = `${url ?? `what ${runsOutputOf.program} fetches`} is run by ${program} unchecked, and can change`;
+  const message = `${url ?? `what ${runsOutputOf.program} fetches`} is run by ${program} without a checksum, and can change`;
   const interpreter = ['eval', 'source', '.'].includes(program) ? '.' : program;
   const fix = `ADD --checksum=sha256:DIGEST ${url && url === found ? url : 'URL'} /tmp/install\nRUN ${interpreter} /tmp/install`;
   return [{ rule: 'download-to-shell', message, fix }];
@@ -105,7 +105,7 @@ export function checkGitDirectory(
   );
   if (!git) return [];
   const [path, file] = [toText(git.path), ignoreFile ?? '.dockerignore'];
-  const message = `it takes in ${path}, whose index, logs and packs differ in each clone`;
+  const message = `it copies ${path}, whose index, logs and packs differ in each clone`;
   const fix = `# Add this line to ${file}: ${path === '.git' ? '.git' : '**/.git'}`;
   return [{ rule: 'copy-git', severity: shipped ? 'error' : 'warning', message, fix }];
 }

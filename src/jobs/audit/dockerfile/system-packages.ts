@@ -1,4 +1,4 @@
-// apt, apk, and dnf with its kin.
+// apt, apk, and dnf and its variants.
 import { Arguments, isUnknown } from '../../../source/shell/arguments.js';
 import type { Command } from '../../../source/shell/commands.js';
 import { nameList, withVersions, type Problem } from './problem.js';
@@ -131,7 +131,9 @@ export function checkSystemPackages({ program, args }: Command, state: StageStat
   const loose = packages.filter((word) => word !== '' && !isUnknown(word) && !manager.isPinned(word));
   if (manager.upgrades.includes(verb) && (packages.length === 0 || loose.length > 0)) {
     const fix = `# Leave out ${program} ${verb} and move to a newer pinned base, ${advice}.`;
-    return [{ rule, message: `${program} ${verb} takes whatever is newest on the day`, fix }];
+    return [
+      { rule, message: `${program} ${verb} installs the newest versions, which change over time`, fix },
+    ];
   }
   if (!manager.installs.includes(verb) || loose.length === 0) return [];
   const fix = `# State the versions, ${advice}:\nRUN ... ${program} ${verb} ... ${withVersions(loose, separator)}`;

@@ -101,9 +101,9 @@ export class BuildClock {
 
   /** As `kindOf`, for the time at which a day starts. */
   kindOfDay(start: number): TimeKind | undefined {
-    const holds = (time: number, before = 0): boolean => time >= start && time - before < start + DAY;
-    if (!(start >= EARLIEST_REAL) || [...this.#epochs].some((epoch) => holds(epoch))) return undefined;
-    if (this.moments.some((moment) => holds(moment, BEFORE_STEP))) return 'build';
+    const includes = (time: number, before = 0): boolean => time >= start && time - before < start + DAY;
+    if (!(start >= EARLIEST_REAL) || [...this.#epochs].some((epoch) => includes(epoch))) return undefined;
+    if (this.moments.some((moment) => includes(moment, BEFORE_STEP))) return 'build';
     return this.#hidden && start > this.#created ? 'late' : undefined;
   }
 }

@@ -22,7 +22,7 @@ interface File extends Pick<Attributes, 'size' | 'mtime' | 'contentHash'> {
 
 type Verdict = Pick<Finding, 'rule' | 'severity' | 'message' | 'fix'>;
 
-/** Every sound install writes these. They change only with the packages, or if they hold a time. */
+/** Every normal install writes these. They change only with the packages, or if they hold a time. */
 export const BOOKKEEPING = [
   'dpkg-database',
   'dpkg-backups',
@@ -52,9 +52,9 @@ function* filesOf({ image }: Subject): Generator<File> {
 /** What its path alone says. */
 function byPath({ rule }: File, { clock }: Subject): Verdict | undefined {
   if (!rule || rule.varies === 'by-content' || BOOKKEEPING.includes(rule.id)) return undefined;
-  const heedsEpoch = rule.fix === EPOCH_FIX;
-  if (heedsEpoch && clock.epoch) return undefined;
-  const severity = rule.varies === 'always' || heedsEpoch ? 'error' : 'warning';
+  const respectsEpoch = rule.fix === EPOCH_FIX;
+  if (respectsEpoch && clock.epoch) return undefined;
+  const severity = rule.varies === 'always' || respectsEpoch ? 'error' : 'warning';
   return { rule: rule.id, severity, message: `${rule.title}: ${rule.reason}`, fix: rule.fix };
 }
 

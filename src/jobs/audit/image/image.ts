@@ -1,3 +1,4 @@
+// The audit of one image: finds the files and config fields that the next build will change.
 import type { Limits } from '../../../base/limits.js';
 import { shorten } from '../../../base/words.js';
 import type { Level } from '../../../image/tree/levels.js';
@@ -35,7 +36,7 @@ export async function auditImage(
     step: finding.step && shorten(finding.step, LONGEST_STEP),
   });
   const { names, platform, id, layers } = image;
-  const mismatch = `the history of the image does not follow ${plan?.file}, so its files are given no lines`;
+  const mismatch = `the history of the image does not match ${plan?.file}, so its findings have no line numbers`;
   return {
     summary: {
       names,
