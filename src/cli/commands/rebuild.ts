@@ -16,16 +16,16 @@ import { recipeFrom, sourceOptions, strictOption } from '../source-options.js';
 import { printAside, warn } from '../terminal.js';
 
 const RECORD_FLAGS = {
-  record: { type: 'boolean', describe: 'Write the lock if the images agree' },
-  lock: { ...once('lock'), describe: 'The lock to write (default: dsc.lock)' },
-  name: { ...once('name'), describe: "The build's name in the lock" },
-  update: { type: 'boolean', describe: 'Accept another image for an unchanged source' },
+  record: { type: 'boolean', describe: 'Write the lock file if the images match' },
+  lock: { ...once('lock'), describe: 'The lock file to write (default: dsc.lock)' },
+  name: { ...once('name'), describe: "The build's name in the lock file" },
+  update: { type: 'boolean', describe: 'Replace the recorded image, although the source has not changed' },
   strict: strictOption,
 } as const;
 
 export const rebuildCommand = defineCommand({
   usage: 'rebuild [dir]',
-  summary: 'Build twice without cache, and compare. What follows -- goes to the builder',
+  summary: 'Build twice without cache, and compare. Flags after -- go to the builder',
   options(parser) {
     const own = parser
       .positional('dir', { type: 'string', describe: 'The build context (default: .)' })
@@ -40,17 +40,17 @@ export const rebuildCommand = defineCommand({
       .options(RECORD_FLAGS)
       .group(Object.keys(RECORD_FLAGS), 'Lock:')
       .example('$0 rebuild', 'Is this build reproducible?')
-      .example('$0 rebuild --against release.tar', 'Does this source give that image?')
+      .example('$0 rebuild --against release.tar', 'Does this source produce that image?')
       .example('$0 rebuild --record -- --network=none', 'Record it, and pass a flag to the builder');
   },
   async run(args) {
     const { lock, name, update, strict } = args;
-    const [stray] =
+    const [unusedFlag] =
       Object.entries({ lock, name, update, strict }).find(([, value]) => value !== undefined) ?? [];
-    if (stray && !args.record)
-      throw new DscError('usage', `--${stray} has no effect without --record`, 'Add --record.');
-    const [{ rebuild }, { described, rebuildJunit, rebuildMarkdown, rebuildText, wasRefused }] =
-      await Promise.all([import('../../jobs/rebuild/index.js'), import('../../report/rebuild/sheet.js')]);
+    if (unusedFlag && !args.record)
+      throw new DscError('usage', `--${unusedFlag} has no effect without --record`, 'Add --record.');
+    const [{ rebuild }, { withBuildDetails, rebuildJunit, rebuildMarkdown, rebuildText, wasRefused }] =
+      await Promise.all([import('../../jobs/rebuild/index.js'), import('../../report/rebuild/index.js')]);
     const options: RebuildOptions = {
       ...readOptionsFrom(args),
       ...compareOptionsFrom(args),
@@ -66,7 +66,7 @@ export const rebuildCommand = defineCommand({
       rebuild(recipeFrom(args, args.dir ?? '.'), { ...options, signal }),
     );
     [...result.warnings, ...(result.recording?.warnings ?? [])].forEach(warn);
-    const [comparison, shared] = [described(result), compareRenderers(args)];
+    const [comparison, shared] = [withBuildDetails(result), compareRenderers(args)];
     await report(args, result, {
       text: async (_, style) => rebuildText(result, await shared.text(comparison, style), style),
       markdown: async (_, style) => rebuildMarkdown(result, await shared.markdown!(comparison, style)),

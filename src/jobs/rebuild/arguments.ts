@@ -3,14 +3,14 @@ import { resolve } from 'node:path';
 import { DscError } from '../../base/errors.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 
-/** Whether `words` give one of these flags, in any spelling. */
+/** Whether `words` give one of these flags, as `--flag value`, `--flag=value` or `-fvalue`. */
 export function givesFlag(words: readonly string[], ...flags: string[]): string | undefined {
-  const spells = (word: string, flag: string): boolean =>
+  const matches = (word: string, flag: string): boolean =>
     flag.startsWith('--') ? word === flag || word.startsWith(`${flag}=`) : word.startsWith(flag);
-  return flags.find((flag) => words.some((word) => spells(word, flag)));
+  return flags.find((flag) => words.some((word) => matches(word, flag)));
 }
 
-/** The lock's recipe has to say all that chooses the source. */
+/** These flags choose the source, so the lock file must record them. */
 const RECIPE_FLAGS = ['--target', '--build-arg', '--build-context', '--platform', '--ignorefile'];
 const UNRECORDABLE_FLAGS = ['--build-arg-file', '--from'];
 
@@ -19,18 +19,18 @@ export function checkBuilderArguments(words: readonly string[], recording: boole
   if (misplaced) {
     throw new DscError(
       'usage',
-      `dsc has to know of ${misplaced}, so it cannot follow --`,
-      'Give it before the --.',
+      `${misplaced} cannot come after --, because dsc needs its value too`,
+      'Move it before the --.',
     );
   }
   const refused = givesFlag(words, '--iidfile', ...(recording ? UNRECORDABLE_FLAGS : []));
   if (refused) {
-    const why = refused === '--iidfile' ? 'dsc uses it to find the image' : 'the lock cannot hold it';
-    throw new DscError('usage', `${refused} cannot be passed to the builder: ${why}`, 'Leave it out.');
+    const why = refused === '--iidfile' ? 'dsc uses it to find the image' : 'the lock file cannot record it';
+    throw new DscError('usage', `${refused} cannot be passed to the builder: ${why}`, 'Remove the flag.');
   }
 }
 
-/** Each value shares a word with its flag, so that none can be taken for a flag. */
+/** Uses `--flag=value`, so that a value that starts with a dash is not read as a flag. */
 export function recipeArguments(recipe: SourceRecipe): string[] {
   const { dockerfile, target, platform, ignoreFile, buildArgs = {}, buildContexts = {} } = recipe;
   const flag = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);

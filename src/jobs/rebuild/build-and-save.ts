@@ -1,12 +1,12 @@
-// One build without cache, saved to a file, and gone from the builder's store afterwards.
+// Runs one build without cache, saves the image to a file, and removes it from the builder's store.
 import { randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { DscError, throwIfInterrupted } from '../../base/errors.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 import { givesFlag, recipeArguments } from './arguments.js';
-import { ask, COMMANDS, flagsOf, type Builder } from './builders.js';
-import { Leftovers } from './leftovers.js';
+import { queryBuilder, COMMANDS, flagsOf, type Builder } from './builders.js';
+import { StoreCleanup } from './store-cleanup.js';
 import { runProgram, type Outcome } from './program.js';
 import { stopByFailing, stopProgram } from './stop.js';
 
@@ -20,14 +20,14 @@ export interface Build {
   umask?: number;
   signal?: AbortSignal;
   onOutput?: (line: string) => void;
-  /** Told of what could not be removed, also when the build fails. */
+  /** Called for anything that could not be removed, also when the build fails. */
   onWarning: (message: string) => void;
 }
 
 const DEBUG_LINE = /^time="[^"]*" level=(?:debug|info) /;
 
 async function ownFlags(builder: Builder, tag: string | undefined, build: Build): Promise<string[]> {
-  // Only their debug log tells which containers and images are this build's.
+  // For podman and buildah, only the debug log shows which containers and images belong to this build.
   if (!tag) return ['--log-level=debug', 'build', '--no-cache', '--force-rm'];
   const known = await flagsOf(builder, 'build', build.signal);
   const loads = known.has('--load') && !givesFlag(build.builderArgs, '--output', '-o');
@@ -42,7 +42,7 @@ function failure(what: string, { ending, tail }: Outcome, hint: string): DscErro
 /** Returns the time at which the builder ended. */
 export async function buildAndSave(builder: Builder, build: Build): Promise<number> {
   const { label, recipe, builderArgs, file, umask, signal } = build;
-  // With buildx and the containerd store, only a name surely finds the image again.
+  // With buildx and the containerd store, a tag is the only reliable way to find the image again.
   const tag = builder.name === 'docker' ? `dsc-rebuild-${randomBytes(8).toString('hex')}` : undefined;
   const idFile = `${file}.id`;
   const args = [
@@ -52,9 +52,9 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
     ...(givesFlag(builderArgs, '--quiet', '-q') ? ['--quiet=false'] : []),
     resolve(recipe.context),
   ];
-  const leftovers = await Leftovers.watch(builder, tag, signal);
+  const cleanup = await StoreCleanup.watch(builder, tag, signal);
   const onLine = (line: string): boolean => {
-    leftovers.read(line);
+    cleanup.read(line);
     if (DEBUG_LINE.test(line)) return false;
     build.onOutput?.(line);
     return true;
@@ -64,16 +64,17 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
     const built = await runProgram(builder.program, args, { signal, stop, onLine, umask });
     const ended = Date.now();
     const id = (await readFile(idFile, 'utf8').catch(() => '')).trim();
-    if (id) leftovers.addImage(id);
+    if (id) cleanup.addImage(id);
     throwIfInterrupted(signal);
     if (!built.ok || !(tag ?? id)) {
-      const hint = "That is the end of the builder's own output. --verbose shows all of it.";
+      const hint = "These are the last lines of the builder's output. Add --verbose to see all of it.";
       throw failure(`${label} failed in ${builder.name}`, built, hint);
     }
-    // By its ID, so that the passing name gets into no report or lock.
+    // Saved by ID, so that the temporary tag does not appear in a report or lock file.
     const image = tag
       ? (
-          (await ask(builder, ['image', 'inspect', '--format', '{{.Id}}', tag], signal)).lines[0] ?? ''
+          (await queryBuilder(builder, ['image', 'inspect', '--format', '{{.Id}}', tag], signal)).lines[0] ??
+          ''
         ).trim() || tag
       : id;
     const saved = await runProgram(builder.program, COMMANDS[builder.name].save(image, file), {
@@ -83,9 +84,9 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
     throwIfInterrupted(signal);
     if (saved.ok) return ended;
     const hint =
-      "Check the space in TMPDIR, and that no flag after -- sends the image elsewhere than the builder's store.";
+      "Check the free space in TMPDIR, and that no flag after -- keeps the image out of the builder's store.";
     throw failure(`${builder.name} could not save ${label}`, saved, hint);
   } finally {
-    (await leftovers.remove()).forEach((message) => build.onWarning(message));
+    (await cleanup.remove()).forEach((message) => build.onWarning(message));
   }
 }

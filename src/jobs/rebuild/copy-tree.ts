@@ -1,4 +1,4 @@
-// Copies a directory as another checkout of it would be: the same names, bytes, links and modes, at another time.
+// Copies a directory like a second checkout: the same names, bytes, links and modes, but other file times.
 import * as fs from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { toByteString, toText, type ByteString } from '../../base/bytes.js';
@@ -8,7 +8,7 @@ import type { Filter } from '../../base/glob/filter.js';
 import { runProgram } from './program.js';
 
 export interface CopyOptions {
-  /** What all of these hide is left out. With none, nothing is. */
+  /** A file is left out if every filter hides it. With no filters, everything is copied. */
   filters: readonly Filter[];
   /** Paths that are copied though they are hidden, since the builder reads them itself. */
   needed: readonly string[];
@@ -23,9 +23,9 @@ export interface CopyOptions {
 /** Zip files keep times to two seconds. */
 export const TIME_STEP = 2;
 const BETWEEN_PAUSES_MS = 50;
-const WRITE_FAULTS = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS'];
+const WRITE_ERRORS = ['ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS'];
 
-/** The mode under umask 022 of what was made under 002, and under 002 of anything else. */
+/** Converts a mode made under umask 002 to umask 022, and any other mode to umask 002. */
 function underOtherUmask(mode: number): number {
   return mode & 0o020 ? mode & ~0o022 : mode | ((mode & 0o700) >> 3) | ((mode & 0o500) >> 6);
 }
@@ -47,7 +47,7 @@ class Copier {
 
   /** `path` is empty for the root, and otherwise starts with a slash. */
   async copy(path: ByteString, filters: readonly Filter[], depth: number): Promise<void> {
-    await this.#pace(depth);
+    await this.#checkLimitsAndYield(depth);
     const [source, copy] = [Buffer.from(this.from + path, 'latin1'), Buffer.from(this.to + path, 'latin1')];
     const unwanted = filters.length > 0 && !this.#needed.some((needed) => needed.startsWith(`${path}/`));
     if (unwanted && filters.every((filter) => filter.closed)) return;
@@ -61,9 +61,9 @@ class Copier {
         }
       } else if (unwanted && filters.every((filter) => filter.hidden)) return;
       else if (!(await this.#copyLeaf(source, copy, stats))) return;
-      this.#stamp(copy, stats);
+      this.#setModeAndTime(copy, stats);
     } catch (error) {
-      const full = WRITE_FAULTS.includes(systemCode(error) ?? '');
+      const full = WRITE_ERRORS.includes(systemCode(error) ?? '');
       throw full ? writeError(toText(this.to), error) : readError(toText(this.from + path), error);
     }
   }
@@ -77,15 +77,17 @@ class Copier {
       fs.copyFileSync(source, copy, fs.constants.COPYFILE_FICLONE);
       if (stats.nlink > 1) this.#copies.set(inode, copy);
     } else if (!stats.isFIFO() || !(await runProgram('mkfifo', [copy.toString()])).ok) {
-      // Builders pass over sockets too.
+      // Builders skip sockets too.
       if (!stats.isSocket())
-        this.options.onWarning(`${source.toString()} is a special file, which the copy lacks`);
+        this.options.onWarning(
+          `${source.toString()} is a special file, so it is not in the copy of the context`,
+        );
       return false;
     }
     return true;
   }
 
-  #stamp(copy: Buffer, stats: fs.BigIntStats): void {
+  #setModeAndTime(copy: Buffer, stats: fs.BigIntStats): void {
     const { time, otherUmask } = this.options;
     const mode = Number(stats.mode) & 0o7777;
     if (!stats.isSymbolicLink()) fs.chmodSync(copy, otherUmask ? underOtherUmask(mode) : mode);
@@ -95,7 +97,7 @@ class Copier {
   }
 
   /** The calls are synchronous, which is several times faster. A pause now and then lets Ctrl-C through. */
-  async #pace(depth: number): Promise<void> {
+  async #checkLimitsAndYield(depth: number): Promise<void> {
     const { limits, signal } = this.options;
     enforceLimit(limits, 'entries', this.#entries++);
     enforceLimit(limits, 'path-depth', depth);

@@ -7,7 +7,7 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** How to end it when `signal` aborts. Default: SIGKILL. */
   stop?: (child: ChildProcess) => Promise<void>;
-  /** Told of each line of both streams. It is kept for `tail` unless this returns false. */
+  /** Called with each line of both streams. It is kept for `tail` unless this returns false. */
   onLine?: (line: string) => boolean;
   umask?: number;
 }
@@ -24,7 +24,7 @@ export interface Outcome {
 
 const LONGEST_LINE = 2000;
 const TAIL_LINES = 40;
-/** A process that the program left running may hold its pipes open for ever. */
+/** A process that the program left running may keep its pipes open forever. */
 const DRAIN_MS = 2000;
 
 function readLines(stream: Readable, take: (line: string) => void): void {
@@ -41,7 +41,7 @@ function start(program: string, args: string[], umask: number | undefined): Chil
   // A child gets its umask only by inheriting it.
   const ours = umask === undefined ? undefined : process.umask(umask);
   try {
-    // In a session of its own, so that Ctrl-C reaches dsc alone, which ends it in good order.
+    // In a session of its own, so that Ctrl-C reaches dsc alone, which then stops the program cleanly.
     return spawn(program, args, {
       stdio: ['ignore', 'pipe', 'pipe'],
       detached: process.platform !== 'win32',

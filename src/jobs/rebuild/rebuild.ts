@@ -3,13 +3,13 @@ import { compare, type Comparison } from '../compare/index.js';
 import { readSoundLayers } from '../../image/read.js';
 import { sourceChecksum, type SourceRecipe } from '../../source/index.js';
 import { record, type Recording } from '../verify/record.js';
-import { runBuilds, type Side } from './experiment.js';
-import { settle, type Request } from './request.js';
+import { runBuilds, type Side } from './run-builds.js';
+import { prepareRequest, type Request } from './request.js';
 import { localContexts } from './second-checkout.js';
 import type { Rebuild, RebuildOptions } from './types.js';
 import { inWorkspace } from './workspace.js';
 
-/** The saved files are gone by the time that anyone reads of them. */
+/** Replaces the paths of the temporary image files, which no longer exist when the user reads the text. */
 function relabel(text: string, sides: Side[]): string {
   return sides.reduce(
     (result, { input, label }) => (input === '-' ? result : result.replaceAll(input, () => label)),
@@ -17,7 +17,7 @@ function relabel(text: string, sides: Side[]): string {
   );
 }
 
-/** A released image may hold more platforms than the one that was built. */
+/** A released image may contain more platforms than the one that was built. */
 async function platformOf(
   { input }: Side,
   { jobs, limits, signal }: RebuildOptions,
@@ -52,9 +52,9 @@ async function recordBuild(
   return { ...recording, input: built.label };
 }
 
-/** Builds twice without cache, or once beside a released image, and compares. It removes all that it makes. */
+/** Builds twice without cache, or once for comparison with a released image, and compares. It removes everything that it creates. */
 export async function rebuild(recipe: SourceRecipe, options: RebuildOptions = {}): Promise<Rebuild> {
-  const request = await settle(recipe, options);
+  const request = await prepareRequest(recipe, options);
   const { against, vary = [], onStatus } = options;
   const before =
     options.record && (await sourceChecksum(request.recipe, { ...options, strict: options.record.strict }));

@@ -1,4 +1,4 @@
-// Everything that can be settled before the first build, so that a slip does not cost the wait for two.
+// Checks the options and chooses the builder before the first build, so that a mistake is reported at once.
 import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { assertEmpty } from '../compare/extract.js';
@@ -17,7 +17,7 @@ import { BUILDER_NAMES, VARIATIONS, type BuilderName, type RebuildOptions } from
 
 export interface Request {
   builder: Builder;
-  /** Names its builder where that is not the one whose rules would be assumed. */
+  /** Its `builder` is set if the chosen builder reads the source by other rules than the default. */
   recipe: SourceRecipe;
   dockerfile: Located;
   warnings: string[];
@@ -25,7 +25,7 @@ export interface Request {
 
 function checkChoice(what: string, given: string | undefined, known: readonly string[]): void {
   if (given === undefined || known.includes(given)) return;
-  throw new DscError('usage', `${given} is no ${what}`, `Give one of ${known.join(', ')}.`);
+  throw new DscError('usage', `${given} is not a valid ${what}`, `Use one of ${known.join(', ')}.`);
 }
 
 async function checkOptions(recipe: SourceRecipe, options: RebuildOptions): Promise<void> {
@@ -41,15 +41,15 @@ async function checkOptions(recipe: SourceRecipe, options: RebuildOptions): Prom
   checkRecipe(recipe);
   for (const path of [recipe.context, ...localContexts(recipe).map(([, path]) => path)]) checkDirectory(path);
   if (recipe.platform && platformList(recipe.platform).length > 1) {
-    refuse('rebuild takes one platform at a time', 'Run it once for each.');
+    refuse('rebuild takes one platform at a time', 'Run it once for each platform.');
   }
   if (recipe.ignoreFile !== undefined && options.builder === 'docker') {
-    refuse('docker has no --ignorefile', 'Name the file DOCKERFILE.dockerignore, beside the Dockerfile.');
+    refuse('docker has no --ignorefile', 'Name the file DOCKERFILE.dockerignore, next to the Dockerfile.');
   }
   if (recipe.dockerfile === '-' && (record || against === '-')) {
     refuse(
-      `a Dockerfile from standard input cannot go with ${record ? '--record' : '--against -'}`,
-      'Put it in a file.',
+      `a Dockerfile from standard input cannot be used with ${record ? '--record' : '--against -'}`,
+      'Save the Dockerfile to a file.',
     );
   }
   checkBuilderArguments(builderArgs, record !== undefined);
@@ -65,16 +65,16 @@ function candidates(recipe: SourceRecipe, { builder: rules }: Located): readonly
   return rules === 'buildah' ? ['podman', 'buildah', 'docker'] : BUILDER_NAMES;
 }
 
-export async function settle(given: SourceRecipe, options: RebuildOptions): Promise<Request> {
+export async function prepareRequest(given: SourceRecipe, options: RebuildOptions): Promise<Request> {
   await checkOptions(given, options);
   const limits = resolveLimits(options.limits);
   const assumed = await locateDockerfile(given, limits);
-  const { passedOver, ...builder } = await findBuilder(
+  const { skipped, ...builder } = await findBuilder(
     options.builder ? [options.builder] : candidates(given, assumed),
     options.signal,
   );
-  const warnings = passedOver.map(
-    (name) => `${name} is installed but does not answer, so ${builder.name} is used`,
+  const warnings = skipped.map(
+    (name) => `${name} is installed but does not respond, so ${builder.name} is used`,
   );
   const rules = builder.name === 'docker' ? 'docker' : 'buildah';
   if (rules === assumed.builder) return { builder, recipe: given, dockerfile: assumed, warnings };

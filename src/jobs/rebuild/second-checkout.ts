@@ -1,4 +1,4 @@
-// The source of the second build: every directory that the recipe names, copied.
+// Makes the source of the second build, by copying every directory that the recipe names.
 import { copyFileSync, existsSync, rmSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { Filter } from '../../base/glob/filter.js';
@@ -33,7 +33,7 @@ function filtersFor(search: IgnoreSearch, dialects: Dialect[], { limits }: Check
   }
 }
 
-/** With the links of its directory followed, and not its own. */
+/** Resolves symbolic links in the directory part of a path, but not in its last component. */
 const placeOf = (path: string): string => join(realPath(dirname(path)), basename(path));
 
 async function copyContext(
@@ -51,12 +51,12 @@ async function copyContext(
     .flatMap((path) => [path, realPath(path)])
     .flatMap((path) => pathWithin(from, path)?.replaceAll(sep, '/') ?? []);
   await copyTree(from, to, { ...options, filters: filtersFor(search, dialects, options), needed });
-  // A link to an ignore file outside the context leads nowhere from the copy.
+  // A link to an ignore file outside the context would be broken in the copy.
   for (const path of [...ignoreFiles, ...beside.slice(1)]) {
-    const way = pathWithin(from, path);
-    if (way === undefined || !existsSync(path) || existsSync(join(to, way))) continue;
-    rmSync(join(to, way), { force: true });
-    copyFileSync(path, join(to, way));
+    const inside = pathWithin(from, path);
+    if (inside === undefined || !existsSync(path) || existsSync(join(to, inside))) continue;
+    rmSync(join(to, inside), { force: true });
+    copyFileSync(path, join(to, inside));
   }
 }
 
@@ -86,9 +86,9 @@ export async function secondCheckout(
     );
   }
 
-  // Docker's classic builder treats a Dockerfile outside the context differently, so it has to stay on its side.
+  // Docker's classic builder treats a Dockerfile outside the context differently, so one outside must stay outside.
   const from = realPath(recipe.context);
-  const way = pathWithin(from, placeOf(recipe.dockerfile!));
-  const moves = way !== undefined && existsSync(join(context, way));
-  return { ...recipe, context, buildContexts, dockerfile: moves ? join(context, way) : recipe.dockerfile };
+  const inside = pathWithin(from, placeOf(recipe.dockerfile!));
+  const moves = inside !== undefined && existsSync(join(context, inside));
+  return { ...recipe, context, buildContexts, dockerfile: moves ? join(context, inside) : recipe.dockerfile };
 }

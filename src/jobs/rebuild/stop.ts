@@ -1,10 +1,10 @@
-// Ending a build that is under way.
+// Stops a running build.
 import type { ChildProcess } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 
 const POLL_MS = 50;
-const PATIENCE_MS = 5000;
+const STOP_TIMEOUT_MS = 5000;
 
 function send(pid: number, signal: NodeJS.Signals): void {
   try {
@@ -14,11 +14,11 @@ function send(pid: number, signal: NodeJS.Signals): void {
   }
 }
 
-/** Repeats `nudge` until the child has ended, or patience has. */
-async function endsSoon(child: ChildProcess, nudge?: () => void): Promise<boolean> {
+/** Waits until the child exits or the timeout passes, and calls `onPoll` meanwhile. */
+async function endsSoon(child: ChildProcess, onPoll?: () => void): Promise<boolean> {
   const ended = (): boolean => child.exitCode !== null || child.signalCode !== null;
-  for (let waited = 0; waited < PATIENCE_MS && !ended(); waited += POLL_MS) {
-    nudge?.();
+  for (let waited = 0; waited < STOP_TIMEOUT_MS && !ended(); waited += POLL_MS) {
+    onPoll?.();
     await setTimeout(POLL_MS);
   }
   return ended();
@@ -43,7 +43,7 @@ function innermost(root: number): number[] {
   return [...family].filter((pid) => pid !== root && !children.has(pid));
 }
 
-/** Asks the program's process group to end, and then makes it. */
+/** Sends SIGTERM to the program's process group, and SIGKILL if that is not enough. */
 export async function stopProgram(child: ChildProcess): Promise<void> {
   if (child.pid === undefined) return;
   const group = process.platform === 'win32' ? child.pid : -child.pid;

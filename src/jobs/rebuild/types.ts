@@ -9,18 +9,18 @@ export const VARIATIONS = ['umask'] as const;
 export type Variation = (typeof VARIATIONS)[number];
 
 export interface RebuildOptions extends Omit<CompareOptions, 'platform'> {
-  /** Default: the first on PATH that answers. */
+  /** Default: the first on PATH that responds. */
   builder?: BuilderName;
-  /** Given to the builder's `build` as they are. */
+  /** Passed unchanged to the builder's `build` command. */
   builderArgs?: string[];
   vary?: Variation[];
-  /** A released image, in any IMAGE spelling. It takes the place of the first build. */
+  /** A released image, in any form that IMAGE accepts. It replaces the first build. */
   against?: string;
-  /** Writes the lock if the images agree. */
+  /** Writes the lock file if the images match. */
   record?: Pick<RecordOptions, 'lock' | 'name' | 'update' | 'strict'>;
-  /** Told of each build as it starts and, where the job fails, of the warnings that no result will carry. */
+  /** Called when each build starts. If the job fails, it is also called with each warning. */
   onStatus?: (message: string) => void;
-  /** Told of each line that the builder prints. */
+  /** Called with each line that the builder prints. */
   onOutput?: (line: string) => void;
 }
 
@@ -30,6 +30,6 @@ export interface Rebuild extends Comparison {
   /** 1 with `against`. */
   builds: 1 | 2;
   vary: Variation[];
-  /** With `record`, where the images agree. Its `outcome` says whether the lock took them. */
+  /** Present with `record`, if the images match. Its `outcome` says whether the lock file was written. */
   recording?: Recording;
 }

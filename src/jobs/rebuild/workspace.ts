@@ -14,10 +14,10 @@ export function realPath(path: string): string {
   }
 }
 
-/** The way from `folder` to `path`, if that lies in it. */
+/** The relative path from `folder` to `path`, if `path` is inside `folder`. */
 export function pathWithin(folder: string, path: string): string | undefined {
-  const way = relative(folder, path);
-  return way === '..' || way.startsWith(`..${sep}`) || isAbsolute(way) ? undefined : way;
+  const inside = relative(folder, path);
+  return inside === '..' || inside.startsWith(`..${sep}`) || isAbsolute(inside) ? undefined : inside;
 }
 
 /** Lets the owner empty directories that were copied without write permission. */
@@ -33,21 +33,21 @@ async function removeFolder(folder: string): Promise<void> {
   await remove().catch(() => unlock(Buffer.from(folder)).then(remove));
 }
 
-/** Runs `work` with a new folder, which lies in none of `contexts`: a build would copy it. */
+/** Runs `work` with a new folder, outside all `contexts`, because a build would copy it. */
 export async function inWorkspace<T>(
   contexts: string[],
   onWarning: (message: string) => void,
   work: (folder: string) => Promise<T>,
 ): Promise<T> {
   // buildah would take a colon in the archive's path for the start of an image's name.
-  const suits = (parent: string): boolean =>
+  const isUsable = (parent: string): boolean =>
     !parent.includes(':', 2) &&
     contexts.every((context) => pathWithin(realPath(context), parent) === undefined);
-  const parent = [tmpdir(), '/var/tmp', '/tmp'].map(realPath).find(suits);
+  const parent = [tmpdir(), '/var/tmp', '/tmp'].map(realPath).find(isUsable);
   if (!parent) {
     throw new DscError(
       'usage',
-      'the temporary folder lies in the build context',
+      'the temporary folder is inside the build context',
       'Set TMPDIR to a folder outside it.',
     );
   }

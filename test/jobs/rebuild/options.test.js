@@ -18,8 +18,8 @@ t.test('what can be refused is refused before any build', async (t) => {
     [['--extract', 'full'], /full/],
     [['--update'], /--update has no effect without --record/],
     [['--record', '--lock', 'bad.lock'], /bad\.lock/],
-    [['--record', '--', '--build-arg=A=1'], /--build-arg, so it cannot follow --/],
-    [['--', '-f', 'other'], /-f, so it cannot follow --/],
+    [['--record', '--', '--build-arg=A=1'], /--build-arg cannot come after --/],
+    [['--', '-f', 'other'], /-f cannot come after --/],
     [['--', '--iidfile', 'id'], /--iidfile cannot be passed/],
   ];
   for (const [args, message] of cases) {

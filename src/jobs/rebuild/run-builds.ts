@@ -1,4 +1,4 @@
-// The experiment: one or two builds, with all that differs between them.
+// Runs the one or two builds of a rebuild, and sets up what differs between them.
 import { statSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -49,7 +49,7 @@ export async function runBuilds(
   const { against, builderArgs = [], signal, onOutput, onStatus } = options;
   const varied = options.vary?.includes('umask') ?? false;
   const recipe = await explicitRecipe(request, folder);
-  // Made first, so that an edit during the first build does not pass for a difference.
+  // Made first, so that an edit during the first build is not reported as a difference.
   const copy =
     against === undefined || varied
       ? await secondCheckout(recipe, folder, {
@@ -65,7 +65,7 @@ export async function runBuilds(
 
   let earliest = copy === recipe || against === undefined ? 0 : Date.now() + TIME_STEP * 1000;
   const build = async (label: string, from: SourceRecipe): Promise<Side> => {
-    // Two builds within one tick of the clock would hide a time that they write.
+    // If both builds ran within one clock tick, a time stamp that they write would be equal by chance.
     await setTimeout(Math.max(0, earliest - Date.now()), undefined, { signal }).catch(() =>
       throwIfInterrupted(signal),
     );

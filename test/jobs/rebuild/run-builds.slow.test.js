@@ -97,7 +97,7 @@ t.test('with buildah', needs('root', 'buildah'), async (t) => {
     t.match([drifted.code, drifted.stdout], [1, /\/a .*\n[^]*-one\n[^]*\+two/]);
   });
 
-  await t.test('a Docker that does not answer is passed over', async (t) => {
+  await t.test('a Docker that does not respond is skipped', async (t) => {
     const bin = scratch(t, { docker: { content: '#!/bin/sh\necho no daemon >&2\nexit 1\n', mode: 0o755 } });
     symlinkSync(findTool('buildah'), join(bin, 'buildah'));
     const options = { cwd: scratch(t, COPY), env: { ...env, PATH: bin } };
@@ -105,11 +105,11 @@ t.test('with buildah', needs('root', 'buildah'), async (t) => {
     t.match(result.json(), {
       holds: true,
       builder: 'buildah',
-      warnings: [/docker is installed but does not answer/],
+      warnings: [/docker is installed but does not respond/],
     });
     t.match(
       (await dsc(['rebuild', '--builder', 'docker'], options)).stderr,
-      /docker does not answer \(exit code 1\):\nno daemon/,
+      /docker does not respond \(exit code 1\):\nno daemon/,
     );
   });
 });

@@ -1,4 +1,4 @@
-// What the reports of a rebuild add to those of its comparison.
+// The reports of `dsc rebuild`: compare's reports, plus how each image was built and what was recorded.
 import type { Comparison } from '../../jobs/compare/types.js';
 import type { Rebuild } from '../../jobs/rebuild/types.js';
 import { compareJunit } from '../compare/junit.js';
@@ -8,14 +8,14 @@ import { recordSheet } from '../record/sheet.js';
 import { textStyle, type Style } from '../style.js';
 
 const TODAY_ONLY =
-  'Two builds in a row cannot show what drifts over days, such as tags and package versions. `dsc audit` names those.';
+  'Two builds in a row cannot show what changes over days, such as image tags and package versions. Run `dsc audit` to find those.';
 
 export function wasRefused({ recording }: Rebuild): boolean {
   return recording?.outcome === 'refused' || recording?.outcome === 'stale';
 }
 
 /** The comparison, with each build described by how it was made and not by how it was saved. */
-export function described(result: Rebuild): Comparison {
+export function withBuildDetails(result: Rebuild): Comparison {
   const { a, b, builder, builds, vary } = result;
   const changes = [
     ...(builds === 2 || vary.length > 0 ? ['another path and other file times'] : []),
@@ -37,7 +37,7 @@ export function rebuildMarkdown({ holds, builds, recording }: Rebuild, compariso
 
 /** A refused record fails the run, so it has to fail the report too. */
 export function rebuildJunit(result: Rebuild, all?: boolean): string {
-  if (!wasRefused(result)) return compareJunit(described(result), { all }, 'dsc rebuild');
+  if (!wasRefused(result)) return compareJunit(withBuildDetails(result), { all }, 'dsc rebuild');
   const detail = sheetText(recordSheet(result.recording!), textStyle(false));
   return junitReport('dsc rebuild', [
     { name: `same at level ${result.level}` },
