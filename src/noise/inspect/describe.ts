@@ -1,4 +1,4 @@
-// Where two versions part, for when nothing explains it.
+// Describes the first difference between two versions, for when no cause explains it.
 import { toText } from '../../base/bytes.js';
 import { count } from '../../base/words.js';
 import { firstDifference } from './finding.js';

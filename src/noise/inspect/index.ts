@@ -1,3 +1,4 @@
+// This folder compares two versions of one file, format by format, to find why they differ.
 import { isDscError, type DscError } from '../../base/errors.js';
 import { limitError, type Limits } from '../../base/limits.js';
 import type { Both } from '../../base/sides.js';

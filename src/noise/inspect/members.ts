@@ -45,32 +45,32 @@ export function compareMembers(
   fix?: string,
 ): Finding {
   const [inA, inB] = [byName(members.a), byName(members.b)];
-  const faults: string[] = [];
+  const mismatches: string[] = [];
   const inner = new Map<string, Reason>();
   let times = 0;
   for (const [key, a] of inA) {
     const b = inB.get(key);
     const name = toText(a.name);
     if (!b) {
-      faults.push(`${name} is only in A`);
+      mismatches.push(`${name} is only in A`);
       continue;
     }
     const finding = compareContent(a, b, probe);
     const field = Object.keys(a.fields).find((word) => a.fields[word] !== b.fields[word]);
     if ('unexplained' in finding)
-      faults.push(`${name} differs${faults.length ? '' : ` (${finding.unexplained})`}`);
-    else if (field) faults.push(`${name} differs in its ${field}`);
+      mismatches.push(`${name} differs${mismatches.length ? '' : ` (${finding.unexplained})`}`);
+    else if (field) mismatches.push(`${name} differs in its ${field}`);
     else {
       for (const one of finding.reasons)
         if (!inner.has(one.cause)) inner.set(one.cause, { ...one, what: `${one.what} in ${name}` });
     }
     if (a.times !== b.times) times++;
   }
-  for (const [key, b] of inB) if (!inA.has(key)) faults.push(`${toText(b.name)} is only in B`);
-  if (faults.length > 0) {
+  for (const [key, b] of inB) if (!inA.has(key)) mismatches.push(`${toText(b.name)} is only in B`);
+  if (mismatches.length > 0) {
     const more =
-      faults.length > MOST_NAMED ? `, and ${count(faults.length - MOST_NAMED, 'more member')}` : '';
-    return { unexplained: `in the ${format} archive, ${faults.slice(0, MOST_NAMED).join(', ')}${more}` };
+      mismatches.length > MOST_NAMED ? `, and ${count(mismatches.length - MOST_NAMED, 'more member')}` : '';
+    return { unexplained: `in the ${format} archive, ${mismatches.slice(0, MOST_NAMED).join(', ')}${more}` };
   }
   const reasons = [...inner.values()];
   if (times > 0) reasons.push(reason(`${format}-times`, `the times of ${count(times, 'member')}`, fix));

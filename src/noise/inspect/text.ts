@@ -9,7 +9,8 @@ const LARGEST_TEXT = 64 * 2 ** 20;
 
 export const isText = (bytes: Buffer): boolean => bytes.length <= LARGEST_TEXT && !bytes.includes(0);
 
-type Blindness = [cause: CauseId, what: string, apply: (text: string, side: Side, probe: Probe) => string];
+/** A way in which two texts can differ, and the function that takes it out of a text. */
+type TextChange = [cause: CauseId, what: string, apply: (text: string, side: Side, probe: Probe) => string];
 
 function sortLines(text: string): string {
   const ending = text.endsWith('\n') ? '\n' : '';
@@ -22,7 +23,7 @@ function sortLines(text: string): string {
   );
 }
 
-const BLINDNESSES: Blindness[] = [
+const TEXT_CHANGES: TextChange[] = [
   ['line-ends', 'line ends', (text) => text.replaceAll('\r\n', '\n')],
   ['text-dates', 'dates', (text, side, probe) => withoutDates(text, probe.times[side])],
   ['line-order', 'the order of lines', sortLines],
@@ -31,14 +32,14 @@ const BLINDNESSES: Blindness[] = [
 export const proveText: Prover = ({ a, b }, probe) => {
   if (!isText(a) || !isText(b)) return undefined;
   const texts = { a: a.toString('latin1'), b: b.toString('latin1') };
-  const agree = (blindnesses: Blindness[]): boolean => {
+  const agree = (changes: TextChange[]): boolean => {
     const seen = (side: Side): string =>
-      blindnesses.reduce((text, [, , apply]) => apply(text, side, probe), texts[side]);
+      changes.reduce((text, [, , apply]) => apply(text, side, probe), texts[side]);
     return seen('a') === seen('b');
   };
-  if (!agree(BLINDNESSES)) return { unexplained: describeText(a, b) };
-  let needed = BLINDNESSES;
-  for (const one of BLINDNESSES.toReversed()) {
+  if (!agree(TEXT_CHANGES)) return { unexplained: describeText(a, b) };
+  let needed = TEXT_CHANGES;
+  for (const one of TEXT_CHANGES.toReversed()) {
     const fewer = needed.filter((other) => other !== one);
     if (agree(fewer)) needed = fewer;
   }
