@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 
 /**
- * Bytes held as a string, one character for each byte. File names need not be UTF-8, and decoding them
+ * Bytes stored as a string, one character for each byte. File names need not be UTF-8, and decoding them
  * would make different names equal. Such strings also sort in byte order with `<`.
  */
 export type ByteString = string;

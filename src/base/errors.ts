@@ -1,3 +1,4 @@
+// The small pieces that all other folders share: errors, limits, hashing, JSON, globs and worker threads.
 export type ErrorCode =
   | 'usage'
   | 'not-found'
@@ -28,7 +29,7 @@ export class DscError extends Error {
     super(message);
   }
 
-  /** The same error, placed: `where: message`. */
+  /** The same error with its location: `where: message`. */
   at(where: string): DscError {
     return new DscError(this.code, `${where}: ${this.message}`, this.hint);
   }
@@ -54,7 +55,7 @@ const SYSTEM_FAULTS: Record<string, [cause: string, hint: string]> = {
   EISDIR: ['it is a directory', 'Name a file.'],
   EACCES: ['permission denied', 'Check its permissions, or run as a user who has access.'],
   EPERM: ['operation not permitted', 'Check its permissions, or run as a user who has access.'],
-  ELOOP: ['its symbolic links form a loop', 'Mend or remove the link.'],
+  ELOOP: ['its symbolic links form a loop', 'Fix or remove the link.'],
   ENAMETOOLONG: ['the name is too long', 'Use a shorter path.'],
   ENOSPC: ['the disk is full', 'Free some space and try again.'],
   EDQUOT: ['the disk quota is used up', 'Free some space and try again.'],

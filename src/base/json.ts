@@ -24,7 +24,7 @@ export function stringOr(value: Json | undefined): string | undefined {
 }
 
 /**
- * Stands before the digits of a number that a double cannot hold, which is then kept as a string. It is a
+ * Marks the digits of a number that would lose precision as a double, which is then kept as a string. It is a
  * lone surrogate, which `parseJson` refuses in any real string, so the two cannot be confused.
  */
 export const EXACT_NUMBER = '\udc00';
@@ -111,9 +111,9 @@ class Parser {
     try {
       value = JSON.parse(this.text.slice(this.#at, stop.index + 1)) as string;
     } catch {
-      this.#fail('not valid JSON: a string holds a control character or a bad escape');
+      this.#fail('not valid JSON: a string contains a control character or a bad escape');
     }
-    if (LONE_SURROGATE.test(value)) this.#fail('a string holds half of a surrogate pair');
+    if (LONE_SURROGATE.test(value)) this.#fail('a string contains half of a surrogate pair');
     this.#at = stop.index + 1;
     return value;
   }

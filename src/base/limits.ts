@@ -5,7 +5,7 @@ const MiB = 2 ** 20;
 const GiB = 2 ** 30;
 const TiB = 2 ** 40;
 
-/** Each limit's default and what it bounds. docs/limits.md repeats this table, and a test keeps it true. */
+/** Each limit's default and what it limits. docs/limits.md repeats this table, and a test keeps it true. */
 export const LIMITS = {
   'json-size': [32 * MiB, 'bytes in one manifest, config or attestation'],
   'json-depth': [200, 'nesting of arrays and objects in one JSON document'],
@@ -21,7 +21,10 @@ export const LIMITS = {
   'trailing-size': [64 * MiB, 'bytes after the end of a tar archive'],
   'sparse-size': [4 * TiB, 'bytes in the holes of the sparse files of one layer'],
   'hashed-holes': [4 * GiB, 'bytes of holes in one layer that have to be hashed'],
-  'pipe-memory': [256 * MiB, 'bytes of manifests and configs held from an input that is read in one pass'],
+  'pipe-memory': [
+    256 * MiB,
+    'bytes of manifests and configs kept in memory from an input that is read in one pass',
+  ],
   'content-budget': [256 * MiB, 'bytes of differing files that compare reads to find causes'],
   'nested-depth': [4, 'archives inside archives that compare opens'],
   'nested-size': [256 * MiB, 'bytes that one archive inside an image unpacks to in compare'],

@@ -1,4 +1,4 @@
-// From an IMAGE argument to checked images with their digests.
+// Reads images: from an IMAGE argument, through store/, manifest/, layer/ and tree/, to checked images with digests.
 import { DscError, type ErrorCode } from '../base/errors.js';
 import { count } from '../base/words.js';
 import type { PendingImage } from './manifest/check-images.js';
@@ -120,7 +120,7 @@ function contentJob(
 
 /**
  * Checks an input and computes all five digests. Damage comes back as `faults`. `exclusionsFor` is for a
- * caller whose exclusions depend on which image it proves to be.
+ * caller whose exclusions depend on which image the input contains.
  */
 export async function readImages(
   input: string,
@@ -166,7 +166,7 @@ function contentHashesOf({ images }: Reading): string[] {
   );
 }
 
-/** A pipe keeps only the files that the other side lacks, so it borrows the rest. */
+/** A pipe keeps only the files that the other side lacks, so it reads the rest from that side. */
 function borrowing(reading: Reading, other: Reading): Reading {
   const readFiles = async (hashes: Iterable<string>): Promise<Map<string, Buffer>> => {
     const wanted = [...hashes];
@@ -176,7 +176,7 @@ function borrowing(reading: Reading, other: Reading): Reading {
   return reading.rereadable ? reading : { ...reading, readFiles };
 }
 
-/** Two inputs on one set of threads. A layer that both hold is hashed on each side and parsed once. Close both together. */
+/** Two inputs on one set of threads. A layer that both have is hashed on each side and parsed once. Close both together. */
 export async function readSoundPair(
   a: string,
   b: string,
@@ -207,7 +207,7 @@ export async function readSoundPair(
   const [one, two] = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
   if (one && two) return [borrowing(one, two), borrowing(two, one)];
   await one?.close();
-  // One side's failure interrupts the other, which is not the news.
+  // One side's failure interrupts the other. Report the failure, not the interruption.
   const errors = outcomes.flatMap((outcome) =>
     outcome.status === 'rejected' ? [outcome.reason as DscError] : [],
   );

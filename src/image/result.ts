@@ -20,7 +20,7 @@ export interface ContentStep {
   hash: string;
 }
 
-/** A sound image with everything that dsc computes from it. */
+/** An undamaged image, with everything that dsc computes from it. */
 export interface ImageContent extends Image {
   layers: LayerContent[];
   normalConfig: JsonObject;
@@ -44,14 +44,14 @@ export interface Reading<Kind extends Image = ImageContent> {
   images: Kind[];
   artifacts: Artifact[];
   faults: Fault[];
-  /** Oddities that are no damage, and what was not checked. */
+  /** Unusual things that are not damage, and what was not checked. */
   notes: string[];
   checked: { blobs: number; bytes: number };
   /** False for a pipe, whose layers cannot be read again. */
   rereadable: boolean;
   /**
    * The bytes of files, by content hash, checked against that hash. Each layer is read at most once a call.
-   * From a pipe, only what `ReadOptions.keep` kept is there. The caller minds the total size.
+   * From a pipe, only what `ReadOptions.keep` kept is there. The caller must limit the total size.
    */
   readFiles(contentHashes: Iterable<string>): Promise<Map<string, Buffer>>;
   /** A layer or an artifact's blob again, as stored. Throws at the end if it no longer has its digest. */

@@ -71,7 +71,7 @@ export async function rereadFiles(
   }
   const memberOf = ({ digest }: LayerContent): { order?: number; passed?: unknown } =>
     blobs.members.get(digest)!;
-  // Small layers first: a file that several hold is then taken from the cheapest.
+  // Small layers first: a file that is in several layers is then read from the cheapest.
   const plan = layers
     .filter((layer) => blobs.store.rereadable || !memberOf(layer).passed)
     .sort((a, b) => a.size - b.size)

@@ -24,7 +24,8 @@ export function parseWildcards(pattern: ByteString): Token[] {
   };
   const take = (code: number | undefined): boolean => codes[at] === code && ++at > 0;
   const bound = (): number => {
-    if (codes[at] === DASH || codes[at] === CLOSE) throw badPattern(pattern, 'a class lacks a character');
+    if (codes[at] === DASH || codes[at] === CLOSE)
+      throw badPattern(pattern, 'a character is missing between [ and ]');
     return literal('a [ is never closed');
   };
   const characterClass = (): Token => {

@@ -1,3 +1,4 @@
+// Runs tasks on worker threads, and passes bytes between them.
 import { Worker } from 'node:worker_threads';
 import { DscError, messageOf } from '../errors.js';
 import { Lanes } from './lanes.js';

@@ -34,7 +34,7 @@ function text(bytes: Buffer, start: number, length: number): ByteString {
 
 let lastOwner: ByteString = '';
 
-/** Nearly every entry repeats the last name, and making a string is the dear part. */
+/** Nearly every entry repeats the last name, and making a string is the slow part. */
 function ownerName(bytes: Buffer, start: number): ByteString {
   let same = 0;
   while (same < lastOwner.length && bytes[start + same] === lastOwner.charCodeAt(same)) same++;
@@ -106,10 +106,10 @@ function prefixOf(bytes: Buffer, at: number, dialect: 'ustar' | 'gnu'): ByteStri
   if (dialect === 'ustar')
     return text(bytes, at + 345, bytes.readInt32BE(at + 508) === 0x74617200 ? 131 : 155);
   // GNU keeps times here, but Go before 1.8 wrote a prefix all the same.
-  const holdsTimes = [at + 345, at + 357].every(
+  const hasTimes = [at + 345, at + 357].every(
     (time) => bytes[time] === 0 || Math.abs(numeric(bytes, time, 12)) < 2 ** 63,
   );
-  const prefix = holdsTimes ? '' : text(bytes, at + 345, 155);
+  const prefix = hasTimes ? '' : text(bytes, at + 345, 155);
   return /[\x80-\xff]/.test(prefix) ? '' : prefix;
 }
 

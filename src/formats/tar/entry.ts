@@ -40,7 +40,7 @@ export interface TarHeader {
   userName: ByteString;
   groupName: ByteString;
   xattrs: Records;
-  /** The PAX records that no field above holds, such as `atime` and `MSWINDOWS.rawsd`. */
+  /** The PAX records that are in no field above, such as `atime` and `MSWINDOWS.rawsd`. */
   otherRecords: Records;
   dialect: TarDialect;
   sparse: boolean;

@@ -1,3 +1,4 @@
+// Reads tar archives exactly as Go's archive/tar does, because that is what container runtimes use.
 import { toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import { enforceLimit, limitError, type Limits } from '../../base/limits.js';
@@ -41,7 +42,7 @@ export class TarParser {
   #trailing = 0;
   #metadata = 0;
 
-  /** `mostBytes` is what the limit `expansion` allows a compressed archive, so that a header can betray a bomb. */
+  /** `mostBytes` is what the limit `expansion` allows a compressed archive, so that a bomb is refused at its header. */
   constructor(
     private readonly limits: Limits,
     private readonly mostBytes = Infinity,
@@ -70,7 +71,7 @@ export class TarParser {
     this.#finished = true;
   }
 
-  /** After `more`, for a reader that can seek: passes over pending content, and returns the offset to feed next. */
+  /** After `more`, for a reader that can seek: skips pending content, and returns the offset to feed next. */
   skipContent(): number {
     this.#chunkStart += this.#contentLeft;
     this.#contentLeft = 0;

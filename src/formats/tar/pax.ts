@@ -18,7 +18,7 @@ export function decimal(text: string | undefined, what: string): number {
   return value || 0;
 }
 
-/** Records are cut by their stated length: values are raw bytes and may hold line breaks. */
+/** Records are cut by their stated length: values are raw bytes and may contain line breaks. */
 export function parsePax(body: Buffer): PaxRecords {
   const records: PaxRecords = new Map();
   const sparseMap: string[] = [];
@@ -30,7 +30,7 @@ export function parsePax(body: Buffer): PaxRecords {
       throw badTar('a PAX record is malformed');
     const key = body.toString('latin1', space + 1, equals);
     const value = body.toString('latin1', equals + 1, end - 1);
-    if ((TEXT_FIELDS.has(key) ? value : key).includes('\0')) throw badTar('a PAX record holds a NUL');
+    if ((TEXT_FIELDS.has(key) ? value : key).includes('\0')) throw badTar('a PAX record contains a NUL byte');
     if (key === 'GNU.sparse.offset' || key === 'GNU.sparse.numbytes') {
       const inTurn = (key === 'GNU.sparse.offset') === (sparseMap.length % 2 === 0);
       if (!inTurn || value.includes(',')) throw badTar('a sparse map is malformed');

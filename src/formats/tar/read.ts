@@ -6,7 +6,7 @@ import { TarParser, type TarEvent } from './parser.js';
 
 export interface TarItem {
   header: TarHeader;
-  /** Holes come as zeros. What is not read before the next item is passed over. */
+  /** Holes come as zeros. What is not read before the next item is skipped. */
   body: Chunks;
 }
 

@@ -45,7 +45,7 @@ export const nameOf = (ref: BlobRef): string =>
 export const describe = (ref: BlobRef, { what }: Role): string =>
   what === nameOf(ref) ? what : `${what} (${nameOf(ref)})`;
 
-/** Finds the blobs of one store, and holds each against what is stated of it. */
+/** Finds the blobs of one store, and checks each against its stated size and digest. */
 export class Blobs {
   /** Every blob that was checked, by its recomputed digest. */
   readonly members = new Map<string, Member>();
@@ -78,7 +78,7 @@ export class Blobs {
   }
 
   missing(ref: BlobRef, role: Role): void {
-    const cause = ref.foreign ? 'is a foreign layer, which the input does not hold' : 'is missing';
+    const cause = ref.foreign ? 'is a foreign layer, which the input does not contain' : 'is missing';
     this.findings.fault({
       kind: 'missing',
       message: `${describe(ref, role)} ${cause}`,
@@ -130,15 +130,15 @@ export class Blobs {
     if (embedded && embedded !== ref.digest)
       differs('digest', 'the digest of its embedded data is', ref.digest!, embedded);
     for (const scan of this.scanAll(
-      (member.rivals ?? []).map((rival) => [rival, { depth: 'blob', algorithms: ['sha256'] }]),
+      (member.duplicates ?? []).map((duplicate) => [duplicate, { depth: 'blob', algorithms: ['sha256'] }]),
     )) {
-      const rival = (await scan.facts).digests.sha256!;
-      if (rival !== facts.digests.sha256) {
+      const duplicate = (await scan.facts).digests.sha256!;
+      if (duplicate !== facts.digests.sha256) {
         differs(
           'archive',
-          'the archive holds this name twice, loaders differ on which they take, and the first is',
+          'the archive has this name twice, and runtimes differ on which copy they load; the first copy is',
           facts.digests.sha256!,
-          rival,
+          duplicate,
         );
       }
     }
@@ -150,11 +150,11 @@ export class Blobs {
     };
   }
 
-  /** Reads, checks and parses a manifest, index or config. Undefined, with a fault, if its bytes are not to be had. */
+  /** Reads, checks and parses a manifest, index or config. Undefined, with a fault, if its bytes cannot be read. */
   async document(ref: BlobRef, member: Member, role: Role): Promise<Document | undefined> {
     const { limits } = this.scanner;
     const algorithms = algorithmsFor(ref.digest);
-    if (member.passed && !this.store.rereadable) return this.#notHeld(ref, member, role);
+    if (member.passed && !this.store.rereadable) return this.#notKept(ref, member, role);
     return placed(describe(ref, role), async () => {
       enforceLimit(limits, 'json-size', member.size);
       const bytes =
@@ -173,8 +173,8 @@ export class Blobs {
     });
   }
 
-  /** A pipe's member that did not look like JSON, or was too large to hold. */
-  async #notHeld(ref: BlobRef, member: Member, role: Role): Promise<undefined> {
+  /** A pipe's member that did not look like JSON, or was too large to keep in memory. */
+  async #notKept(ref: BlobRef, member: Member, role: Role): Promise<undefined> {
     const { limits } = this.scanner;
     const where = describe(ref, role);
     if (member.size > limits['json-size']) throw limitError(limits, 'json-size').at(where);

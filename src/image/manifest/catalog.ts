@@ -1,4 +1,4 @@
-// What a store holds: finds its manifests, whatever its format, and reads them down to the configs.
+// What a store contains: finds its manifests, whatever its format, and reads them down to the configs.
 import { posix } from 'node:path';
 import { DscError } from '../../base/errors.js';
 import { isObject } from '../../base/json.js';
@@ -20,12 +20,12 @@ export interface Catalog extends Omit<IndexContents, 'listings'> {
 const TOP_FILES = ['index.json', 'manifest.json'];
 const MOST_FOLDERS = 8;
 
-/** The top, or the one folder that holds the image, as when a layout was packed with its folder. */
+/** The top, or the one folder that contains the image, as when a layout was packed with its folder. */
 function rootOf(store: Store): string | undefined {
-  const holdsImage = (names: string[]): boolean => TOP_FILES.some((file) => names.includes(file));
+  const hasImage = (names: string[]): boolean => TOP_FILES.some((file) => names.includes(file));
   const top = store.list();
-  if (holdsImage(top)) return '';
-  const folders = top.length > MOST_FOLDERS ? [] : top.filter((name) => holdsImage(store.list(name)));
+  if (hasImage(top)) return '';
+  const folders = top.length > MOST_FOLDERS ? [] : top.filter((name) => hasImage(store.list(name)));
   return folders.length === 1 ? folders[0] : undefined;
 }
 
@@ -36,7 +36,7 @@ async function topDocument(blobs: Blobs, root: string, name: string): Promise<Do
   if (blobs.store.list(root).includes(name))
     blobs.findings.fault({
       kind: 'missing',
-      message: `${name} is no file, or a link that leads to none`,
+      message: `${name} is not a file, or is a broken link`,
       blob: name,
     });
   return undefined;
@@ -47,7 +47,7 @@ function withStatedSizes(listing: Described<DockerListing>): Described {
   const layers = listing.layers.map((ref) => {
     const { digest = 'none', digestMayBeDiffId } = ref;
     const size =
-      digestMayBeDiffId || listing.excusedSizes.has(digest) ? undefined : listing.statedSizes.get(digest);
+      digestMayBeDiffId || listing.knownWrongSizes.has(digest) ? undefined : listing.statedSizes.get(digest);
     return typeof size === 'number' ? { ...ref, size } : ref;
   });
   return { ...listing, layers };
@@ -86,7 +86,7 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
     );
     format = isList ? 'docker save with OCI layout' : 'OCI layout';
     if (manifest?.value !== undefined && !isList)
-      findings.note('not checked: manifest.json, which is no list of images');
+      findings.note('not checked: manifest.json, which is not a list of images');
   } else if (isObject(manifest?.value) && 'schemaVersion' in manifest.value) {
     const naming: Naming = (algorithm, hex) =>
       [hex, `${algorithm}-${hex}`]
@@ -99,7 +99,7 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
   } else if (manifest?.value !== undefined && !isList) {
     throw new DscError(
       'not-an-image',
-      'not an image: its manifest.json describes none',
+      'not an image: its manifest.json does not describe an image',
       'Make one with `docker save -o image.tar NAME`.',
     );
   }

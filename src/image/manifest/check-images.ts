@@ -1,4 +1,4 @@
-// Holds the layers of images against their manifests and configs.
+// Checks the layers of images against their manifests and configs.
 import { DscError } from '../../base/errors.js';
 import { count } from '../../base/words.js';
 import type { Trouble } from '../layer/pass.js';
@@ -37,7 +37,7 @@ async function checkLayer(
   const place = { blob: nameOf(ref), layer: role.layer };
   const facts = await scan.facts;
   const { blob, sound } = await blobs.check(ref, member, facts, role);
-  // Past a wrong digest, the bytes are not the layer, and refusing them would hide the damage.
+  // If the digest is wrong, report that damage, and not an error about bytes that are not the layer.
   const report = ({ code, message, hint }: Trouble): undefined => {
     if (code === 'damaged')
       blobs.findings.fault({ kind: 'malformed', message: `${where}: ${message}`, ...place });

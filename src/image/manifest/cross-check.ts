@@ -1,4 +1,4 @@
-// Docker reads manifest.json and containerd reads index.json, so one archive could hold a different image for each.
+// Docker reads manifest.json and containerd reads index.json, so one archive could contain a different image for each.
 import type { Blobs } from './blobs.js';
 import type { Described } from './read-configs.js';
 import type { DockerListing } from './docker-list.js';
@@ -30,15 +30,15 @@ function docker25Bug(indexed: Described, listed: Described<DockerListing>): stri
   return shuffled ? 'lists the layers out of order' : undefined;
 }
 
-/** Gives an index's listing the layers of manifest.json where Docker is known to write the former wrongly. */
+/** Gives an index's listing the layers of manifest.json where Docker is known to write the index wrongly. */
 async function repair(blobs: Blobs, indexed: Described, listed: Described<DockerListing>): Promise<void> {
-  const excuse = (bug: string): void =>
+  const noteBug = (bug: string): void =>
     blobs.findings.note(
       `the manifest in index.json ${bug}, a known bug of Docker 25; manifest.json was followed`,
     );
   const bug = docker25Bug(indexed, listed);
   if (bug) {
-    excuse(bug);
+    noteBug(bug);
     const stated = new Map(indexed.layers.map((ref) => [ref.digest, ref]));
     indexed.layers = listed.layers.map((ref) => stated.get(ref.digest) ?? ref);
   }
@@ -54,9 +54,9 @@ async function repair(blobs: Blobs, indexed: Described, listed: Described<Docker
       listed.statedSizes.get(digest) === ref.size &&
       digest === listed.parsed?.diffIds[at]
     ) {
-      excuse('states wrong layer sizes');
+      noteBug('states wrong layer sizes');
       indexed.layers[at] = { ...ref, size: undefined };
-      listed.excusedSizes.add(digest);
+      listed.knownWrongSizes.add(digest);
     }
   }
 }
@@ -77,23 +77,23 @@ export async function crossCheck(
   for (const listing of indexed) {
     for (const tag of listing.names.filter(isFullName).map(tagOf))
       idsByTag.set(tag, (idsByTag.get(tag) ?? new Set<string>()).add(idOf(listing)));
-    const twin = listedById.get(idOf(listing));
-    if (twin) await repair(blobs, listing, twin);
+    const sameImage = listedById.get(idOf(listing));
+    if (sameImage) await repair(blobs, listing, sameImage);
   }
 
-  // manifest.json holds one platform of each image, and none of an image that lacks the saving host's.
+  // manifest.json lists one platform of each image, and none of an image that lacks the saving host's.
   const family = (listing: Described): string =>
     listing.manifestDigests.length > 1 ? `${listing.position}` : `named ${listing.names.join()}`;
   const covered = new Set(indexed.filter((listing) => listedById.has(idOf(listing))).map(family));
-  const strays = indexed.filter(
+  const onlyIndexed = indexed.filter(
     (listing) => !listedById.has(idOf(listing)) && !(listing.filedUnder && covered.has(family(listing))),
   );
-  for (const stray of strays.filter(({ manifestDigests }) => manifestDigests.length === 1)) {
+  for (const listing of onlyIndexed.filter(({ manifestDigests }) => manifestDigests.length === 1)) {
     disagree(
       findings,
-      `only index.json has the image ${idOf(stray)}`,
+      `only index.json has the image ${idOf(listing)}`,
       listed.map(idOf).slice(0, 3).join(', '),
-      idOf(stray),
+      idOf(listing),
     );
   }
   for (const listing of listed) {
@@ -105,7 +105,7 @@ export async function crossCheck(
         disagree(findings, `${tag} is ${id} in the first and ${other} in the second`, id, other);
     }
     if (indexedIds.has(id)) continue;
-    if (listing.names.length > 0 || strays.length > 0)
+    if (listing.names.length > 0 || onlyIndexed.length > 0)
       disagree(findings, `only manifest.json has the image ${id}`, id);
     else findings.note(`index.json leaves out the untagged image ${id}, as Docker does`);
   }

@@ -17,7 +17,7 @@ export interface BlobRef {
   annotations?: Record<string, string>;
   /** Its bytes, where the descriptor embeds them. */
   data?: Buffer;
-  /** It is to be fetched from elsewhere, so an archive need not hold it. */
+  /** It is to be fetched from elsewhere, so an archive need not contain it. */
   foreign?: boolean;
 }
 

@@ -10,8 +10,8 @@ import type { Listing } from './listing.js';
 export interface DockerListing extends Listing {
   /** The sizes that `LayerSources` states, by digest. */
   statedSizes: Map<string, Json | undefined>;
-  /** Those of them that are wrong by a known bug. */
-  excusedSizes: Set<string>;
+  /** The digests whose stated size is wrong because of a known bug in Docker 25. */
+  knownWrongSizes: Set<string>;
 }
 
 const NAMED_BY_DIGEST = /(?:^|\/)(?:sha(?:256|512)[:_-])?([0-9a-f]{64}|[0-9a-f]{128})((?:\.\w+){0,2})$/;
@@ -19,7 +19,7 @@ const NAMED_BY_DIGEST = /(?:^|\/)(?:sha(?:256|512)[:_-])?([0-9a-f]{64}|[0-9a-f]{
 function refAt(root: string, path: string): BlobRef {
   if (!path || escapesRoot(path))
     throw malformed(`the path "${shorten(path, 200)}" does not stay inside the archive`);
-  // `<id>/layer.tar` does not match: that ID is no digest of anything in the archive.
+  // `<id>/layer.tar` does not match: that ID is not a digest of anything in the archive.
   const [, hex, ending] = NAMED_BY_DIGEST.exec(path) ?? [];
   return {
     paths: [posix.join(root, posix.join('/', path).slice(1))],
@@ -44,7 +44,7 @@ export function parseDockerList(value: Json, root: string, sound: boolean): Dock
       sound,
       manifestDigests: [],
       position,
-      excusedSizes: new Set<string>(),
+      knownWrongSizes: new Set<string>(),
       statedSizes: new Map(sources.map(({ digest, size }) => [stringOr(digest) ?? '', size])),
     };
   });

@@ -5,7 +5,7 @@ import type { Fault } from './image.js';
 export class Findings {
   readonly #faults = new Map<string, Fault>();
   readonly #notes = new Set<string>();
-  /** Platforms that an index names and the input does not hold. */
+  /** Platforms that an index names and the input does not contain. */
   readonly absentPlatforms = new Set<string>();
 
   get faults(): Fault[] {

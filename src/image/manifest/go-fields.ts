@@ -22,7 +22,9 @@ export function goStruct(value: Json | undefined, fields: readonly string[], wha
   for (const [key, member] of Object.entries(value ?? {})) {
     const field = spellings.get(fold(key)) ?? key;
     if (keys.has(field))
-      throw malformed(`the keys "${keys.get(field)}" and "${key}" are one field to a runtime`);
+      throw malformed(
+        `the keys "${keys.get(field)}" and "${key}" are the same field to a runtime, which ignores letter case`,
+      );
     keys.set(field, key);
     struct[field] = member;
   }

@@ -53,7 +53,7 @@ export function layerSteps(config: JsonObject, layerCount: number): (string | un
   for (const { step, makesLayer } of entriesOf(config)) {
     if (WRITES_FILES.test(step)) pending.push(step);
     if (!makesLayer) continue;
-    // buildah without --layers calls every step empty but the last, which holds the files of them all.
+    // buildah without --layers calls every step empty but the last, which has the files of them all.
     const squashed =
       (!WRITES_FILES.test(step) && !step.startsWith('WORKDIR')) ||
       pending.slice(0, -1).some((one) => !one.startsWith('RUN'));
@@ -92,7 +92,7 @@ export function baseLayerCount(
   // A base image ends in its command, and the next step comes much later or from another builder.
   const fromBuildKit = (entry: Entry): boolean => entry.comment.startsWith('buildkit.');
   const imported = entries[0] !== undefined && ROOT_IMPORT.test(entries[0].raw);
-  const seam = entries.findLastIndex((entry, at) => {
+  const boundary = entries.findLastIndex((entry, at) => {
     const before = entries[at - 1];
     if (!before || at > (writing.at(-1) ?? -1)) return false;
     const afterCommand = /^(CMD|ENTRYPOINT) /.test(before.step) && !/^(CMD|ENTRYPOINT) /.test(entry.step);
@@ -101,6 +101,6 @@ export function baseLayerCount(
       (fromBuildKit(entry) && !fromBuildKit(before))
     );
   });
-  if (seam >= 0) return layersBefore(seam);
+  if (boundary >= 0) return layersBefore(boundary);
   return imported && image.layers.length > 1 ? 1 : undefined;
 }

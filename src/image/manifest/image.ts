@@ -29,7 +29,7 @@ export interface Layer extends CheckedBlob {
   step?: string;
 }
 
-/** One image for one platform, whatever held it. */
+/** One image for one platform, from any kind of input. */
 export interface Image {
   /** Its tags and reference names, full names first. */
   names: string[];

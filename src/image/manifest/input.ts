@@ -1,3 +1,4 @@
+// Finds the images in a store, and checks their manifests, configs and layers against the stated sizes and digests.
 import { DscError } from '../../base/errors.js';
 import { count } from '../../base/words.js';
 import type { Needs } from '../layer/result.js';
@@ -33,27 +34,27 @@ export async function startInput(
   const all = groupListings(listings);
   if (all.length === 0 && otherPlatforms.length === 0 && findings.faults.length === 0) {
     if (findings.absentPlatforms.size === 0) {
-      const holds = artifacts.length > 0 ? `only ${count(artifacts.length, 'artifact')}` : 'no manifest';
+      const contents = artifacts.length > 0 ? `only ${count(artifacts.length, 'artifact')}` : 'no manifest';
       throw new DscError(
         'not-an-image',
-        `not an image: it lists ${holds}`,
+        `not an image: it lists ${contents}`,
         'Save or name a container image.',
       );
     }
-    findings.fault({ kind: 'missing', message: 'none of the images that its index names is in it' });
+    findings.fault({ kind: 'missing', message: 'it contains none of the images that its index lists' });
   }
-  // What is asked for may be just what the damage hides.
+  // The damage may hide the very image that was asked for, so check them all.
   const chosen = findings.faults.length > 0 ? all : selectImages(all, selection, otherPlatforms);
-  const passedOver = all.length - chosen.length + otherPlatforms.length;
-  if (passedOver > 0)
-    findings.note(`not checked: ${count(passedOver, 'other image')}, which the name or platform leaves out`);
+  const skipped = all.length - chosen.length + otherPlatforms.length;
+  if (skipped > 0)
+    findings.note(`not checked: ${count(skipped, 'other image')}, not selected by the name or platform`);
 
   const images = await startImages(blobs, chosen, wanted, parsed);
   const digests = new Set(
     chosen.flatMap((candidate) => candidate.listings.flatMap(({ manifestDigests }) => manifestDigests)),
   );
   const related =
-    passedOver > 0
+    skipped > 0
       ? artifacts.filter(({ subject }) => subject !== undefined && digests.has(subject))
       : artifacts;
   return { format, blobs, images, artifacts: await checkArtifacts(blobs, related) };

@@ -13,7 +13,7 @@ export interface LayerRequest {
 /** Scans that parse a layer, by the diff ID that is stated for it. Inputs that share this parse a layer once. */
 export type ParsedLayers = Map<string, Scan>;
 
-/** Another blob's files stand for this one's only once that blob has proved to have the diff ID. */
+/** Another blob's files are used for this one only after that blob's diff ID has been checked. */
 async function borrow(lender: Scan, diffId: string, ownScan: () => Scan): Promise<LayerFiles> {
   const facts = await lender.facts.catch(() => undefined);
   return facts && !facts.trouble && Object.values(facts.diffIds).includes(diffId)

@@ -11,7 +11,7 @@ import { platformMatches } from './platform.js';
 export interface IndexContents {
   listings: Listing[];
   artifacts: ArtifactListing[];
-  /** Platforms that an index names, and that were passed over as not asked for. */
+  /** Platforms that an index names, and that were skipped because they were not asked for. */
   otherPlatforms: string[];
 }
 
@@ -65,7 +65,7 @@ export class IndexWalker {
     private readonly platform?: string,
   ) {}
 
-  /** `digests` holds the top document's own digest where a registry would know it by that. */
+  /** `digests` has the top document's own digest where a registry would know it by that. */
   async walk(top: Document, what: string, digests: string[]): Promise<IndexContents> {
     await this.#document(
       top,
@@ -107,7 +107,7 @@ export class IndexWalker {
     const { blobs, contents } = this;
     const { digest, mediaType } = descriptor;
     const platform = realPlatform(descriptor);
-    if (platform && this.platform && !mayServe(this.platform, platform))
+    if (platform && this.platform && !mayMatch(this.platform, platform))
       return void contents.otherPlatforms.push(platform);
     if (mediaType !== undefined && !INDEX_TYPE.test(mediaType) && !MANIFEST_TYPE.test(mediaType)) {
       return void contents.artifacts.push({
@@ -183,7 +183,7 @@ export class IndexWalker {
 }
 
 /** An index may leave out a variant that the config states. */
-function mayServe(wanted: string, stated: string): boolean {
+function mayMatch(wanted: string, stated: string): boolean {
   return platformMatches(wanted, stated) || wanted.startsWith(`${stated}/`);
 }
 
@@ -195,6 +195,6 @@ function isIndex(body: JsonObject, descriptor: Descriptor | undefined): boolean 
   if (body.manifests !== undefined) claims.push(true);
   if (body.layers ?? body.config) claims.push(false);
   if (claims.includes(true) && claims.includes(false))
-    throw malformed('it passes for both an index and a manifest');
+    throw malformed('it can be read as both an index and a manifest');
   return claims.includes(true);
 }

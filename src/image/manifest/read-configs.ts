@@ -35,12 +35,12 @@ async function readConfig<Kind extends Listing>(
     findings.note(`not checked: nothing states a digest for the config, ${nameOf(listing.config)}`);
   const parsed = findings.parsing(describe(listing.config, ROLE), nameOf(listing.config), (): Config => {
     const fields = respell(document.value);
-    if (!fields.rootfs) throw malformed('it has no rootfs, so it is no image config');
+    if (!fields.rootfs) throw malformed('it has no rootfs, so it is not an image config');
     const diffIds = goList(objectOr(fields.rootfs).diff_ids, 'diff_ids').map(parseDigest);
     const own = platformOf(fields);
     const platform = filedPlatform(own, listing.filedUnder);
     if (!platform.startsWith(own))
-      findings.note(`the index files an image under ${platform}, though its config says ${own}`);
+      findings.note(`the index lists an image as ${platform}, but its config says ${own}`);
     return { id: `sha256:${sha256(document.bytes)}`, bytes: document.bytes, fields, diffIds, platform };
   });
   return { ...listing, parsed, sound: listing.sound && document.sound && parsed !== undefined };

@@ -66,8 +66,8 @@ function notFound(label: string, what: string, choices: string[]): DscError {
   const offer = shorten([...new Set(choices)].join(', '), 400);
   return new DscError(
     'not-found',
-    `${label} holds no image ${what}`,
-    offer ? `It holds: ${offer}` : 'Leave out the name or platform.',
+    `${label} contains no image ${what}`,
+    offer ? `It contains: ${offer}` : 'Leave out the name or platform.',
   );
 }
 

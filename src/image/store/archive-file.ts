@@ -56,7 +56,7 @@ export function archiveDamage(table: MemberTable, parser: TarParser): string | u
 
 /**
  * An uncompressed tar file: only its headers are read here, and its members later, by any thread.
- * Undefined if a member is stored sparse, and so is no plain range of the file.
+ * Undefined if a member is stored sparse, and so is not a plain range of the file.
  */
 export function archiveFileStore(file: OpenFile, limits: Limits): Store | undefined {
   const table = new MemberTable();

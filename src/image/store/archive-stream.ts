@@ -35,7 +35,7 @@ class Rereader {
     if (!this.source.repeatable) {
       throw new DscError(
         'unsupported',
-        'this needs a second read, and a pipe gives only one',
+        'this needs a second read, and a pipe can be read only once',
         'Save the image to a file.',
       );
     }
@@ -70,7 +70,7 @@ function mayBeDocument(head: Buffer): boolean {
 
 /**
  * An archive in one pass. Its manifests often come last, so each member is taken for what it looks like:
- * JSON is held in memory, and anything else is scanned as a layer while it passes.
+ * JSON is kept in memory, and anything else is scanned as a layer while it passes.
  */
 export async function archiveStreamStore(
   source: StreamSource,
@@ -81,13 +81,13 @@ export async function archiveStreamStore(
   const table = new MemberTable();
   const parser = new TarParser(limits, mostUnpacked(source.size ?? Infinity, limits));
   const rereader = new Rereader(source, limits);
-  let [order, held, usesSha512] = [0, 0, false];
+  let [order, keptBytes, usesSha512] = [0, 0, false];
 
   const take = async ({ header: { name, size }, body }: TarItem, at: number): Promise<Member> => {
     const { head, all } = await peek(body, BLOCK);
-    if (size <= limits['json-size'] && held + size <= limits['pipe-memory'] && mayBeDocument(head)) {
+    if (size <= limits['json-size'] && keptBytes + size <= limits['pipe-memory'] && mayBeDocument(head)) {
       const bytes = (await collect(all, size))!;
-      held += size;
+      keptBytes += size;
       usesSha512 ||= bytes.includes('"sha512:');
       return { id: String(at), order: at, size, chunks: () => chunksOf(bytes) };
     }

@@ -1,4 +1,4 @@
-// Images that Docker or podman holds, as the tar that their `save` prints.
+// Images that are stored in Docker or podman, as the tar that their `save` prints.
 import { spawn } from 'node:child_process';
 import { DscError, messageOf, systemCode, throwIfInterrupted } from '../../base/errors.js';
 import type { WorkOptions } from '../../base/work-options.js';
@@ -6,7 +6,7 @@ import type { Chunks } from '../../formats/compression/chunks.js';
 
 export type DaemonTransport = 'docker-daemon' | 'containers-storage';
 
-const LONGEST_COMPLAINT = 2000;
+const LONGEST_STDERR = 2000;
 /** skopeo's `[DRIVER@ROOT+RUNROOT:OPTIONS]`, before the name. */
 const STORAGE = /^\[(?:(\w+)@)?([^\]+:]+)(?:\+([^\]:]+))?(?::([^\]]*))?\]/;
 
@@ -39,12 +39,12 @@ function saveCommand(transport: DaemonTransport, text: string): [tool: string, a
   return ['podman', [...storageFlags(text), 'save', '--quiet', '--format=docker-archive', whole]];
 }
 
-function failure(tool: string, ending: unknown, complaint: string): DscError {
+function failure(tool: string, ending: unknown, stderr: string): DscError {
   if (systemCode(ending) === 'ENOENT')
     return new DscError('unsupported', `${tool} is not installed`, 'Install it, or name a saved image file.');
-  const cause = complaint.trim().replace(/\s+/g, ' ') || messageOf(ending);
+  const cause = stderr.trim().replace(/\s+/g, ' ') || messageOf(ending);
   return /no such image|reference does not exist|image not known/i.test(cause)
-    ? new DscError('not-found', `${tool} save failed: ${cause}`, `\`${tool} images\` lists what there is.`)
+    ? new DscError('not-found', `${tool} save failed: ${cause}`, `\`${tool} images\` lists the images.`)
     : new DscError('unreadable', `${tool} save failed: ${cause}`, `Check that \`${tool} info\` works.`);
 }
 
@@ -62,9 +62,9 @@ export async function* savedImage(
     child.stdout.destroy();
     child.stderr.destroy();
   };
-  let complaint = '';
+  let stderr = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
-    complaint = (complaint + text).slice(-LONGEST_COMPLAINT);
+    stderr = (stderr + text).slice(-LONGEST_STDERR);
   });
   const ended = new Promise<Error | string | undefined>((resolve) => {
     child.on('error', resolve);
@@ -76,10 +76,10 @@ export async function* savedImage(
   try {
     yield* child.stdout as Chunks;
     const ending = await ended;
-    if (ending) throw failure(tool, ending, complaint);
+    if (ending) throw failure(tool, ending, stderr);
   } catch (error) {
     throwIfInterrupted(signal);
-    throw error instanceof DscError ? error : failure(tool, error, complaint);
+    throw error instanceof DscError ? error : failure(tool, error, stderr);
   } finally {
     signal?.removeEventListener('abort', stop);
     stop();

@@ -32,7 +32,7 @@ const LOOKALIKES: [start: RegExp, what: string, hint: string][] = [
   [
     /^\s*[{[][^\0]*$/,
     'it is JSON',
-    'Name the archive, or the directory that holds index.json or manifest.json.',
+    'Name the archive, or the directory that contains index.json or manifest.json.',
   ],
   [
     /^[^\0]*^\s*FROM\s[^\0]*$/im,
@@ -45,7 +45,7 @@ function notAnImage(what: string, hint: string): DscError {
   return new DscError('not-an-image', `not an image: ${what}`, hint);
 }
 
-/** For an input whose first bytes, after decompression, are no tar header. */
+/** For an input whose first bytes, after decompression, are not a tar header. */
 export function notATar(head: Buffer): DscError {
   const start = head.toString('latin1', 0, BLOCK);
   const known = LOOKALIKES.find(([pattern]) => pattern.test(start));

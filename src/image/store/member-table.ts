@@ -36,10 +36,10 @@ export class MemberTable {
   }
 
   find(name: string): Member | undefined {
-    const rivals = new Set<Member>();
-    const member = this.#resolve(toByteString(name), rivals, { left: MOST_LINKS });
-    if (member) rivals.delete(member);
-    return member && rivals.size > 0 ? { ...member, rivals: [...rivals] } : member;
+    const duplicates = new Set<Member>();
+    const member = this.#resolve(toByteString(name), duplicates, { left: MOST_LINKS });
+    if (member) duplicates.delete(member);
+    return member && duplicates.size > 0 ? { ...member, duplicates: [...duplicates] } : member;
   }
 
   list(folder = ''): string[] {
@@ -58,7 +58,7 @@ export class MemberTable {
       for (let [parent] = splitPath(path); !cleared.has(parent); [parent] = splitPath(parent)) {
         const slot = this.#slots.get(parent);
         if (slot && (!slot.isDirectory || slot.earlier)) {
-          return `${toText(path)} lies below ${toText(parent)}, which is no directory, so loaders would disagree on it`;
+          return `${toText(path)} lies below ${toText(parent)}, which is not a directory, so runtimes would load the archive differently`;
         }
         cleared.add(parent);
       }
@@ -66,7 +66,7 @@ export class MemberTable {
     return undefined;
   }
 
-  #resolve(name: ByteString, rivals: Set<Member>, links: { left: number }): Member | undefined {
+  #resolve(name: ByteString, duplicates: Set<Member>, links: { left: number }): Member | undefined {
     const parts = cleanPath(name).split('/');
     let parent = '';
     for (const [at, part] of parts.entries()) {
@@ -76,14 +76,14 @@ export class MemberTable {
         if (links.left-- <= 0) return undefined;
         return this.#resolve(
           [link.startsWith('/') ? '' : parent, link, ...parts.slice(at + 1)].join('/'),
-          rivals,
+          duplicates,
           links,
         );
       };
       if (slot && (slot.link !== undefined || at === parts.length - 1)) {
         for (let earlier = slot.earlier; earlier; earlier = earlier.earlier) {
-          const rival = follow(earlier);
-          if (rival) rivals.add(rival);
+          const duplicate = follow(earlier);
+          if (duplicate) duplicates.add(duplicate);
         }
         return follow(slot);
       }

@@ -1,3 +1,4 @@
+// Where the bytes of an image come from: a file, a directory, a pipe, a daemon or a registry. Each becomes a `Store`.
 import { closeSync, constants, fstatSync, openSync, statSync } from 'node:fs';
 import { DscError, readError } from '../../base/errors.js';
 import type { WorkOptions } from '../../base/work-options.js';
@@ -36,7 +37,7 @@ function statOf(path: string): ReturnType<typeof fstatSync> {
 
 function descriptorOf(path: string): number {
   try {
-    // Opening a FIFO would otherwise wait, deaf to signals, until it has a writer.
+    // Opening a FIFO would otherwise block, ignoring signals, until it has a writer.
     return isStandardInput(path) ? 0 : openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   } catch (error) {
     throw readError(path, error);

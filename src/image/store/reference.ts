@@ -33,7 +33,7 @@ function missing(text: string, prefixed: boolean): DscError {
 export function parseReference(input: string): Reference {
   if (input.startsWith('docker://')) {
     const name = input.slice('docker://'.length);
-    // Checked at once, since later messages repeat the argument, and a bad one may hold a password.
+    // Checked at once, since later messages repeat the argument, and a bad one may contain a password.
     parseImageName(name);
     return { transport: 'docker', name };
   }
@@ -41,7 +41,7 @@ export function parseReference(input: string): Reference {
     if (input.startsWith(`${transport}:`)) return { transport, name: input.slice(transport.length + 1) };
   }
   const text = input.replace(PATH_PREFIX, '');
-  // Paths and names may both hold colons: the longest start that exists is the path.
+  // Paths and names may both contain colons: the longest start that exists is the path.
   for (let end = text.length; end > 0; end = text.lastIndexOf(':', end - 1)) {
     const path = text.slice(0, end);
     if (exists(path)) return { transport: 'path', path, name: text.slice(end + 1) || undefined };

@@ -16,10 +16,10 @@ export interface Member extends Scannable {
   id: string;
   /** Its place in an archive. Reading members in this order is cheapest. */
   order?: number;
-  /** What was learnt as it passed, in a store that is read in one pass and did not keep it. */
+  /** What was computed while it was read, in a store that is read in one pass and did not keep it. */
   passed?: { needs: Needs; scan: Scan; lookedLikeJson: boolean };
   /** Earlier members of the same name. Some loaders take the first, and others the last. */
-  rivals?: Member[];
+  duplicates?: Member[];
 }
 
 /** Named blobs. The names are those of an OCI layout, a `docker save` archive or skopeo's `dir:`. */

@@ -5,7 +5,7 @@ import { count, shorten } from '../../base/words.js';
 const READINGS = {
   'through-link':
     'is written through a link of a lower layer; dsc follows it, while overlay storage hides the link',
-  'through-file': 'lies below something that is no directory; dsc replaces that, while some runtimes fail',
+  'through-file': 'lies below something that is not a directory; dsc replaces that, while some runtimes fail',
   'unstated-parent':
     'is written into but has no entry; dsc keeps its attributes, while Docker on overlay makes it 0755 root',
   'whiteout-and-entry': 'is both whited out and written; dsc applies the whiteout first, while runtimes vary',

@@ -181,7 +181,7 @@ class Application {
   #put(path: ByteString, entry: LayerEntry): void {
     if (path === '') {
       if (entry.type === 'directory') return;
-      throw refuse(`"${entry.name}"`, 'names the root, but is no directory');
+      throw refuse(`"${entry.name}"`, 'names the root, but is not a directory');
     }
     const slash = path.lastIndexOf('/');
     const parentPath = slash < 0 ? '' : path.slice(0, slash);
@@ -216,7 +216,7 @@ class Application {
     if (!file || file.children)
       throw refuse(
         path,
-        `is a hard link to ${shorten(toText(target), 200)}, which is not a file of the image`,
+        `is a hard link to ${shorten(toText(target), 200)}, which is not a file in the image`,
       );
     if (directory && directory.bornIn !== this.journal.layer && directory.lowerChild(name) === file)
       this.#warn('link-to-lower', path);

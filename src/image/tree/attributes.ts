@@ -26,7 +26,7 @@ export function mergeRecords(base: Records, more: Records): Records {
   return more.length === 0 ? base : [...new Map([...base, ...more])].sort(([a], [b]) => byCodeUnit(a, b));
 }
 
-/** Rights records count as xattrs whose name starts with `=`, which no PAX key can hold. */
+/** Rights records count as xattrs whose name starts with `=`, which no PAX key can contain. */
 export function xattrsOf({ xattrs, otherRecords }: LayerEntry): Records {
   if (otherRecords.length === 0) return xattrs;
   return mergeRecords(
@@ -97,7 +97,7 @@ function encodeShared(node: Attributes): Buffer {
     [type, mode, uid, gid, xattrs.length, ...xattrs.flat()].map(field).join(''),
     'latin1',
   );
-  // A copy, so that this holds on to no string of the layer.
+  // A copy, so that no string of the layer stays in memory.
   lastShared.set(keyOf(node), { node: { ...IMPLICIT_DIRECTORY, type, mode, uid, gid, xattrs }, fields });
   return fields;
 }
@@ -115,7 +115,7 @@ export function addNode(hash: FieldHash, node: Attributes): void {
   else if (node.type === 'char' || node.type === 'block') hash.add(node.deviceMajor, node.deviceMinor);
 }
 
-/** A key that is equal just where `sameAttributes` holds. */
+/** A key that is equal exactly when `sameAttributes` is true. */
 export function attributesKey(node: Attributes): string {
   const hash = new FieldHash('node');
   addNode(hash, node);

@@ -76,7 +76,7 @@ export class PathExcluder {
       .filter(({ matched }) => !matched)
       .map(
         ({ text }) =>
-          `--exclude ${text} matches nothing${text.includes('/') ? '' : `; patterns start at the root, so **/${text} may be meant`}`,
+          `--exclude ${text} matches nothing${text.includes('/') ? '' : `; patterns start at the root, so you may mean **/${text}`}`,
       );
   }
 }

@@ -1,3 +1,4 @@
+// Applies an image's layers to one file tree, and computes the digests from that tree and the config.
 import { DscError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
 import type { PendingImage } from '../manifest/check-images.js';
@@ -28,7 +29,7 @@ async function stack(pending: PendingImage, exclude: string[], limits: Limits): 
   return { ...builder.finish(), entries };
 }
 
-/** Builds the tree while the layers are still being hashed, and keeps it only if they prove sound. */
+/** Builds the tree while the layers are still being hashed, and keeps it only if they are undamaged. */
 export async function imageContent(
   pending: PendingImage,
   exclusions: Required<Exclusions>,

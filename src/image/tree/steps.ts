@@ -18,7 +18,7 @@ function hashChanges(changes: readonly Change[]): string {
 const addsDirectory = ({ before, after }: Change): boolean => !before && after?.type === 'directory';
 
 /** Whether `changes` alter or remove one of `directories`, or remove a directory above one. */
-function disturbs(changes: readonly Change[], directories: readonly Change[]): boolean {
+function altersAny(changes: readonly Change[], directories: readonly Change[]): boolean {
   const own = new Set(directories.map(({ path }) => path));
   const above = new Set<ByteString>();
   for (const path of own) {
@@ -31,12 +31,12 @@ function disturbs(changes: readonly Change[], directories: readonly Change[]): b
 /** Turns the layers' changes into the steps of the `content` digest (SPEC.md, "Steps"). */
 export class Steps {
   readonly #steps: ContentStep[] = [];
-  /** Directories that were only added. They join the next step, unless that disturbs them. */
+  /** Directories that were only added. They join the next step, unless that changes them. */
   #waiting: Omit<ContentStep, 'hash'> | undefined;
 
   add(layer: number, own: readonly Change[]): void {
     if (own.length === 0) return;
-    if (this.#waiting && disturbs(own, this.#waiting.changes)) this.#flush();
+    if (this.#waiting && altersAny(own, this.#waiting.changes)) this.#flush();
     const changes = this.#waiting
       ? [...this.#waiting.changes, ...own].sort((a, b) => byCodeUnit(a.path, b.path))
       : own;

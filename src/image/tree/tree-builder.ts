@@ -23,7 +23,7 @@ export interface BuiltTree {
 }
 
 /** Removes what does not count, and gives each directory its Merkle hash. */
-function seal(directory: Directory, progress: Progress): string {
+function hashDirectory(directory: Directory, progress: Progress): string {
   const hash = new FieldHash('directory');
   for (const name of [...directory.children.keys()].sort()) {
     const node = directory.children.get(name)!;
@@ -34,7 +34,7 @@ function seal(directory: Directory, progress: Progress): string {
     }
     hash.addText(name);
     addNode(hash, node.attributes);
-    if (node.children) hash.addText(seal(node, below));
+    if (node.children) hash.addText(hashDirectory(node, below));
   }
   return (directory.hash = hash.hex());
 }
@@ -63,7 +63,7 @@ export class TreeBuilder {
 
   finish(): BuiltTree {
     const { root, ambiguities } = this.#state;
-    const rootHash = seal(root, this.#excluder.start);
+    const rootHash = hashDirectory(root, this.#excluder.start);
     const warnings = [...ambiguities.warnings, ...this.#excluder.warnings];
     return { root, rootHash, changes: this.#changes, steps: this.#steps.finish(), warnings };
   }

@@ -1,10 +1,9 @@
 // Looking things up in a tree.
 import type { ByteString } from '../../base/bytes.js';
+import { followLinks as followAnyLinks, type LinkedTree } from '../../base/links.js';
 import type { TreeNode } from './node.js';
 
 export { sameAttributes } from './attributes.js';
-
-const MOST_LINKS = 255;
 
 /** The node at a path, following no links. */
 export function nodeAt(root: TreeNode, path: ByteString): TreeNode | undefined {
@@ -25,37 +24,16 @@ export function* walkTree(root: TreeNode, prefix: ByteString = ''): Generator<[B
   }
 }
 
-export interface LookUp<Node> {
-  child: (directory: Node, name: ByteString) => Node | undefined;
-  /** Told of each link before it is followed. False stops there, with no result. */
-  follow?: (path: ByteString, link: Node) => boolean;
-}
+const linkTargetOf = ({ attributes }: TreeNode): ByteString | undefined =>
+  attributes.type === 'symlink' ? attributes.linkTarget : undefined;
 
-/** The names on the way to where a path leads. Links stay inside the root. Undefined for a loop. */
+/** The components of the path that `path` leads to in an image's tree. Undefined for a loop. */
 export function followLinks<Node extends TreeNode>(
   root: Node,
   path: ByteString,
-  { child, follow }: LookUp<Node>,
+  { child, follow }: Omit<LinkedTree<Node>, 'target'>,
 ): ByteString[] | undefined {
-  const names: ByteString[] = [];
-  const nodes: (Node | undefined)[] = [root];
-  const rest = path.split('/').reverse();
-  for (let links = 0, name = rest.pop(); name !== undefined; name = rest.pop()) {
-    if (name === '..' && names.pop() !== undefined) nodes.pop();
-    if (name === '' || name === '.' || name === '..') continue;
-    const directory = nodes.at(-1);
-    const node = directory && child(directory, name);
-    if (node?.attributes.type !== 'symlink') {
-      names.push(name);
-      nodes.push(node);
-      continue;
-    }
-    if (++links > MOST_LINKS || follow?.([...names, name].join('/'), node) === false) return undefined;
-    const target = node.attributes.linkTarget;
-    if (target.startsWith('/')) [names.length, nodes.length] = [0, 1];
-    for (const part of target.split('/').reverse()) rest.push(part);
-  }
-  return names;
+  return followAnyLinks(root, path.split('/'), { child, follow, target: linkTargetOf })?.components;
 }
 
 /** Where a path leads once every link in it is followed. It need not exist. Undefined for a loop. */

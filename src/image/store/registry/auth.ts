@@ -63,11 +63,11 @@ export class Authenticator {
   }
 
   #denial(said: string): DscError {
-    const { credentials, trouble } = this.#login ?? {};
+    const { credentials, problem } = this.#login ?? {};
     const sent = credentials ? `with the credentials from ${credentials.source}` : 'without credentials';
     return new DscError(
       'unauthorized',
-      `access is denied ${sent}${trouble ? `, as ${trouble}` : ''}: ${said}`,
+      `access is denied ${sent}${problem ? `, because ${problem}` : ''}: ${said}`,
       `Check the repository's name, and log in: docker login ${this.name.registry} (or podman login, or --authfile FILE).`,
     );
   }
@@ -106,7 +106,7 @@ export class Authenticator {
   async #token({ parameters }: Challenge, credentials: Credentials | undefined): Promise<string> {
     const realm = parameters.get('realm') ?? '';
     if (!URL.canParse(realm)) {
-      const message = `${this.name.registry} asks for a token, and names no place to get one`;
+      const message = `${this.name.registry} asks for a token, but does not say where to get one`;
       throw new DscError('network', message, "Tell the registry's operator.");
     }
     // Only ever this repository, and only to read, whatever the challenge suggests.

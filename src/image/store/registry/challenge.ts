@@ -6,7 +6,7 @@ export interface Challenge {
 
 const WORD = /([\w.-]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"?|([^\s,]*)))?/g;
 
-/** Reads a `WWW-Authenticate` header, which may hold several challenges, and commas inside quotes. */
+/** Reads a `WWW-Authenticate` header, which may contain several challenges, and commas inside quotes. */
 export function parseChallenges(header: string): Challenge[] {
   const challenges: Challenge[] = [];
   for (const [, word = '', quoted, bare] of header.matchAll(WORD)) {

@@ -22,7 +22,7 @@ export interface Credentials {
 export interface Login {
   credentials?: Credentials;
   /** A broken file or helper. It must not keep anyone from a public image, so it is told only on a refusal. */
-  trouble?: string;
+  problem?: string;
 }
 
 const HUB_LOGIN = 'https://index.docker.io/v1/';
@@ -55,7 +55,7 @@ function parseObject(text: string, source: string): JsonObject {
   } catch {
     // The parser's own message would quote the text.
   }
-  throw broken(`${source} holds no valid JSON object`);
+  throw broken(`${source} is not a valid JSON object`);
 }
 
 async function readSource(source: string): Promise<JsonObject> {
@@ -120,10 +120,10 @@ export async function findLogin(
   authFile: string | undefined,
   signal: AbortSignal,
 ): Promise<Login> {
-  let trouble: string | undefined;
+  let problem: string | undefined;
   const noted = (error: unknown): undefined => {
     if (!(error instanceof DscError)) throw error;
-    if (error.code !== 'not-found') trouble ??= error.message;
+    if (error.code !== 'not-found') problem ??= error.message;
   };
   for (const source of authFile === undefined ? usualSources() : [authFile]) {
     const config = await (authFile === undefined ? readSource(source).catch(noted) : readSource(source));
@@ -136,5 +136,5 @@ export async function findLogin(
     }
     if (credentials) return { credentials };
   }
-  return { trouble };
+  return { problem };
 }

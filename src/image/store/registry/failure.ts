@@ -48,7 +48,7 @@ export function failureOf(error: unknown, peer: string): DscError {
     return new NetworkFailure('unreachable', `cannot reach ${peer}: ${UNREACHABLE[code]}`, hint);
   }
   if (/wrong version number|packet length too long/.test(message)) {
-    const hint = 'If you trust the network between you, allow HTTP with --plain-http.';
+    const hint = 'If you trust the network to the registry, allow HTTP with --plain-http.';
     return new NetworkFailure('not-tls', `${peer} does not speak HTTPS`, hint);
   }
   if (/alert (bad certificate|certificate required|unknown ca)/.test(message)) {

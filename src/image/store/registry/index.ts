@@ -1,4 +1,5 @@
-// Loads the HTTP stack, so import this file with `import()`. name.ts and options.ts are light.
+// Reads images from a registry.
+// This loads the HTTP stack, so import this file with `import()`. name.ts and options.ts are light.
 import { sha256 } from '../../../base/hash.js';
 import type { Store } from '../store.js';
 import { parseImageName } from './name.js';

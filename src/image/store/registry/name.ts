@@ -25,7 +25,7 @@ export const usualRegistry = (host: string): string => (HUB_ALIASES.includes(hos
 /** The host that answers for a registry. */
 export const apiHost = (registry: string): string => (registry === DOCKER_HUB ? HUB_API : registry);
 
-/** A name without tag or digest means `latest`. The error for a name that may hold a password does not repeat it. */
+/** A name without tag or digest means `latest`. The error for a name that may contain a password does not repeat it. */
 export function parseImageName(text: string): ImageName {
   const refuse = (cause: string, hint = 'Write [HOST[:PORT]/]REPOSITORY[:TAG][@DIGEST].'): DscError =>
     new DscError('usage', `${shorten(text, 200) || "''"} is not an image name: ${cause}`, hint);
@@ -34,12 +34,13 @@ export function parseImageName(text: string): ImageName {
   if (named.includes('@') || (digest !== undefined && !/^sha\d+:[^/]*$/.test(digest))) {
     throw new DscError(
       'usage',
-      'in an image name, @ must stand before a digest such as sha256:...',
-      'A name holds no credentials: use `docker login`, `podman login` or --authfile.',
+      'in an image name, @ must be followed by a digest such as sha256:...',
+      'Do not put credentials in the name: use `docker login`, `podman login` or --authfile.',
     );
   }
   if (/^https?:\/\//.test(named)) throw refuse('it is a URL', 'Leave out http:// or https://.');
-  if (digest !== undefined && !DIGEST.test(digest)) throw refuse('its digest is no whole sha256 or sha512');
+  if (digest !== undefined && !DIGEST.test(digest))
+    throw refuse('its digest is not a complete sha256 or sha512');
 
   const colon = named.lastIndexOf(':');
   const [path, tag] =

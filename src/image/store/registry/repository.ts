@@ -74,8 +74,12 @@ export class Repository {
       if (!bytes) throw limitError(this.#limits, 'json-size');
       const mediaType = MANIFEST_TYPES.find((type) => reply.headers['content-type']?.startsWith(type));
       if (!mediaType && !parsesAsJson(bytes)) {
-        const hint = 'Check that this is a container registry, and that no login page stands before it.';
-        throw new DscError('network', `${reply.url.host} answers with something that is no manifest`, hint);
+        const hint = 'Check that this is a container registry, and that no login page is in front of it.';
+        throw new DscError(
+          'network',
+          `${reply.url.host} answers with something that is not a manifest`,
+          hint,
+        );
       }
       if (!marksItsEnd(reply) && !parsesAsJson(bytes)) throw broken(reply.url.host, 'it was cut');
       return { bytes, mediaType, digest: statedDigest(reply.headers) };

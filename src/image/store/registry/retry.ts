@@ -7,7 +7,7 @@ const MOST_SILENCES = 2;
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 60_000;
 
-/** `Retry-After`, in seconds or as a date. A date is held against the server's own clock. */
+/** `Retry-After`, in seconds or as a date. A date is compared with the server's own clock. */
 export function retryAfterMs(header: string | undefined, serverDate: string | undefined): number | undefined {
   if (/^\d+$/.test(header ?? '')) return Number(header) * 1000;
   const wait = Date.parse(header ?? '') - (Date.parse(serverDate ?? '') || Date.now());
@@ -27,8 +27,8 @@ export class Retries {
       throw error;
     const { message, hint, mishap, waitMs = 0 } = error;
     if (waitMs > LONGEST_PAUSE_MS) {
-      const wish = `it asks for a pause of ${Math.ceil(waitMs / 1000)} s`;
-      throw new DscError('network', `${message}; ${wish}`, hint);
+      const request = `it asks for a pause of ${Math.ceil(waitMs / 1000)} s`;
+      throw new DscError('network', `${message}; ${request}`, hint);
     }
     if (++this.#tries === MOST_TRIES || (mishap === 'silence' && ++this.#silences === MOST_SILENCES))
       throw new DscError('network', `${message} (tried ${this.#tries} times)`, hint);

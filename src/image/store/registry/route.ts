@@ -23,7 +23,7 @@ export function proxyFor(url: URL): URL | undefined {
   if (URL.canParse(text) && /^https?:/i.test(text)) return new URL(text);
   throw new DscError(
     'usage',
-    `the proxy that ${variable} or ALL_PROXY names is no http:// or https:// URL`,
+    `the proxy that ${variable} or ALL_PROXY names is not an http:// or https:// URL`,
     'Write http://[USER:PASSWORD@]HOST:PORT, or list the registry in NO_PROXY.',
   );
 }

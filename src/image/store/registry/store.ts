@@ -10,7 +10,7 @@ import type { Manifest, Repository } from './repository.js';
 const INDEX = 'index.json';
 const LOOK_UPS_AT_ONCE = 8;
 
-const held = (id: string, bytes: Buffer): Member => ({
+const inMemory = (id: string, bytes: Buffer): Member => ({
   id,
   size: bytes.length,
   chunks: () => chunksOf(bytes),
@@ -29,7 +29,7 @@ export async function registryStore(repository: Repository, name: ImageName): Pr
   const digest = name.digest ?? top.digest ?? `sha256:${sha256(top.bytes)}`;
   const annotations = { 'io.containerd.image.name': fullName(name) };
   const descriptor = { mediaType: top.mediaType, digest, size: top.bytes.length, annotations };
-  const index = held(INDEX, Buffer.from(JSON.stringify({ schemaVersion: 2, manifests: [descriptor] })));
+  const index = inMemory(INDEX, Buffer.from(JSON.stringify({ schemaVersion: 2, manifests: [descriptor] })));
 
   const lanes = new Lanes(LOOK_UPS_AT_ONCE);
   const lookUp = async (id: string, { kind, size = 0 }: BlobHint): Promise<Member | undefined> => {
@@ -38,7 +38,7 @@ export async function registryStore(repository: Repository, name: ImageName): Pr
         ? { id, size, chunks: () => repository.download(id, size) }
         : undefined;
     const manifest = id === digest ? top : await repository.manifest(id);
-    return manifest && held(id, manifest.bytes);
+    return manifest && inMemory(id, manifest.bytes);
   };
   const found = new Map<string, Promise<Member | undefined>>();
   return {

@@ -24,7 +24,7 @@ export interface Request {
 
 /** Read `body` or call `discard`. */
 export interface Reply {
-  /** After redirects. Its query may hold a signature, so messages name only its host. */
+  /** After redirects. Its query may contain a signature, so messages name only its host. */
   url: URL;
   status: number;
   headers: IncomingHttpHeaders;
@@ -105,7 +105,7 @@ export class Transport {
       throw new DscError(
         'network',
         `${this.home.host} points to ${url.protocol}//${url.host}, which is not HTTPS`,
-        'If you trust the network between you, allow HTTP with --plain-http.',
+        'If you trust the network to the registry, allow HTTP with --plain-http.',
       );
     }
     const proxy = proxyFor(url);
@@ -130,7 +130,7 @@ export class Transport {
     if (protocol !== 'https:') return {};
     return {
       secureContext: secureContextFor(host, this.#authorities),
-      // Through a tunnel, Node would hold the certificate of an IP address against the proxy's name.
+      // Through a tunnel, Node would check the certificate of an IP address against the proxy's name.
       checkServerIdentity: (_, certificate) =>
         checkServerIdentity(hostname.replace(/^\[|\]$/g, ''), certificate),
     };

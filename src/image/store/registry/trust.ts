@@ -43,7 +43,7 @@ export function readAuthorities(path: string): string[] {
   } catch {
     throw new DscError(
       'usage',
-      `${path} holds no valid certificate`,
+      `${path} contains no valid certificate`,
       "Name the CA's certificate, in PEM or DER.",
     );
   }
@@ -74,6 +74,6 @@ export function secureContextFor(host: string, authorities: string[]): SecureCon
     return createSecureContext({ ca, ...pair });
   } catch (error) {
     const message = `${own} and its key are not usable: ${messageOf(error)}`;
-    throw new DscError('unauthorized', message, 'Mend or remove the pair.');
+    throw new DscError('unauthorized', message, 'Fix or remove the certificate and its key.');
   }
 }

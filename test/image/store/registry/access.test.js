@@ -101,10 +101,13 @@ t.test('basic access from every place that keeps a login', async (t) => {
   await expect('a wrong login', { ...docker(wrong), outcome: /credentials from .*\.docker\/config\.json/ });
   await expect('a broken file', {
     ...docker(right.slice(0, -3)),
-    outcome: /config\.json holds no valid JSON/,
+    outcome: /config\.json is not a valid JSON/,
   });
   await expect('a missing --authfile', { args: ['--authfile', 'a'], outcome: /cannot read a: no such file/ });
-  await expect('a login in the name', { host: `me:hunter2@${host}`, outcome: /holds no credentials/ });
+  await expect('a login in the name', {
+    host: `me:hunter2@${host}`,
+    outcome: /Do not put credentials in the name/,
+  });
 });
 
 t.test('credential helpers', async (t) => {
