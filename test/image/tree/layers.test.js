@@ -49,7 +49,7 @@ const TREES = {
     [[file('d/a'), symlink('d', 'e'), file('d/b')]],
     ['d', 'e', 'e/b'],
   ],
-  'a file as a parent': [[[file('f')], [file('f/x')]], ['f', 'f/x'], /no directory/],
+  'a file as a parent': [[[file('f')], [file('f/x')]], ['f', 'f/x'], /not a directory/],
   'a parent without an entry': [
     [[dir('tmp', { mode: 0o1777 })], [file('tmp/x')]],
     ['tmp', 'tmp/x'],
