@@ -9,7 +9,7 @@ const pathOf = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 /** By file name: the title, and the module and name of the type. */
 const SCHEMAS = {
   verify: ['dsc verify --json', 'jobs/verify/result.ts', 'Verification'],
-  record: ['dsc record --json', 'jobs/verify/record.ts', 'Recording'],
+  record: ['dsc record --json', 'jobs/verify/record-result.ts', 'Recording'],
   compare: ['dsc compare --json', 'jobs/compare/types.ts', 'Comparison'],
   digest: ['dsc digest --json', 'jobs/digest/index.ts', 'DigestResult'],
   'digest-check': ['dsc digest --check --json', 'jobs/digest/index.ts', 'DigestCheckResult'],

@@ -34,7 +34,7 @@ export const levelOption = {
   ...once('level'),
   coerce: (value: string | string[]) => once('level').coerce(value) as Level,
   choices: LEVELS,
-  describe: 'How alike counts as the same (default: content)',
+  describe: 'How strictly to compare (default: content)',
 } as const;
 
 export function readOptionsFrom(args: ImageArgs & ExclusionArgs): ReadOptions {

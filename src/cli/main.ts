@@ -1,3 +1,4 @@
+// The command line: parses flags, runs a job, prints its report and sets the exit code. Only this folder prints or exits.
 import yargs from 'yargs';
 import { DscError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/version.js';

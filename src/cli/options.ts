@@ -27,7 +27,11 @@ export interface WorkArgs {
 
 export function workOptions<T>(parser: Argv<T>): Argv<T & WorkArgs> {
   return parser.options({
-    jobs: { ...once('jobs'), alias: 'j', describe: 'The most threads to use (default: the CPUs available)' },
+    jobs: {
+      ...once('jobs'),
+      alias: 'j',
+      describe: 'Maximum number of threads (default: the number of CPUs)',
+    },
     limit: { ...repeated, describe: 'Raise a limit: NAME=NUMBER, with K, M, G or T for sizes' },
   }) as Argv<T & WorkArgs>;
 }
@@ -36,7 +40,7 @@ function parseLimit(setting: string): [string, number] {
   const [, name = '', digits, unit = ''] = /^([a-z-]+)=(\d+)(?:([KMGT])(?:i?B)?)?$/i.exec(setting) ?? [];
   if (!Object.hasOwn(LIMITS, name)) {
     const hint = `Write NAME=NUMBER, where NAME is one of: ${Object.keys(LIMITS).join(', ')}.`;
-    throw new DscError('usage', `--limit ${setting} sets no known limit`, hint);
+    throw new DscError('usage', `--limit ${setting} is not a known limit`, hint);
   }
   return [name, Number(digits) * 1024 ** ['', 'K', 'M', 'G', 'T'].indexOf(unit.toUpperCase())];
 }

@@ -1,4 +1,5 @@
-// A report of a headline and labelled facts, laid out for a terminal or as Markdown.
+// This folder turns results into reports: a folder per command, beside the writers that they share.
+// This file lays out a headline and labelled facts, for a terminal or as Markdown.
 import { plain } from './escape.js';
 import { mdCode, mdText } from './markdown.js';
 import type { Style, Tone } from './style.js';

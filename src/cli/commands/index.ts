@@ -1,3 +1,4 @@
+// One file per command: its flags, its help text and the call of its job.
 import type { Command } from '../define-command.js';
 import { auditCommand } from './audit.js';
 import { compareCommand } from './compare.js';

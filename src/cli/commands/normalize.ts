@@ -18,22 +18,23 @@ function epochFrom(flag: string | undefined): number {
 
 export const normalizeCommand = defineCommand({
   usage: 'normalize <image>',
-  summary: 'Rewrite an image so that its rebuilds become the same file',
+  summary: 'Rewrite an image so that every rebuild gives identical bytes',
   options: (parser) =>
     imageOptions(
       parser
         .positional('image', { type: 'string', demandOption: true, describe: IMAGE_HELP })
         .options({
           output: { ...once('output'), alias: 'o', demandOption: true, describe: 'The file to write' },
-          tag: { ...once('tag'), alias: 't', describe: "The image's name (default: the names that it has)" },
+          tag: { ...once('tag'), alias: 't', describe: "The image's name (default: its current names)" },
           epoch: {
             ...once('epoch'),
-            describe: 'Every time, in seconds since 1970 (default: SOURCE_DATE_EPOCH, or 0)',
+            describe:
+              'The value for all timestamps, in seconds since 1970 (default: SOURCE_DATE_EPOCH, or 0)',
           },
           compression: {
             ...once('compression'),
             choices: ['gzip', 'none'],
-            describe: 'Of the layers (default: gzip)',
+            describe: 'Layer compression (default: gzip)',
           },
           'keep-base': { ...once('keep-base'), describe: 'Leave the layers of this base image as they are' },
           json: { type: 'boolean', describe: 'Print the report as JSON' },

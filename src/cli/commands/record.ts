@@ -14,19 +14,22 @@ import { warn } from '../terminal.js';
 
 export const recordCommand = defineCommand({
   usage: 'record <image>',
-  summary: 'Write an image and its source to dsc.lock',
+  summary: "Record an image's digests and its source checksum in dsc.lock",
   options(parser) {
     const own = parser
       .positional('image', { type: 'string', demandOption: true, describe: IMAGE_HELP })
       .options({
-        source: { ...once('source'), demandOption: true, describe: 'The context that it was built from' },
-        lock: { ...once('lock'), describe: 'The lock to write (default: dsc.lock)' },
-        name: { ...once('name'), describe: "The build's name in the lock (default: the image's repository)" },
+        source: { ...once('source'), demandOption: true, describe: 'The build context of the image' },
+        lock: { ...once('lock'), describe: 'The lock file to write (default: dsc.lock)' },
+        name: {
+          ...once('name'),
+          describe: "The build's name in the lock file (default: the image's repository)",
+        },
         level: {
           ...levelOption,
-          describe: 'How alike later builds must be (default: as recorded, or content)',
+          describe: 'The level at which later builds must match (default: as recorded, or content)',
         },
-        update: { type: 'boolean', describe: 'Accept another image for an unchanged source' },
+        update: { type: 'boolean', describe: 'Accept a different image for the same source' },
         strict: strictOption,
       })
       .example('$0 record image.tar --source .', 'Then commit dsc.lock')

@@ -36,22 +36,28 @@ function sourceFrom(args: SourceArgs & { source?: string }): Partial<SourceRecip
 
 export const verifyCommand = defineCommand({
   usage: 'verify <image>',
-  summary: 'Check an image, and that it is what its source gave before',
+  summary: 'Check that an image is intact and matches the lock file',
   options(parser) {
     const own = parser
       .positional('image', { type: 'string', demandOption: true, describe: IMAGE_HELP })
       .options({
         lock: {
           ...once('lock'),
-          describe: 'The lock to hold it against (default: dsc.lock, if there is one)',
+          describe: 'The lock file to check it against (default: dsc.lock, if there is one)',
         },
-        'no-lock': { type: 'boolean', describe: 'Consult no lock' },
+        'no-lock': { type: 'boolean', describe: 'Do not use a lock file' },
         name: {
           ...once('name'),
-          describe: "Which build of the lock (default: the image's repository, or the only one)",
+          describe: "Which build in the lock file (default: the image's repository, or the only one)",
         },
-        level: { ...levelOption, describe: 'Hold it against the lock at this level, not the recorded one' },
-        expect: { ...repeated, describe: 'A digest of any level, an image ID or a manifest digest' },
+        level: {
+          ...levelOption,
+          describe: 'Check against the lock file at this level (default: the recorded one)',
+        },
+        expect: {
+          ...repeated,
+          describe: 'The digest to expect: of any level, an image ID or a manifest digest',
+        },
         source: { ...once('source'), describe: 'Check that it was built from this context' },
         strict: strictOption,
       })
@@ -89,7 +95,7 @@ export const verifyCommand = defineCommand({
       junit: async () => (await import('../../report/verify/junit.js')).verifyJunit(result),
       'in-toto': async () => {
         if (result.images.length === 0)
-          warn(`there is no sound image to attest: ${result.faults[0]?.message}`);
+          warn(`there is nothing to attest, because the image is damaged: ${result.faults[0]?.message}`);
         return (await import('../../report/verify/in-toto.js')).inTotoStatement(result);
       },
     });

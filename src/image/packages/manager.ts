@@ -1,3 +1,4 @@
+// Reads which packages an image has. This folder has one file for each package manager.
 import type { ByteString } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
 import type { TreeNode } from '../tree/node.js';
@@ -27,7 +28,7 @@ export interface PackageRecord {
   limits: Limits;
 }
 
-/** How one package manager keeps its books. */
+/** How one package manager records what it installed. */
 export interface Manager {
   name: PackageDrift['manager'];
   /** Paths of its records. */

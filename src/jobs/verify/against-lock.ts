@@ -8,9 +8,10 @@ import { usableRecipe } from './lock/file.js';
 import type { Lock, LockedBuild } from './lock/lock.js';
 import { buildNamedFor } from './lock/pick.js';
 import type { SourceRecipe } from '../../source/recipe.js';
-import { departureOf, movedInstructions } from './first-difference.js';
-import type { LockCheck, Verdict } from './result.js';
-import type { CheckedSource } from './source-check.js';
+import { firstDifference, movedInstructions } from './first-difference.js';
+import type { Check } from './combine.js';
+import type { LockCheck, MovedInstruction } from './result.js';
+import { loopWarnings, type CheckedSource } from './source-check.js';
 
 export interface LockChoices extends Exclusions {
   name?: string;
@@ -18,8 +19,8 @@ export interface LockChoices extends Exclusions {
   source?: Partial<SourceRecipe>;
 }
 
-/** A lock, with the caller's say on how to use it. */
-export class LockUse {
+/** Checks images against one lock file. */
+export class LockChecker {
   constructor(
     readonly path: string,
     private readonly lock: Lock,
@@ -40,7 +41,7 @@ export class LockUse {
     if (here.length === 1) return here[0];
     throw new DscError(
       'usage',
-      `${this.path} holds several builds, and none is named as this image is`,
+      `${this.path} has several builds, and none has the name of this image`,
       `Pick one with --name: ${this.#names()}`,
     );
   }
@@ -54,7 +55,7 @@ export class LockUse {
     return name === undefined ? undefined : this.lock.get(name);
   }
 
-  /** The recorded digests hold their exclusions, so no others can be used with them. */
+  /** The exclusions are hashed into the recorded digests, so no others can be used. */
   exclusionsFor(imageNames: string[]): Required<Exclusions> {
     const given = normalExclusions(this.choices);
     const build = this.#build(imageNames);
@@ -65,13 +66,13 @@ export class LockUse {
       JSON.stringify(given) !== JSON.stringify(recorded)
     ) {
       const hint =
-        'Leave them out, since the lock has its own, or record again with these: dsc record --update';
+        'Leave them out to use the recorded ones, or record again with the new ones: dsc record --update';
       throw new DscError('usage', `the exclusions differ from those recorded in ${this.path}`, hint);
     }
     return recorded;
   }
 
-  /** The recorded recipe, with what the caller gave laid over it. */
+  /** The recorded recipe, overridden by what the caller gave. */
   recipeFor(image: ImageContent): SourceRecipe | undefined {
     const { source: given } = this.choices;
     const build = this.#build(image.names);
@@ -82,52 +83,49 @@ export class LockUse {
     return { ...recorded, ...given, context: recorded.context, buildArgs, buildContexts };
   }
 
-  check(
-    image: ImageContent,
-    source: CheckedSource | undefined,
-  ): { verdict: Verdict; check: LockCheck; notes: string[] } {
+  /** `input` is the IMAGE argument. `source` is absent if the lock file has no such build. */
+  check(image: ImageContent, source: CheckedSource | undefined, input: string): Check {
     const name = this.#pick(image.names);
     const build = this.#build(image.names);
     const level = this.choices.level ?? build?.level ?? DEFAULT_LEVEL;
     const record = build?.platforms.get(image.platform);
-    const check: LockCheck = {
-      build: name,
-      level,
-      recorded: record && { source: record.source, digest: record.digests[level] },
-    };
-    if (!build || !record || !source) {
-      const holds = build
-        ? `${name} for ${[...build.platforms.keys()].join(', ')} only`
-        : this.#names() || 'no build';
-      return { verdict: 'unrecorded', check, notes: [`${this.path} holds ${holds}`] };
-    }
-    if (source.summary.checksum !== record.source) {
-      const unset = Object.entries(source.evaluation.recipe.buildArgs ?? {}).filter(
-        ([key, value]) => value === null && process.env[key] === undefined,
-      );
-      const notes = unset.map(
-        ([key]) => `the build argument ${key} comes from the environment, where it is not set`,
-      );
-      return {
-        verdict: 'unrecorded',
-        check: { ...check, moved: movedInstructions(source.summary.instructions, record) },
-        notes,
-      };
-    }
-    if (image.digests[level] === record.digests[level]) return { verdict: 'reproduced', check, notes: [] };
-    return {
-      verdict: 'not-reproduced',
-      check: { ...check, departure: departureOf(image, record, level, source.evaluation.plan) },
-      notes: [],
-    };
+    const recorded = record && { source: record.source, digest: record.digests[level] };
+    const lock: LockCheck = { build: name, level, recorded };
+    const unrecorded = (notes: string[], moved?: MovedInstruction[]): Check => ({
+      verdict: 'unrecorded',
+      fields: { lock: moved ? { ...lock, moved } : lock },
+      notes,
+      warnings: source && loopWarnings(source, [this.path, input]),
+    });
+
+    if (!record || !source) return unrecorded([this.#contentsNote(name, build)]);
+    if (source.summary.checksum !== record.source)
+      return unrecorded(unsetArgumentNotes(source), movedInstructions(source.summary.instructions, record));
+    if (image.digests[level] === record.digests[level]) return { verdict: 'reproduced', fields: { lock } };
+    const departure = firstDifference(image, record, level, source.evaluation.plan);
+    return { verdict: 'not-reproduced', fields: { lock: { ...lock, departure } } };
   }
 
-  /** The recorded platforms that none of `images` stands for. */
-  uncheckedPlatforms(images: ImageContent[]): string[] {
+  #contentsNote(name: string | undefined, build: LockedBuild | undefined): string {
+    if (!build) return `${this.path} has ${this.#names() || 'no build'}`;
+    return `${this.path} has ${name} only for ${[...build.platforms.keys()].join(', ')}`;
+  }
+
+  /** Names the recorded platforms that are not among `images`. */
+  uncheckedPlatformNotes(images: ImageContent[]): string[] {
     const builds = new Set(images.flatMap(({ names }) => this.#build(names) ?? []));
     const seen = new Set(images.map(({ platform }) => platform));
-    return [...builds]
+    const unchecked = [...builds]
       .flatMap(({ platforms }) => [...platforms.keys()])
       .filter((platform) => !seen.has(platform));
+    return unchecked.length > 0
+      ? [`not checked: ${unchecked.join(', ')}, which the lock file also records`]
+      : [];
   }
+}
+
+function unsetArgumentNotes({ evaluation }: CheckedSource): string[] {
+  return Object.entries(evaluation.recipe.buildArgs ?? {})
+    .filter(([key, value]) => value === null && process.env[key] === undefined)
+    .map(([key]) => `the build argument ${key} comes from the environment, where it is not set`);
 }

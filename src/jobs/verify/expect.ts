@@ -1,6 +1,7 @@
 import { levelOf } from '../../image/tree/digests.js';
 import type { ImageContent } from '../../image/result.js';
 import { notADigest } from '../digest/checksum-file.js';
+import type { Check } from './combine.js';
 import type { Expectation } from './result.js';
 
 /** Takes a digest as tools print it: also `name@sha256:...`, and an image ID without its `sha256:`. */
@@ -14,7 +15,7 @@ export function parseExpectation(text: string): string {
   return digest;
 }
 
-function hold(image: ImageContent, digest: string): Expectation {
+function expectationOf(image: ImageContent, digest: string): Expectation {
   if (image.manifestDigests.includes(digest)) return { digest, level: 'manifest', matches: true };
   const level = levelOf(digest);
   return {
@@ -25,15 +26,19 @@ function hold(image: ImageContent, digest: string): Expectation {
 }
 
 /**
- * For each image, the expectations that concern it. Every image must match one, and every expectation
- * some image, so that one of a multi-platform image's digests does not vouch for the rest.
+ * Every image must match one digest, and every digest must match some image. So the digest of one platform
+ * is not enough for a multi-platform image.
  */
-export function holdExpectations(images: ImageContent[], digests: string[]): Expectation[][] {
-  const all = images.map((image) => digests.map((digest) => hold(image, digest)));
-  const met = new Set(all.flat().flatMap(({ digest, matches }) => (matches ? digest : [])));
-  return all.map((own) =>
-    own.some(({ matches }) => matches)
-      ? own.filter(({ digest, matches }) => matches || !met.has(digest))
-      : own,
-  );
+export function checkExpected(
+  image: ImageContent,
+  all: ImageContent[],
+  digests: string[],
+): Check | undefined {
+  if (digests.length === 0) return undefined;
+  const own = digests.map((digest) => expectationOf(image, digest));
+  const isForAnotherImage = ({ digest, matches }: Expectation): boolean =>
+    !matches && all.some((other) => expectationOf(other, digest).matches);
+  const expected = own.some(({ matches }) => matches) ? own.filter((one) => !isForAnotherImage(one)) : own;
+  const verdict = expected.every(({ matches }) => matches) ? 'reproduced' : 'not-reproduced';
+  return { verdict, fields: { expected } };
 }

@@ -1,4 +1,4 @@
-// Places a mismatch from the lock alone, without the old image or the old source.
+// Finds where an image or a source first differs from its record. It needs only the lock file.
 import { strictestMatch } from '../../image/tree/digests.js';
 import type { Level } from '../../image/tree/levels.js';
 import type { ImageContent } from '../../image/result.js';
@@ -51,7 +51,7 @@ function firstLayer(
   };
 }
 
-export function departureOf(
+export function firstDifference(
   image: ImageContent,
   recorded: LockRecord,
   level: Level,

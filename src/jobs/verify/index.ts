@@ -1,10 +1,6 @@
-export {
-  record,
-  type RecordedImage,
-  type Recording,
-  type RecordOptions,
-  type RecordOutcome,
-} from './record.js';
+// `dsc verify` and `dsc record`: check an image against digests, its source and the lock file, and write that file.
+export { record, type RecordOptions } from './record.js';
+export type { RecordedImage, Recording, RecordOutcome } from './record-result.js';
 export type {
   Departure,
   Expectation,

@@ -6,7 +6,7 @@ import type { Artifact, Fault, Layer } from '../../image/manifest/image.js';
 export const VERDICTS = ['damaged', 'stale', 'not-reproduced', 'unrecorded', 'reproduced', 'intact'] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
-/** Where an image first departs from its record. */
+/** Where an image first differs from its record. */
 export interface Departure {
   /** The strictest level at which the two still agree. */
   match: Level | 'none';
@@ -24,18 +24,18 @@ export interface Departure {
 
 /** One part of the source that is not as recorded. */
 export interface MovedInstruction {
-  /** `inputs`: its text is the same, but a file or argument that it takes in is not. */
+  /** `inputs`: its text is the same, but a file or argument that it uses is not. */
   change: 'inputs' | 'added' | 'removed';
   text: string;
   line?: number;
 }
 
-/** An image held against a lock. */
+/** The result of checking an image against a lock file. */
 export interface LockCheck {
-  /** Absent if the lock holds no build. */
+  /** Absent if the lock file has no build. */
   build?: string;
   level: Level;
-  /** What the lock holds for this platform. */
+  /** What the lock file records for this platform. */
   recorded?: { source: string; digest: string };
   departure?: Departure;
   moved?: MovedInstruction[];
@@ -56,7 +56,7 @@ export interface VerifiedImage extends Required<Exclusions> {
   expected?: Expectation[];
 }
 
-/** An image held against one digest of `--expect`. */
+/** The result of checking an image against one digest of `--expect`. */
 export interface Expectation {
   digest: string;
   /** `manifest` if it proved to be the digest of a manifest or index. */
@@ -74,9 +74,9 @@ export interface Verification {
   faults: Fault[];
   /** The blobs whose size and digest were recomputed. */
   checked: { blobs: number; bytes: number };
-  /** The lock that was consulted. */
+  /** The lock file that was used. */
   lock?: string;
-  /** Oddities that are no damage, and what was not checked. */
+  /** Unusual things that are not damage, and what was not checked. */
   notes: string[];
   warnings: string[];
 }

@@ -7,6 +7,7 @@ import type { SourceRecipe } from '../../source/recipe.js';
 import type { SourceChecksum } from '../../source/result.js';
 import { Source, type Evaluation, type SourceOptions } from '../../source/source.js';
 import { summarize } from '../../source/summary.js';
+import type { Check } from './combine.js';
 import type { VerifiedImage } from './result.js';
 
 export interface CheckedSource {
@@ -36,23 +37,30 @@ export class Sources {
     const warnings = [...evaluation.warnings.map(({ message }) => message), ...(evidence?.warnings ?? [])];
     return { evaluation, summary: summarize(evaluation), evidence, warnings };
   }
+
+  /** An image that contradicts its source is stale. */
+  toCheck(source: CheckedSource): Check {
+    const { evidence, warnings } = source;
+    const verdict = evidence?.contradictions.length ? 'stale' : undefined;
+    return { verdict, fields: { source: sourceSummary(source), evidence }, warnings };
+  }
 }
 
 export function sourceSummary({ evaluation, summary }: CheckedSource): NonNullable<VerifiedImage['source']> {
   return { context: evaluation.recipe.context, dockerfile: summary.dockerfile, checksum: summary.checksum };
 }
 
-/** If the build takes in the lock or the saved image, then saving either changes the source that it stands for. */
+/** If the build copies the lock file or the saved image, then writing that file changes the source checksum. */
 export function sourceLoop(
   { evaluation }: CheckedSource,
   path: string,
-): { cause: string; cure: string } | undefined {
+): { cause: string; fix: string } | undefined {
   const reader = readerOf(evaluation, path);
   if (!reader) return undefined;
   const { line, text, ignoreFile, pattern } = reader;
   return {
     cause: `the build would copy ${path} itself (${line ? `line ${line}: ` : ''}${text}), so writing it changes the source`,
-    cure: ignoreFile
+    fix: ignoreFile
       ? `Add this line to ${ignoreFile}, then build again: ${pattern}`
       : `Leave it out: --ignore-path ${pattern}`,
   };
@@ -61,5 +69,5 @@ export function sourceLoop(
 /** Warns of each of these files that the build would copy. An IMAGE argument that is no file gives nothing. */
 export function loopWarnings(source: CheckedSource, paths: string[]): string[] {
   const loops = paths.filter((path) => existsSync(path)).flatMap((path) => sourceLoop(source, path) ?? []);
-  return loops.map(({ cause, cure }) => `${cause}. ${cure}`);
+  return loops.map(({ cause, fix }) => `${cause}. ${fix}`);
 }

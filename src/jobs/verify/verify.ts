@@ -1,173 +1,110 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { DscError } from '../../base/errors.js';
-import { resolveLimits } from '../../base/limits.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import type { Exclusions, Level } from '../../image/tree/levels.js';
 import { readImages, type ReadOptions } from '../../image/read.js';
 import type { ImageContent, Reading } from '../../image/result.js';
-import { LOCK_NAME } from './lock/lock.js';
 import type { SourceRecipe } from '../../source/recipe.js';
-import type { LockUse } from './against-lock.js';
-import { holdExpectations, parseExpectation } from './expect.js';
-import { VERDICTS, type Verdict, type Verification, type VerifiedImage } from './result.js';
+import type { LockChecker } from './against-lock.js';
+import { damagedVerification, toVerification, type Check, type CheckedImage } from './combine.js';
+import { checkExpected, parseExpectation } from './expect.js';
+import { openLock, unusedLockNotes } from './open-lock.js';
+import type { Verification } from './result.js';
+import type { Sources } from './source-check.js';
 
 export interface VerifyOptions extends Omit<ReadOptions, 'keep'> {
-  /** The lock's path, or false for none. Default: dsc.lock in the working directory, if it is there and `expect` is not given. */
+  /** The lock file's path, or false for none. Default: dsc.lock in the working directory, if it exists and `expect` is not given. */
   lock?: string | false;
-  /** Which build of the lock. */
+  /** Which build in the lock file. */
   name?: string;
-  /** The level at which to hold the image against the lock. Default: the recorded one. */
+  /** The level at which the image must match the lock file. Default: the recorded one. */
   level?: Level;
   /** Digests of any level, image IDs or manifest digests. */
   expect?: string[];
-  /** With a `context`, the image is checked against that source. The rest overrides the lock's recipe. */
+  /** With a `context`, the image is checked against that source. The other fields override the recorded ones. */
   source?: Partial<SourceRecipe>;
-  /** Throws where the source checksum cannot see all that the build reads. */
+  /** Throws if the source checksum cannot cover everything that the build reads. */
   strict?: boolean;
 }
 
-const worst = (verdicts: Verdict[]): Verdict =>
-  VERDICTS.find((verdict) => verdicts.includes(verdict)) ?? 'intact';
-
-async function openLock(options: VerifyOptions): Promise<LockUse | undefined> {
-  const path = options.lock ?? (!options.expect?.length && existsSync(LOCK_NAME) && LOCK_NAME);
-  if (path === false) {
-    const { name, level, source } = options;
-    const needless =
-      name !== undefined
-        ? '--name'
-        : level
-          ? '--level'
-          : source && source.context === undefined
-            ? 'a source flag'
-            : undefined;
-    if (needless)
-      throw new DscError(
-        'usage',
-        `${needless} has no effect without a lock`,
-        'Give --lock FILE or --source DIR, or leave it out.',
-      );
-    return undefined;
-  }
-  const [{ readLock }, { LockUse }] = await Promise.all([
-    import('./lock/file.js'),
-    import('./against-lock.js'),
-  ]);
-  const lock = readLock(path, resolveLimits(options.limits));
-  if (!lock)
-    throw new DscError(
-      'not-found',
-      `cannot read ${path}: no such file`,
-      'Make it with `dsc record`, or verify with --no-lock.',
-    );
-  return new LockUse(path, lock, options);
+/** What the checks of all images share. */
+interface Job {
+  input: string;
+  options: VerifyOptions;
+  reading: Reading;
+  /** The digests of `expect`, parsed. */
+  expected: string[];
+  lock?: LockChecker;
+  sources?: Sources;
 }
 
-function describe(
-  { names, platform, manifest, digests, layers }: ImageContent,
-  exclusions: Required<Exclusions>,
-): VerifiedImage {
-  return {
-    verdict: 'intact',
-    names,
-    platform,
-    manifestDigest: manifest?.digest,
-    digests,
-    ...exclusions,
-    layers: layers.map(({ digest, size, mediaType, compression, diffId, step }) => ({
-      digest,
-      size,
-      mediaType,
-      compression,
-      diffId,
-      step,
-    })),
-  };
-}
-
-/** Holds each image against the source and the lock, and adds what it finds to `result`. */
-async function checkSources(
-  reading: Reading,
-  lock: LockUse | undefined,
-  options: VerifyOptions,
-  result: Verification,
-): Promise<void> {
-  const { Sources, sourceSummary, loopWarnings } = await import('./source-check.js');
-  const sources = new Sources(reading, options);
-  const givenContext = options.source?.context !== undefined;
-  for (const [at, image] of reading.images.entries()) {
-    const verified = result.images[at]!;
-    const recipe = lock ? lock.recipeFor(image) : (options.source as SourceRecipe);
-    const source = recipe && (await sources.check(recipe, image, givenContext));
-    const locked = lock?.check(image, source);
-    Object.assign(verified, {
-      source: source && sourceSummary(source),
-      evidence: source?.evidence,
-      lock: locked?.check,
-    });
-    verified.verdict = worst([
-      verified.verdict,
-      locked?.verdict ?? 'intact',
-      source?.evidence?.contradictions.length ? 'stale' : 'intact',
-    ]);
-    result.notes.push(...(locked?.notes ?? []));
-    result.warnings.push(...(source?.warnings ?? []));
-    if (lock && source && locked?.verdict === 'unrecorded')
-      result.warnings.push(...loopWarnings(source, [lock.path, result.input]));
-  }
-  const beside =
-    givenContext && !lock && options.lock !== false ? join(options.source!.context!, LOCK_NAME) : undefined;
-  if (beside && existsSync(beside)) result.notes.push(`not checked: ${beside}, which --lock would consult`);
-  const unchecked = lock?.uncheckedPlatforms(reading.images) ?? [];
-  if (unchecked.length > 0)
-    result.notes.push(`not checked: ${unchecked.join(', ')}, which the lock records too`);
-}
-
-/** Checks every digest of an input, then holds its images against expected digests, the source and the lock. */
+/** Checks every digest of an input, then checks its images against expected digests, the source and the lock file. */
 export async function verify(input: string, options: VerifyOptions = {}): Promise<Verification> {
-  const expect = (options.expect ?? []).map(parseExpectation);
-  if (input === '-' && options.source?.dockerfile === '-') {
-    throw new DscError(
-      'usage',
-      'the image and the Dockerfile cannot both come from standard input',
-      'Put one in a file.',
-    );
-  }
+  const expected = (options.expect ?? []).map(parseExpectation);
+  refuseSharedStandardInput(input, options);
   const lock = await openLock(options);
-  const exclusionsFor = (names: string[]): Required<Exclusions> =>
-    lock?.exclusionsFor(names) ?? normalExclusions(options);
-  const reading = await readImages(input, options, exclusionsFor);
+  const reading = await readImages(input, options, (names) => exclusionsOf(names, lock, options));
   try {
-    const { format, artifacts, faults, checked, notes } = reading;
-    const images = reading.images.map((image) => describe(image, exclusionsFor(image.names)));
-    const warnings = reading.images.flatMap((image) => image.warnings);
-    const result: Verification = {
-      verdict: 'damaged',
-      input,
-      format,
-      images,
-      artifacts,
-      faults,
-      checked,
-      notes: [...notes],
-      warnings,
-    };
-    if (faults.length === 0) {
-      for (const [at, expected] of (expect.length > 0
-        ? holdExpectations(reading.images, expect)
-        : []
-      ).entries()) {
-        Object.assign(images[at]!, {
-          expected,
-          verdict: expected.every(({ matches }) => matches) ? 'reproduced' : 'not-reproduced',
-        });
-      }
-      if (lock || options.source) await checkSources(reading, lock, options, result);
-      Object.assign(result, { verdict: worst(images.map(({ verdict }) => verdict)), lock: lock?.path });
+    if (reading.faults.length > 0) {
+      const images = reading.images.map((image) => uncheckedImage(image, lock, options));
+      return damagedVerification(input, reading, images);
     }
-    return { ...result, notes: [...new Set(result.notes)], warnings: [...new Set(result.warnings)] };
+    const sources = await openSources(reading, lock, options);
+    const job: Job = { input, options, reading, expected, lock, sources };
+    const images: CheckedImage[] = [];
+    for (const image of reading.images)
+      images.push({ ...uncheckedImage(image, lock, options), checks: await checkImage(image, job) });
+    return { ...toVerification(input, reading, images, notesOnInput(job)), lock: lock?.path };
   } finally {
     await reading.close();
   }
+}
+
+/** Every check of one image. A check that does not apply gives undefined. */
+async function checkImage(image: ImageContent, job: Job): Promise<(Check | undefined)[]> {
+  const { input, options, reading, expected, lock, sources } = job;
+  const recipe = lock ? lock.recipeFor(image) : (options.source as SourceRecipe | undefined);
+  const withEvidence = options.source?.context !== undefined;
+  const source = recipe && (await sources?.check(recipe, image, withEvidence));
+  return [
+    checkExpected(image, reading.images, expected),
+    source && sources?.toCheck(source),
+    lock?.check(image, source, input),
+  ];
+}
+
+function refuseSharedStandardInput(input: string, { source }: VerifyOptions): void {
+  if (input !== '-' || source?.dockerfile !== '-') return;
+  const cause = 'the image and the Dockerfile cannot both come from standard input';
+  throw new DscError('usage', cause, 'Put one of them in a file.');
+}
+
+function exclusionsOf(
+  names: string[],
+  lock: LockChecker | undefined,
+  options: VerifyOptions,
+): Required<Exclusions> {
+  return lock?.exclusionsFor(names) ?? normalExclusions(options);
+}
+
+function uncheckedImage(
+  image: ImageContent,
+  lock: LockChecker | undefined,
+  options: VerifyOptions,
+): CheckedImage {
+  return { image, exclusions: exclusionsOf(image.names, lock, options), checks: [] };
+}
+
+/** The code that reads a source is loaded only if there is one. */
+async function openSources(
+  reading: Reading,
+  lock: LockChecker | undefined,
+  options: VerifyOptions,
+): Promise<Sources | undefined> {
+  if (!lock && !options.source) return undefined;
+  const { Sources } = await import('./source-check.js');
+  return new Sources(reading, options);
+}
+
+function notesOnInput({ options, reading, lock }: Job): string[] {
+  return lock ? lock.uncheckedPlatformNotes(reading.images) : unusedLockNotes(options);
 }

@@ -1,14 +1,21 @@
-import type { RecordedImage, Recording } from '../../jobs/verify/record.js';
+// The report of `dsc record`.
+import type { RecordedImage, Recording } from '../../jobs/verify/record-result.js';
 import { badFact, code, fact, type Fact, type FactSheet } from '../facts.js';
-import { departureFacts, evidenceFacts, exclusionFacts, imageTitle, sourceFact } from '../verify/facts.js';
+import {
+  firstDifferenceFacts,
+  evidenceFacts,
+  exclusionFacts,
+  imageTitle,
+  sourceFact,
+} from '../verify/facts.js';
 
 function imageFacts(
   { outcome, digests, source, evidence, recorded, departure }: RecordedImage,
   result: Recording,
 ): Fact[] {
   const why = departure
-    ? departureFacts(departure, result.level)
-    : [badFact('departs', 'the record has other exclusions, so the two cannot be compared')];
+    ? firstDifferenceFacts(departure, result.level)
+    : [badFact('differs', 'the record has other exclusions, so the two cannot be compared')];
   return [
     fact(result.level, code(digests[result.level])),
     ...exclusionFacts(result),
@@ -21,15 +28,18 @@ function imageFacts(
 export function recordSheet(result: Recording): FactSheet {
   const { outcome, lock, build, level, images } = result;
   const [headline, next] = {
-    recorded: [`build ${build} in ${lock}, to be held at ${level}`, `commit ${lock}`],
-    unchanged: [`${lock} has this record of ${build} already`],
+    recorded: [
+      `build ${build} in ${lock}, which later builds must match at level ${level}`,
+      `commit ${lock}`,
+    ],
+    unchanged: [`${lock} already has this record of ${build}`],
     refused: [
-      `${lock} has another image of ${build} for this same source`,
-      'the build did not reproduce; `dsc compare` says why, and --update accepts the new image',
+      `${lock} has a different image of ${build} for the same source`,
+      'the build did not reproduce. To accept the new image, add --update',
     ],
     stale: [
       'the image was not built from this source, so nothing was recorded',
-      'build it again; if it is fresh, give dsc the flags of the build (--build-arg, --target, -f)',
+      'build the image again. If it is up to date, give dsc the same flags as the build (--build-arg, --target, -f)',
     ],
   }[outcome];
   const sections = images.map((image) => ({ title: imageTitle(image), facts: imageFacts(image, result) }));

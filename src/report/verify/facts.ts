@@ -1,4 +1,4 @@
-// What verify and record both say of an image.
+// The lines about an image that the reports of verify and record share.
 import { count, shorten } from '../../base/words.js';
 import type { Exclusions, Level } from '../../image/tree/levels.js';
 import type { Evidence } from '../../jobs/verify/evidence/index.js';
@@ -40,7 +40,7 @@ export function evidenceFacts({ checked, contradictions, notChecked }: Evidence)
 }
 
 function layerFacts({ number, how, step, base }: NonNullable<Departure['layer']>): Fact[] {
-  if (how === 'missing') return [badFact('departs', `the recorded image's layer ${number} is missing`)];
+  if (how === 'missing') return [badFact('differs', `the recorded image's layer ${number} is missing`)];
   const what = `layer ${number} ${how === 'added' ? 'is not in the record' : 'is the first that differs'}`;
   const origin =
     base === undefined
@@ -49,17 +49,17 @@ function layerFacts({ number, how, step, base }: NonNullable<Departure['layer']>
         ? 'it belongs to the base image: pin FROM to a digest'
         : 'it is a step of this build, not of the base image';
   return [
-    step ? badFact('departs', `${what}: `, stepCode(step)) : badFact('departs', what),
+    step ? badFact('differs', `${what}: `, stepCode(step)) : badFact('differs', what),
     fact('', origin),
   ];
 }
 
-export function departureFacts({ match, configFields, layer }: Departure, level: Level): Fact[] {
+export function firstDifferenceFacts({ match, configFields, layer }: Departure, level: Level): Fact[] {
   const facts = [
     ...(configFields.length > 0
       ? [
           badFact(
-            'departs',
+            'differs',
             'the config, in ',
             code(shorten(configFields.map((field) => field.replace(/^config\./, '')).join(', '), 200)),
           ),
@@ -68,6 +68,6 @@ export function departureFacts({ match, configFields, layer }: Departure, level:
     ...(layer ? layerFacts(layer) : []),
   ];
   if (facts.length === 0 && level === 'exact')
-    facts.push(badFact('departs', 'the config, in its times, history or host fields'));
-  return match === 'none' ? facts : [...facts, fact('still agrees', `at ${match}`)];
+    facts.push(badFact('differs', 'the config, in its times, history or host fields'));
+  return match === 'none' ? facts : [...facts, fact('same', `at level ${match}`)];
 }

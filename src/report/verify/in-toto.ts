@@ -9,7 +9,7 @@ export interface Statement {
   subject: Subject[];
   predicateType: 'urn:dsc:verification:v1';
   predicate: {
-    /** Only `reproduced` says that the image was held against a record. Check it as well as the signature. */
+    /** Only `reproduced` says that the image was checked against a record. Check it as well as the signature. */
     verdict: Verdict;
     images: AttestedImage[];
   };
@@ -29,7 +29,7 @@ interface AttestedImage {
   digests: Digests;
   /** Where a source or a lock was given. */
   sourceChecksum?: string;
-  /** At which the lock held it. */
+  /** The level at which it was checked against the lock file. */
   level?: Level;
   exclude: string[];
   excludeLabel: string[];
@@ -67,7 +67,7 @@ function attested({
   };
 }
 
-/** Empty where no image is sound: a statement needs a subject, and there is then nothing to sign. */
+/** Empty where every image is damaged: a statement needs a subject, and there is then nothing to sign. */
 export function inTotoStatement({ verdict, images }: Verification): string {
   const statement: Statement = {
     _type: 'https://in-toto.io/Statement/v1',

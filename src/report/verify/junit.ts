@@ -18,10 +18,10 @@ export function verifyJunit({ input, faults, notes, images }: Verification): str
   const cases = images.map((image): TestCase => {
     const name = `${imageTitle(image)}: ${image.verdict}`;
     const text = lines(imageFacts(image));
-    const holds = image.verdict === 'intact' || image.verdict === 'reproduced';
+    const passed = image.verdict === 'intact' || image.verdict === 'reproduced';
     return {
       name: imageTitle(image),
-      ...(holds ? { output: `${name}\n${text}` } : { failure: { message: image.verdict, detail: text } }),
+      ...(passed ? { output: `${name}\n${text}` } : { failure: { message: image.verdict, detail: text } }),
     };
   });
   return junitReport('dsc verify', [integrity, ...cases]);

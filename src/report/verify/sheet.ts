@@ -1,8 +1,9 @@
+// The reports of `dsc verify`. This file has the text and Markdown ones.
 import { byteSize, count, shellWord } from '../../base/words.js';
 import type { MovedInstruction, Verification, VerifiedImage } from '../../jobs/verify/result.js';
 import { badFact, bounded, code, fact, type Fact, type FactSheet } from '../facts.js';
 import {
-  departureFacts,
+  firstDifferenceFacts,
   evidenceFacts,
   exclusionFacts,
   imageTitle,
@@ -19,7 +20,7 @@ const TONES = {
   reproduced: 'good',
   intact: 'good',
 } as const;
-const MOVES = { inputs: 'inputs moved', added: 'added', removed: 'removed' } as const;
+const MOVES = { inputs: 'new input', added: 'added', removed: 'removed' } as const;
 
 function headline({ verdict, input, faults, lock, images }: Verification): string {
   const name = input === '-' ? 'standard input' : input;
@@ -27,12 +28,10 @@ function headline({ verdict, input, faults, lock, images }: Verification): strin
   if (verdict === 'damaged') return `${name} has ${count(faults.length, 'fault')}`;
   if (verdict === 'stale') return `${name} was not built from this source`;
   if (verdict === 'unrecorded') return `${lock} has no record of this source`;
-  if (verdict === 'intact') return `every digest in ${name} is right`;
+  if (verdict === 'intact') return `every digest in ${name} is correct`;
   if (verdict === 'reproduced')
     return `${name} is what ${byLock ? `${lock} records for this source` : 'was expected'}`;
-  return byLock
-    ? `the source is as ${lock} records it, but ${name} is not`
-    : `${name} is not what was expected`;
+  return byLock ? `the source matches ${lock}, but ${name} does not` : `${name} is not what was expected`;
 }
 
 function movedFact({ change, line, text }: MovedInstruction): Fact {
@@ -42,10 +41,10 @@ function movedFact({ change, line, text }: MovedInstruction): Fact {
 function lockFacts({ lock, digests }: VerifiedImage): Fact[] {
   if (!lock?.recorded) return [];
   const { build = '', level, recorded, departure, moved } = lock;
-  if (departure) return [fact('recorded', code(recorded.digest)), ...departureFacts(departure, level)];
+  if (departure) return [fact('recorded', code(recorded.digest)), ...firstDifferenceFacts(departure, level)];
   if (!moved) return [fact('record', 'build ', code(build), ` matches at ${level}`)];
   return [
-    fact('was', code(recorded.source)),
+    fact('recorded', code(recorded.source)),
     ...(moved.length > 0
       ? bounded(moved.map(movedFact), MOST_LISTED)
       : [fact('', 'the same instructions, in another order')]),
@@ -63,7 +62,7 @@ function expectationFacts({ expected = [], manifestDigest }: VerifiedImage): Fac
       ];
     const manifest = manifestDigest
       ? fact('manifest', code(manifestDigest))
-      : fact('manifest', 'none: this form of an image keeps no manifest digest');
+      : fact('manifest', 'none: this form of an image has no manifest digest');
     return [
       ...(digest.startsWith('sha') ? [manifest] : []),
       badFact('expected', code(digest), ' does not match'),
@@ -96,14 +95,14 @@ function nextStep({ verdict, input, images }: Verification): Fact[] {
     return [
       fact(
         'next',
-        'build it again; if it is fresh, give dsc the flags of the build (--build-arg, --target, -f)',
+        'build the image again. If it is up to date, give dsc the same flags as the build (--build-arg, --target, -f)',
       ),
     ];
   if (verdict === 'unrecorded')
     return [
       fact(
         'next',
-        'if it is built from this source, record it with the flags of its build: ',
+        'if the image was built from this source, record it with the same flags as the build: ',
         code(`dsc record ${image} --source ${context}`),
       ),
     ];
@@ -115,7 +114,7 @@ function nextStep({ verdict, input, images }: Verification): Fact[] {
 function inputFacts(result: Verification): Fact[] {
   const { verdict, format, faults, checked, artifacts, notes, images } = result;
   const withSource = images.some(({ source }) => source);
-  const scope = verdict === 'damaged' ? 'so far as they could be read' : 'every size, digest and diff ID';
+  const scope = verdict === 'damaged' ? 'as far as they could be read' : 'every size, digest and diff ID';
   return [
     ...faults.map(({ message }) => badFact('fault', message)),
     fact('checked', `${count(checked.blobs, 'blob')}, ${byteSize(checked.bytes)}, ${scope} (${format})`),
@@ -125,7 +124,7 @@ function inputFacts(result: Verification): Fact[] {
           kind,
           code(digest.slice(0, 19)),
           ` ${artifactType ?? ''}`.trimEnd(),
-          ': checked, and part of no digest',
+          ': checked, but not part of any image digest',
         ),
       ),
       MOST_LISTED,
@@ -142,7 +141,7 @@ function inputFacts(result: Verification): Fact[] {
       ? [
           fact(
             'not checked',
-            `whether a rebuild gives the same: no lock${withSource ? '' : ', --source'} or --expect was consulted`,
+            `whether a rebuild gives the same image, because there was no lock file${withSource ? '' : ', --source'} or --expect`,
           ),
         ]
       : []),

@@ -138,7 +138,7 @@ t.test('--build-arg NAME stores only the name', async (t) => {
   t.equal((await dsc(['verify', image], { cwd, env: { TOKEN: 'hunter2' } })).code, 0);
   t.match(await dsc(['verify', image], { cwd, env: { TOKEN: 'other' } }), {
     code: 3,
-    stdout: /inputs moved line 2: ARG TOKEN/,
+    stdout: /new input +line 2: ARG TOKEN/,
   });
   t.match(await dsc(['verify', image], { cwd }), { code: 3, stdout: /TOKEN comes from the environment/ });
 });
@@ -149,7 +149,7 @@ t.test('a build without a Dockerfile', async (t) => {
   await dsc(['record', image, '--source', '.', '--no-dockerfile', '--extra-path', 'apko.yaml'], { cwd });
   t.equal((await dsc(['verify', image], { cwd })).code, 0);
   writeFiles(cwd, { 'apko.yaml': 'b' });
-  t.match(await dsc(['verify', image], { cwd }), { code: 3, stdout: /inputs moved.*apko\.yaml/ });
+  t.match(await dsc(['verify', image], { cwd }), { code: 3, stdout: /new input.*apko\.yaml/ });
 });
 
 t.test('a build that would copy the lock', async (t) => {

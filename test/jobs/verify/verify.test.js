@@ -21,11 +21,11 @@ t.test('record once, verify from any builder', async (t) => {
   });
   t.match(await verify('changes/healthcheck.tar'), {
     code: 1,
-    stdout: /the config, in Healthcheck[^]*agrees at rootfs/,
+    stdout: /the config, in Healthcheck[^]*same +at level rootfs/,
   });
   t.match(await verify('builds/docker26-buildkit-2.tar', ['--level', 'layers']), {
     code: 1,
-    stdout: /agrees at content/,
+    stdout: /same +at level content/,
   });
   t.match(await verify('changes/deleted-later.tar', ['--level', 'runtime']), { code: 0 });
   t.match(await verify('changes/setuid-bit.tar', ['--no-lock']), { code: 0, stdout: /^intact/ });
@@ -102,7 +102,7 @@ t.test('--expect', async (t) => {
   t.equal(
     await verdict('builds/docker26-buildkit-2.tar', digests.content, digests.exact),
     'not-reproduced',
-    'each must hold',
+    'each must match',
   );
   await t.rejects(verdict(FIRST, digests.content.slice(0, -1)), { code: 'usage' });
   await t.rejects(verdict(FIRST, digests.content.replace('dsc1', 'dsc2')), {

@@ -10,7 +10,7 @@ import { formatLock, parseLock } from './format.js';
 import type { Lock } from './lock.js';
 
 const STALE_MS = 10_000;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 /** Undefined if there is no such file. */
 export function readLock(path: string, limits: Limits): Lock | undefined {
@@ -38,7 +38,7 @@ function realPath(path: string): string {
 }
 
 /** Waits until no other process is changing the lock. Returns the function that lets the next one in. */
-async function takeTurn(path: string, signal: AbortSignal | undefined): Promise<() => Promise<void>> {
+async function waitForTurn(path: string, signal: AbortSignal | undefined): Promise<() => Promise<void>> {
   const { default: lockfile } = await import('proper-lockfile');
   const real = realPath(resolve(path));
   const lockfilePath = join(dirname(real), `.dsc-${sha256(basename(real)).slice(0, 16)}.busy`);
@@ -48,10 +48,10 @@ async function takeTurn(path: string, signal: AbortSignal | undefined): Promise<
       return await lockfile.lock(real, { lockfilePath, realpath: false, stale: STALE_MS });
     } catch (error) {
       if (systemCode(error) !== 'ELOCKED') throw writeError(path, error);
-      if (Date.now() - start > PATIENCE_MS) {
+      if (Date.now() - start > TIMEOUT_MS) {
         throw new DscError(
           'write-failed',
-          `${path} is busy`,
+          `another process is writing ${path}`,
           `If no other dsc is running, remove ${lockfilePath}.`,
         );
       }
@@ -66,7 +66,7 @@ export async function changeLock<T extends { write: boolean }>(
   signal: AbortSignal | undefined,
   change: (lock: Lock) => T,
 ): Promise<T> {
-  const release = await takeTurn(path, signal);
+  const release = await waitForTurn(path, signal);
   try {
     const lock: Lock = readLock(path, limits) ?? new Map<string, never>();
     const outcome = change(lock);
@@ -89,7 +89,7 @@ export function storedRecipe(recipe: SourceRecipe, lockPath: string): SourceReci
   return JSON.parse(JSON.stringify(moved)) as SourceRecipe;
 }
 
-/** A stored recipe with paths that work from here. With `context`, what lay in the old context is sought in that. */
+/** A stored recipe with paths that work from here. With `context`, paths inside the recorded context move to that one. */
 export function usableRecipe(stored: SourceRecipe, lockPath: string, context?: string): SourceRecipe {
   const home = dirname(located(lockPath));
   return moveRecipe(stored, (path) => {

@@ -15,7 +15,7 @@ type Shape = (value: Json | undefined, where: string) => void;
 const RESTORE = 'Restore it from version control, or delete it and run `dsc record` again.';
 
 function wrong(where: string, what: string): DscError {
-  return new DscError('bad-lock', `${shorten(where || 'the lock', 200)} ${what}`, RESTORE);
+  return new DscError('bad-lock', `${shorten(where || 'the lock file', 200)} ${what}`, RESTORE);
 }
 
 const is =
@@ -44,7 +44,7 @@ const mapOf =
     is(isObject, 'an object')(value, where);
     for (const [key, member] of Object.entries(objectOr(value))) shape(member, `${where}.${key}`);
   };
-/** An unknown field is refused: to pass over a part of a recipe would give a wrong checksum. */
+/** An unknown field is refused: skipping a part of a recipe would give a wrong checksum. */
 const struct =
   (shapes: Record<string, Shape>): Shape =>
   (value, where) => {
@@ -54,8 +54,8 @@ const struct =
     if (unknown !== undefined)
       throw new DscError(
         'bad-lock',
-        `${shorten(path(unknown), 200)} is no field that this dsc knows`,
-        'Mend its spelling, or upgrade dsc.',
+        `${shorten(path(unknown), 200)} is not a field that this version of dsc knows`,
+        'Check its spelling, or upgrade dsc.',
       );
     for (const [key, shape] of Object.entries(shapes)) shape(objectOr(value)[key], path(key));
   };

@@ -1,4 +1,4 @@
-// What dsc.lock holds (SPEC.md, "The lock").
+// The lock file, dsc.lock: its content, its format and how it is read and written (SPEC.md, "The lock").
 import type { Digests, Level } from '../../../image/tree/levels.js';
 import type { SourceRecipe } from '../../../source/recipe.js';
 
@@ -14,7 +14,7 @@ export interface LockedLayer {
 /** One source and the image that it gave, for one platform. */
 export interface LockRecord {
   source: string;
-  /** The parts of the source checksum, to tell which one moved. */
+  /** The parts of the source checksum, to tell which one changed. */
   instructions: { text: string; hash: string }[];
   digests: Digests;
   /** The normal config's hash, and a hash of each of its fields. */

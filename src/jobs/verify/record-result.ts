@@ -1,0 +1,29 @@
+import type { Digests, Exclusions, Level } from '../../image/tree/levels.js';
+import type { Evidence } from './evidence/index.js';
+import type { Departure, VerifiedImage } from './result.js';
+
+/** With `refused` and `stale`, the lock file is not changed. */
+export type RecordOutcome = 'recorded' | 'unchanged' | 'refused' | 'stale';
+
+export interface RecordedImage {
+  outcome: RecordOutcome;
+  names: string[];
+  platform: string;
+  digests: Digests;
+  source: NonNullable<VerifiedImage['source']>;
+  evidence: Evidence;
+  /** For `refused`: the digest in the lock file. */
+  recorded?: string;
+  /** For `refused`. Absent if the exclusions have changed, so that the digests cannot be compared. */
+  departure?: Departure;
+}
+
+export interface Recording extends Required<Exclusions> {
+  outcome: RecordOutcome;
+  input: string;
+  lock: string;
+  build: string;
+  level: Level;
+  images: RecordedImage[];
+  warnings: string[];
+}
