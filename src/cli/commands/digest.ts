@@ -31,7 +31,7 @@ async function check(file: string, options: DigestOptions, output: OutputArgs): 
 
 export const digestCommand = defineCommand({
   usage: 'digest [images..]',
-  summary: 'Print digests of what is in images, or check them',
+  summary: 'Print digests of the content of images, or check them',
   options: (parser) =>
     outputOptions(
       imageOptions(
@@ -47,10 +47,11 @@ export const digestCommand = defineCommand({
               check: {
                 ...once('check'),
                 alias: 'c',
-                describe: 'Check the digests in this file. Repeat the exclusions that made them',
+                describe:
+                  'Check the digests in this file. Give the same --exclude flags as when they were made',
               },
             })
-            .example('$0 digest image.tar > image.dsc', 'Keep the content digest')
+            .example('$0 digest image.tar > image.dsc', 'Save the content digest')
             .example('$0 digest -c image.dsc', 'Check it later'),
         ),
       ),

@@ -3,7 +3,7 @@ import type { Change } from '../../image/tree/node.js';
 import { changeFrom } from './lists.js';
 import type { Both } from './types.js';
 
-export interface Stratum {
+export interface LayerSummary {
   /** Equal for two that are surely counterparts. */
   id: string;
   step?: string;
@@ -13,10 +13,10 @@ export interface Stratum {
 /** Indexes. One is missing where a layer has no counterpart. */
 export type Row = Partial<Both<number>>;
 
-const MOST_SAMPLES = 16;
-const MOST_LOOK_UPS = 500_000;
+const MAX_SAMPLES = 16;
+const MAX_LOOK_UPS = 500_000;
 /** Two layers with nothing in common still pair, where no better pair is in the way. */
-const FOR_PAIRING = 0.01;
+const PAIRING_BONUS = 0.01;
 
 /** From 0 to 1: how much of a sample of one's changes the other makes too. */
 function overlap(one: readonly Change[], two: readonly Change[], most: number): number {
@@ -30,21 +30,21 @@ function overlap(one: readonly Change[], two: readonly Change[], most: number): 
   return samples > 0 ? score / samples : Number(two.length === 0);
 }
 
-const sameStep = (a: Stratum, b: Stratum): boolean => a.step !== undefined && a.step === b.step;
+const sameStep = (a: LayerSummary, b: LayerSummary): boolean => a.step !== undefined && a.step === b.step;
 
-/** The order-keeping pairing with the most likeness. */
-export function align(a: Stratum[], b: Stratum[]): Row[] {
-  const samples = Math.max(1, Math.min(MOST_SAMPLES, Math.floor(MOST_LOOK_UPS / (a.length * b.length))));
-  const likeness = (one: Stratum, two: Stratum): number =>
+/** The most similar pairing that keeps the order. */
+export function align(a: LayerSummary[], b: LayerSummary[]): Row[] {
+  const samples = Math.max(1, Math.min(MAX_SAMPLES, Math.floor(MAX_LOOK_UPS / (a.length * b.length))));
+  const similarity = (one: LayerSummary, two: LayerSummary): number =>
     one.id === two.id
       ? 4
-      : FOR_PAIRING +
+      : PAIRING_BONUS +
         Number(sameStep(one, two)) +
         overlap(one.changes, two.changes, samples) +
         overlap(two.changes, one.changes, samples);
   // best[i][j] is the score of a's layers from i on against b's from j on.
   const best = Array.from({ length: a.length + 1 }, () => new Float64Array(b.length + 1));
-  const paired = (i: number, j: number): number => best[i + 1]![j + 1]! + likeness(a[i]!, b[j]!);
+  const paired = (i: number, j: number): number => best[i + 1]![j + 1]! + similarity(a[i]!, b[j]!);
   for (let i = a.length - 1; i >= 0; i--) {
     for (let j = b.length - 1; j >= 0; j--)
       best[i]![j] = Math.max(paired(i, j), best[i + 1]![j]!, best[i]![j + 1]!);

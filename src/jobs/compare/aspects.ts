@@ -1,4 +1,4 @@
-// The respects in which two versions of a path differ, as reports spell them.
+// The properties in which two versions of a path differ, as reports show them.
 import { toText, type ByteString } from '../../base/bytes.js';
 import { shorten } from '../../base/words.js';
 import type { Attributes } from '../../image/tree/node.js';

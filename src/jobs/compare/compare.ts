@@ -18,8 +18,8 @@ import { Session } from './session.js';
 import { both, changeOf, SIDES } from '../../base/sides.js';
 import type { Both, CauseCount, CompareOptions, Comparison, Difference, ImagePair } from './types.js';
 
-const MOST_OF_A_CAUSE = 100_000;
-const MOST_NEXT_FIXES = 3;
+const MAX_LISTED_PER_CAUSE = 100_000;
+const MAX_NEXT_FIXES = 3;
 
 /** A draft, with the index of its image pair. */
 type Placed = [image: number, draft: Draft];
@@ -130,9 +130,9 @@ async function compareReadings(
   }
   const groups = byCause(drafts);
   const failing = holds ? [] : groups;
-  const listed = failing.flatMap(([, own]) => (options.all ? own : own.slice(0, MOST_OF_A_CAUSE)));
+  const listed = failing.flatMap(([, own]) => (options.all ? own : own.slice(0, MAX_LISTED_PER_CAUSE)));
   const fixes = new Set(
-    groups.slice(0, MOST_NEXT_FIXES).map(([cause, [first]]) => first![1].fix ?? cause.fix),
+    groups.slice(0, MAX_NEXT_FIXES).map(([cause, [first]]) => first![1].fix ?? cause.fix),
   );
   const result: Comparison = {
     match,
@@ -158,13 +158,17 @@ async function compareReadings(
 export async function compare(a: string, b: string, options: CompareOptions = {}): Promise<Comparison> {
   const { level = DEFAULT_LEVEL } = options;
   if (!LEVELS.includes(level))
-    throw new DscError('usage', `${level} is no level`, `Give one of ${LEVELS.join(', ')}.`);
+    throw new DscError('usage', `${level} is not a level`, `Give one of ${LEVELS.join(', ')}.`);
   if (options.extract !== undefined) await assertEmpty(options.extract);
   const readings = await readSoundPair(a, b, options);
   try {
     const empty = readings.find(({ images }) => images.length === 0);
     if (empty)
-      throw new DscError('not-an-image', `${empty.label} holds no image`, 'Give an input that holds one.');
+      throw new DscError(
+        'not-an-image',
+        `${empty.label} contains no image`,
+        'Give an input that contains an image.',
+      );
     return await compareReadings({ a: readings[0], b: readings[1] }, level, options);
   } finally {
     await Promise.all(readings.map((reading) => reading.close()));

@@ -86,7 +86,7 @@ function draft(found: Field, cause: Cause): Draft {
     field,
     change: changeOf(a, b),
     ...(!secret && { ...(a !== undefined && { a }), ...(b !== undefined && { b }) }),
-    detail: secret ? 'differs; not shown, since it holds build arguments' : detailOf(found),
+    detail: secret ? 'differs; not shown, since it contains build arguments' : detailOf(found),
   });
   return { cause, describe };
 }
@@ -115,7 +115,7 @@ export function diffConfigs(images: Both<ImageContent>, exact: boolean, times: B
   const normal = a.configHash === b.configHash ? [] : differingFields(a.normalConfig, b.normalConfig);
   const drafts = normal.map((found) => draft(found, causeOf(found, times)));
   if (!exact || a.id === b.id) return drafts;
-  const told = new Set(normal.map(({ field }) => field));
+  const reported = new Set(normal.map(({ field }) => field));
   const raw = differingFields(a.config, b.config);
   if (raw.length === 0) {
     const detail = 'the same fields and values, in other JSON bytes: order, spacing, escapes or letter case';
@@ -127,6 +127,6 @@ export function diffConfigs(images: Both<ImageContent>, exact: boolean, times: B
     a.layers.length === b.layers.length &&
     a.layers.every(({ diffId }, at) => diffId === b.layers[at]!.diffId);
   // The layers' own differences tell why their IDs differ.
-  const rest = raw.filter(({ field }) => !told.has(field) && (sameLayers || field !== 'rootfs.diff_ids'));
+  const rest = raw.filter(({ field }) => !reported.has(field) && (sameLayers || field !== 'rootfs.diff_ids'));
   return drafts.concat(rest.map((found) => draft(found, droppedCause(found) ?? causeOf(found, times))));
 }

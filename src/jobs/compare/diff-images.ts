@@ -1,4 +1,4 @@
-// All that keeps one pair of images from a level.
+// Finds every reason why one pair of images differs at a level.
 import { arrayOr, objectOr, stringOr } from '../../base/json.js';
 import { holdsAt } from '../../image/tree/digests.js';
 import type { Level } from '../../image/tree/levels.js';
@@ -30,7 +30,7 @@ export async function diffPair(
   const built = both((side) => [Date.parse(stringOr(images[side].config.created) ?? '') / 1000]);
   const sameContent = images.a.digests.content === images.b.digests.content;
   const found = sameContent ? { files: [], moves: [] } : diffFiles(images, covers('content'));
-  await session.breathe();
+  await session.checkInterrupt();
   const stored = covers('layers') ? diffLayers(images, rows, found) : { drafts: [], files: [] };
   const drift = await findDrift(
     found.files,
@@ -44,7 +44,7 @@ export async function diffPair(
     ...found.moves.map((move) => moveDraft(images, move)),
     ...stored.drafts,
   ];
-  // The digests decide. Should nothing above account for theirs, that is a difference too.
+  // The digests decide. If they differ and nothing above says why, that is still a difference.
   if (drafts.length === 0) {
     const detail = `the ${level} digests differ: the layers make the same changes in other steps`;
     drafts.push({

@@ -6,10 +6,10 @@ import type { FileDifference } from './files.js';
 import { SIDES } from '../../base/sides.js';
 import type { Both, Difference } from './types.js';
 
-/** A difference whose words are not yet made. Most are only counted. */
+/** A difference whose text is only built when it is listed. Most are only counted. */
 export interface Draft {
   cause: Cause;
-  /** Where it is not the cause's. */
+  /** Only if it is not the cause's own fix. */
   fix?: string;
   /** Where there is content to show or extract. */
   file?: FileDifference;

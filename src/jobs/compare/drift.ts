@@ -21,7 +21,7 @@ import { rpm } from '../../image/packages/rpm.js';
 /** The system's come first, since they also install Python and npm packages. */
 export const MANAGERS: readonly Manager[] = [dpkg, apk, rpm, python, npm];
 
-const MOST_PINS = 3;
+const MAX_PINS = 3;
 const LONGEST_WORD = 120;
 
 export interface Drift {
@@ -32,7 +32,7 @@ export interface Drift {
 
 type Installed = Map<string, Package[]>;
 
-/** The packages in the records that differ. A record that one side garbles is left out on both. */
+/** The packages in the records that differ. A record that is damaged on one side is left out on both. */
 async function readRecords(
   manager: Manager,
   records: FileDifference[],
@@ -50,7 +50,7 @@ async function readRecords(
         .map((path) => attributesAt(roots[side], path)),
     ),
   );
-  // With a record unread, its packages would pass for absent.
+  // With a record unread, its packages would look absent.
   if (
     records.some((record) =>
       SIDES.some((side) => record[side]?.type === 'file' && !contents.get(record[side])),
@@ -81,7 +81,7 @@ function versionOf(packages: Package[] | undefined): ByteString | undefined {
 /** Lists name `/lib/x` where the file is `/usr/lib/x`. */
 function pathResolver(root: TreeNode, limits: Limits): (listed: ByteString) => ByteString | undefined {
   const folders = new Map<ByteString, ByteString | undefined>();
-  // A list names a folder once for all its files, so a small one can spell out a great deal.
+  // A list names a folder once for all its files, so a small one can expand to very many bytes.
   let room = limits['metadata-size'];
   return (listed) => {
     if ((room -= listed.length) < 0 || listed.length > limits['path-length']) return undefined;
@@ -96,7 +96,7 @@ function pinFix(manager: Manager, packages: PackageDrift[]): string {
   const pins = packages
     .map(({ name, a, b }) => manager.pin(name, (a ?? b)!))
     .filter((pin) => /^[!-~]+$/.test(pin));
-  const words = pins.slice(0, MOST_PINS).map(shellWord);
+  const words = pins.slice(0, MAX_PINS).map(shellWord);
   return manager.fix([...words, ...(words.length < packages.length ? ['...'] : [])].join(' '));
 }
 
@@ -141,7 +141,7 @@ export async function findDrift(
         owners.get(path) ?? owners.get(manager.goesWith?.(path)) ?? owners.get(python.goesWith!(path));
       if (owner || manager.shared?.test(path)) claimed.set(file, owner);
     }
-    // A package that came with the base is mended by pinning the base.
+    // A package that came with the base is fixed by pinning the base.
     const fromBase = new Set([...claimed].flatMap(([file, owner]) => (file.inBase ? [owner] : [])));
     for (const [file, owner] of claimed) if (!file.inBase) fromBase.delete(owner);
     const own = fromBase.has(undefined) ? [] : packages.filter((one) => !fromBase.has(one));

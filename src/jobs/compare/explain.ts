@@ -16,7 +16,7 @@ import type { Session } from './session.js';
 import { arrow, both, changeOf } from '../../base/sides.js';
 import type { Aspect, Both } from './types.js';
 
-interface Verdict {
+interface Explanation {
   cause: Cause;
   fix?: string;
   /** What was found in the content. */
@@ -27,30 +27,30 @@ const contentDiffers = ({ a, b }: FileDifference): boolean =>
   a?.type === 'file' && b?.type === 'file' && a.contentHash !== b.contentHash;
 
 /** Whether they agree in all that is neither content nor mode. */
-const sameStanding = (a: Attributes, b: Attributes): boolean =>
+const sameApartFromMode = (a: Attributes, b: Attributes): boolean =>
   aspectsOf(a, b).every(({ name }) => name === 'content' || name === 'mode');
 
 /** The differing file beside this one that it follows from, or `''`. */
-function leaderOf({ path, a, b }: FileDifference, differing: ReadonlySet<ByteString>): ByteString {
+function followedFile({ path, a, b }: FileDifference, differing: ReadonlySet<ByteString>): ByteString {
   // A wheel's RECORD holds the hash of what uv adds, and OpenSSL names a link after the certificate that it leads to.
   const name = path.endsWith('.dist-info/RECORD') ? 'uv_cache.json' : a && b ? '' : (a ?? b)!.linkTarget;
-  const leader = name && `${splitPath(path)[0]}/${name}`;
-  return differing.has(leader) ? leader : '';
+  const followed = name && `${splitPath(path)[0]}/${name}`;
+  return differing.has(followed) ? followed : '';
 }
 
-/** The cause that needs no look at the content. A rule covers what a file holds, and not its mode or owner. */
+/** The cause that needs no look at the content. A rule covers the content of a file, and not its mode or owner. */
 function causeByPlace(
   file: FileDifference,
   drift: Drift,
   differing: ReadonlySet<ByteString>,
-): Verdict | undefined {
+): Explanation | undefined {
   const drifted = drift.files.get(file);
   if (drifted) return { cause: CAUSES['package-drift'], fix: drifted.fix };
   if (file.inBase) return { cause: CAUSES['base-image'] };
   const { a, b } = file;
-  const rule = noiseRuleFor(file.path) ?? noiseRuleFor(leaderOf(file, differing));
+  const rule = noiseRuleFor(file.path) ?? noiseRuleFor(followedFile(file, differing));
   const cause = RULE_CAUSES.get(rule?.id ?? '');
-  return cause && (!a || !b || (a.mode === b.mode && sameStanding(a, b))) ? { cause } : undefined;
+  return cause && (!a || !b || (a.mode === b.mode && sameApartFromMode(a, b))) ? { cause } : undefined;
 }
 
 function wordsFor(reasons: Reason[]): string {
@@ -58,11 +58,11 @@ function wordsFor(reasons: Reason[]): string {
   return `only ${[parts.slice(0, -1).join(', '), parts.at(-1)].filter(Boolean).join(' and ')}`;
 }
 
-function causeByBytes(file: FileDifference, finding: Finding | undefined): Verdict {
+function causeByBytes(file: FileDifference, finding: Finding | undefined): Explanation {
   const { a, b, path } = file;
   const content = finding && ('reasons' in finding ? wordsFor(finding.reasons) : finding.unexplained);
   const unexplained = { cause: CAUSES.unexplained, content };
-  if (!a || !b || (finding && 'unexplained' in finding) || !sameStanding(a, b)) return unexplained;
+  if (!a || !b || (finding && 'unexplained' in finding) || !sameApartFromMode(a, b)) return unexplained;
   const reasons: Pick<Reason, 'cause' | 'fix'>[] = [...(finding?.reasons ?? [])];
   if (a.mode !== b.mode) {
     const cause = umaskCause(a.mode, b.mode);

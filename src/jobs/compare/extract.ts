@@ -8,8 +8,8 @@ import type { FileDifference } from './files.js';
 import type { Session } from './session.js';
 import { both, SIDES } from '../../base/sides.js';
 
-// Names that this file system cannot hold, or takes for the same as another.
-const UNFIT_NAME = new Set(['ENAMETOOLONG', 'EILSEQ', 'EINVAL', 'EEXIST', 'ENOTDIR']);
+// Names that this file system does not allow, or treats as equal to another.
+const BAD_NAME_ERRORS = new Set(['ENAMETOOLONG', 'EILSEQ', 'EINVAL', 'EEXIST', 'ENOTDIR']);
 const UNSAFE_PATH = sep === '/' ? /(^|\/)\.\.(\/|$)|\0/ : /(^|\/)\.\.(\/|$)|[\0\\:]/;
 
 export interface Extractable {
@@ -37,7 +37,7 @@ export async function extractFiles(
   const { contents } = session;
   await contents.load(both((side) => items.map(({ file }) => file[side])));
   const made: string[] = [];
-  let [unread, unfit, room] = [0, 0, session.limits['content-budget']];
+  let [unread, badNames, room] = [0, 0, session.limits['content-budget']];
   try {
     const top = await mkdir(target, { recursive: true });
     if (top) made.push(top);
@@ -47,7 +47,7 @@ export async function extractFiles(
     }
     for (const { file, folder } of items) {
       for (const side of SIDES.filter((one) => file[one]?.type === 'file')) {
-        await session.breathe();
+        await session.checkInterrupt();
         const content = contents.get(file[side]);
         // Hard links are read once and written each time.
         if (!content || content.length > room) {
@@ -56,7 +56,7 @@ export async function extractFiles(
         }
         room -= content.length;
         const layer = file.later ? `.layer-${Math.max(file.layer.a ?? 0, file.layer.b ?? 0) + 1}` : '';
-        if (!(await write(join(target, side, folder, layer), file.path, content))) unfit++;
+        if (!(await write(join(target, side, folder, layer), file.path, content))) badNames++;
       }
     }
   } catch (error) {
@@ -64,9 +64,11 @@ export async function extractFiles(
     throw writeError(target, error);
   }
   return [
-    ...(unread > 0 ? [`${count(unread, 'file was', 'files were')} not extracted: ${session.shortage}`] : []),
-    ...(unfit > 0
-      ? [`${count(unfit, 'file was', 'files were')} not extracted: ${target} cannot hold such names`]
+    ...(unread > 0 ? [`${count(unread, 'file was', 'files were')} not extracted: ${session.whyUnread}`] : []),
+    ...(badNames > 0
+      ? [
+          `${count(badNames, 'file was', 'files were')} not extracted: ${target} does not allow these file names`,
+        ]
       : []),
   ];
 }
@@ -79,7 +81,7 @@ async function write(root: string, path: string, content: Buffer): Promise<boole
     await writeFile(full, content, { flag: 'wx', mode: 0o600 });
     return true;
   } catch (error) {
-    if (UNFIT_NAME.has(systemCode(error) ?? '')) return false;
+    if (BAD_NAME_ERRORS.has(systemCode(error) ?? '')) return false;
     throw error;
   }
 }

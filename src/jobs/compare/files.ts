@@ -27,7 +27,7 @@ export interface Move {
   example: { path: ByteString; otherLayer: number };
 }
 
-/** Descends only where hashes differ. A directory that one side lacks is left to its content to stand for. */
+/** Descends only where hashes differ. A directory that one side lacks is reported through the files in it. */
 function diffTrees(roots: Both<TreeNode>): { files: FileDifference[]; paths: Set<ByteString> } {
   const files: FileDifference[] = [];
   const paths = new Set<ByteString>();
@@ -59,7 +59,7 @@ export function* unshared(a: readonly Change[], b: readonly Change[]): Generator
 }
 
 /** A path that two aligned steps do not treat alike. */
-interface Suspect {
+interface Candidate {
   path: ByteString;
   /** The sides whose step changes it. */
   sides: Side[];
@@ -67,28 +67,28 @@ interface Suspect {
   reached: Both<number>;
 }
 
-function findSuspects(images: Both<ImageContent>): Suspect[] {
-  const strata = both((side) =>
+function findCandidates(images: Both<ImageContent>): Candidate[] {
+  const summaries = both((side) =>
     images[side].steps.map(({ hash, layer, changes }) => ({
       id: hash,
       step: images[side].layers[layer]!.step,
       changes,
     })),
   );
-  const suspects: Suspect[] = [];
+  const candidates: Candidate[] = [];
   let reached = { a: -1, b: -1 };
-  for (const row of align(strata.a, strata.b)) {
+  for (const row of align(summaries.a, summaries.b)) {
     reached = { ...reached, ...row };
-    const { a, b } = both((side) => strata[side][row[side] ?? -1]);
+    const { a, b } = both((side) => summaries[side][row[side] ?? -1]);
     if (a?.id === b?.id) continue;
     for (const changes of unshared(a?.changes ?? [], b?.changes ?? []))
-      suspects.push({
+      candidates.push({
         path: (changes.a ?? changes.b)!.path,
         sides: SIDES.filter((side) => changes[side]),
         reached,
       });
   }
-  return suspects;
+  return candidates;
 }
 
 class Differ {
@@ -105,7 +105,7 @@ class Differ {
     return both((side) => writes[side] && this.histories[side].layerOf(path, writes[side]));
   }
 
-  judge({ path, sides, reached }: Suspect): void {
+  classify({ path, sides, reached }: Candidate): void {
     const { histories, images } = this;
     const writes = both((side) => histories[side].at(path, reached[side]));
     const { a, b } = both((side) => writes[side]?.after);
@@ -118,16 +118,16 @@ class Differ {
       return;
     }
     if (this.finalPaths.has(path) && own.every(isLast)) return;
-    const holder = own.find((side) => writes[side]!.after) ?? other(own[0]!);
-    const below = changeFrom(images[holder].steps[writes[holder]!.step]!.changes, `${path}/`);
+    const writer = own.find((side) => writes[side]!.after) ?? other(own[0]!);
+    const below = changeFrom(images[writer].steps[writes[writer]!.step]!.changes, `${path}/`);
     if (
       !(a && b) &&
       (a ?? b)!.type === 'directory' &&
-      sides.includes(holder) &&
+      sides.includes(writer) &&
       below?.path.startsWith(`${path}/`)
     )
       return;
-    const later = nodeAt(images[holder].root, path) ? 'overwritten' : 'deleted';
+    const later = nodeAt(images[writer].root, path) ? 'overwritten' : 'deleted';
     const layer = this.layersOf(
       path,
       both((side) => (sides.includes(side) || writes[side]?.after ? writes[side] : undefined)),
@@ -152,15 +152,15 @@ class Differ {
 
 const topLayer = ({ layer }: FileDifference): number => Math.max(layer.a ?? 0, layer.b ?? 0);
 
-/** With `lowerLayers`, all that keeps the images' files from the `content` level. Without, from `rootfs`. */
+/** With `lowerLayers`, the file differences of the `content` level. Without, those of `rootfs`. */
 export function diffFiles(
   images: Both<ImageContent>,
   lowerLayers: boolean,
 ): { files: FileDifference[]; moves: Move[] } {
   const final = diffTrees(both((side) => images[side].root));
-  const suspects = lowerLayers ? findSuspects(images) : [];
-  if (final.files.length + suspects.length === 0) return { files: [], moves: [] };
-  const paths = new Set([...final.paths, ...suspects.map(({ path }) => path)]);
+  const candidates = lowerLayers ? findCandidates(images) : [];
+  if (final.files.length + candidates.length === 0) return { files: [], moves: [] };
+  const paths = new Set([...final.paths, ...candidates.map(({ path }) => path)]);
   const histories = both((side) => new History(images[side], paths));
   const differ = new Differ(images, histories, final.paths);
   for (const file of final.files)
@@ -168,7 +168,7 @@ export function diffFiles(
       file.path,
       both((side) => histories[side].at(file.path)),
     );
-  for (const suspect of suspects) differ.judge(suspect);
+  for (const candidate of candidates) differ.classify(candidate);
 
   const bases = both((side) => baseLayerCount(images[side]) ?? 0);
   const inOrder = (files: FileDifference[]): FileDifference[] =>

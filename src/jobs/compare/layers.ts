@@ -20,7 +20,7 @@ export interface LayerRow extends Row {
 
 export function alignLayers(images: Both<ImageContent>): LayerRow[] {
   const stepHashes = both((side) => new Map(images[side].steps.map(({ layer, hash }) => [layer, hash])));
-  const strata = both((side) =>
+  const summaries = both((side) =>
     images[side].layers.map(({ diffId, step, changes }, at) => ({
       id: stepHashes[side].get(at) ?? diffId,
       step,
@@ -31,10 +31,11 @@ export function alignLayers(images: Both<ImageContent>): LayerRow[] {
     if (row.a === undefined || row.b === undefined) return 'unpaired';
     const [a, b] = [images.a.layers[row.a]!, images.b.layers[row.b]!];
     if (a.diffId === b.diffId) return 'identical';
-    const same = strata.a[row.a]!.id === strata.b[row.b]!.id || unshared(a.changes, b.changes).next().done;
+    const same =
+      summaries.a[row.a]!.id === summaries.b[row.b]!.id || unshared(a.changes, b.changes).next().done;
     return same ? 'same-files' : 'different';
   };
-  return align(strata.a, strata.b).map((row) => ({ ...row, state: stateOf(row) }));
+  return align(summaries.a, summaries.b).map((row) => ({ ...row, state: stateOf(row) }));
 }
 
 function layerDraft(images: Both<ImageContent>, row: Row, cause: Cause, detail: string): Draft {
@@ -128,7 +129,7 @@ function orderDetail(pairs: Partial<Both<LayerEntry>>[]): string | undefined {
 function diffEntries(
   images: Both<ImageContent>,
   row: LayerRow,
-  told: ReadonlySet<ByteString>,
+  reported: ReadonlySet<ByteString>,
   files: FileDifference[],
 ): Draft[] {
   const drafts: Draft[] = [];
@@ -170,7 +171,7 @@ function diffEntries(
       continue;
     }
     compareFields(a, b, CAUSES['file-times'], TIMES);
-    if (told.size > 0 && told.has(cleanPath(a.name))) continue;
+    if (reported.size > 0 && reported.has(cleanPath(a.name))) continue;
     compareFields(a, b, CAUSES['tar-format'], FORMAT);
     if (a.type === 'file' && b.type === 'file' && a.contentHash !== b.contentHash)
       files.push({ path: cleanPath(a.name), a: a as Attributes, b: b as Attributes, layer: row });
@@ -189,17 +190,17 @@ export function diffLayers(
   rows: LayerRow[],
   known: { files: FileDifference[]; moves: Move[] },
 ): { drafts: Draft[]; files: FileDifference[] } {
-  const toldPaths = new Set(known.files.map(({ path }) => path));
-  const toldLayers = new Set([
+  const reportedPaths = new Set(known.files.map(({ path }) => path));
+  const reportedLayers = new Set([
     ...known.moves.map(({ side, layer }) => side + layer),
     ...known.files.flatMap(({ layer }) => SIDES.map((side) => `${side}${layer[side]}`)),
   ]);
   const files: FileDifference[] = [];
   const drafts = rows.flatMap((row) => {
     if (row.state === 'identical') return [];
-    if (row.state !== 'unpaired') return diffEntries(images, row, toldPaths, files);
+    if (row.state !== 'unpaired') return diffEntries(images, row, reportedPaths, files);
     const side = row.a === undefined ? 'b' : 'a';
-    if (toldLayers.has(`${side}${row[side]}`)) return [];
+    if (reportedLayers.has(`${side}${row[side]}`)) return [];
     const { changes } = images[side].layers[row[side]!]!;
     const effect = changes.length > 0 ? `changes ${count(changes.length, 'path')}` : 'changes nothing';
     return layerDraft(

@@ -5,7 +5,7 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
   if (!lists.get(key)?.push(item)) lists.set(key, [item]);
 }
 
-/** How many items pass a test that holds for a start of the list and for nothing after it. */
+/** How many items pass a test that is true for the start of the list and false for the rest. */
 export function partitionPoint<Item>(list: readonly Item[], passes: (item: Item) => boolean): number {
   let [low, high] = [0, list.length];
   while (low < high) {

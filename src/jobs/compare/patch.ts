@@ -11,8 +11,8 @@ import type { Both, Difference } from './types.js';
 
 const LARGEST_FILE = 4 * 2 ** 20;
 // Finding a shortest diff takes up to lines times edits. Past these, all lines are shown as replaced.
-const MOST_EDITS = 1000;
-const MOST_WORK = 50_000_000;
+const MAX_EDITS = 1000;
+const MAX_WORK = 50_000_000;
 const BOUNDS = { files: 200, lines: 200, width: 500 };
 
 function allLines(sign: string, text: string): { count: number; lines: string[] } {
@@ -28,7 +28,7 @@ function allLines(sign: string, text: string): { count: number; lines: string[] 
 
 function hunksOf({ a, b }: Both<string>): string[] {
   const [old, now] = [allLines('-', a), allLines('+', b)];
-  const maxEditLength = Math.min(MOST_EDITS, Math.ceil(MOST_WORK / (old.count + now.count)));
+  const maxEditLength = Math.min(MAX_EDITS, Math.ceil(MAX_WORK / (old.count + now.count)));
   const hunks = structuredPatch('', '', a, b, '', '', { context: 3, maxEditLength })?.hunks ?? [
     {
       oldStart: 1,
@@ -86,14 +86,14 @@ export async function addPatches(
   await contents.load(both((side) => chosen.map(([, file]) => file[side])));
   let unread = 0;
   for (const [difference, file] of chosen) {
-    await session.breathe();
+    await session.checkInterrupt();
     const { a, b } = both((side) => (file[side] ? contents.get(file[side]) : Buffer.alloc(0)));
     const patch = a && b && patchOf(file, { a, b }, all);
     if (patch) difference.patch = patch;
     if (!a || !b) unread++;
   }
   return [
-    ...(unread > 0 ? [`${count(unread, 'file has', 'files have')} no diff: ${session.shortage}`] : []),
+    ...(unread > 0 ? [`${count(unread, 'file has', 'files have')} no diff: ${session.whyUnread}`] : []),
     ...(chosen.length < candidates.length
       ? [`diffs are made of the first ${BOUNDS.files} files; --all makes the rest`]
       : []),

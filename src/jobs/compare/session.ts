@@ -10,15 +10,15 @@ import type { Finding } from '../../noise/inspect/finding.js';
 import type { Inspector } from '../../noise/inspect/index.js';
 import type { Both } from './types.js';
 
-const BREATH_MS = 50;
+const INTERRUPT_CHECK_MS = 50;
 
-/** What the image pairs of one comparison share: the budgets, and the account of what these left unexplained. */
+/** What the image pairs of one comparison share: the read budget, and a count of the files that it left unexplained. */
 export class Session {
   readonly contents: Contents;
   readonly #findings = new Map<string, Finding>();
   #inspector: Inspector | undefined;
   #unread = 0;
-  #lastBreath = Date.now();
+  #lastCheck = Date.now();
 
   constructor(
     private readonly readings: Both<Reading>,
@@ -28,11 +28,11 @@ export class Session {
     this.contents = new Contents(readings, limits['content-budget']);
   }
 
-  /** Lets a signal through in the midst of long work. */
-  async breathe(): Promise<void> {
-    if (Date.now() - this.#lastBreath < BREATH_MS) return;
+  /** Lets Ctrl-C stop long work. */
+  async checkInterrupt(): Promise<void> {
+    if (Date.now() - this.#lastCheck < INTERRUPT_CHECK_MS) return;
     await setImmediate();
-    this.#lastBreath = Date.now();
+    this.#lastCheck = Date.now();
     throwIfInterrupted(this.signal);
   }
 
@@ -43,32 +43,32 @@ export class Session {
       this.#unread++;
       return { unexplained: 'content differs, and was not read' };
     }
-    // Hard links repeat a large file at no cost to the image. Of its name, provers go by the ending alone.
+    // Hard links can repeat a large file many times. Only the end of its name affects the finding.
     const key = `${file.a!.contentHash}${file.b!.contentHash}${/(etc\/shadow-?|\.\w+)$/.exec(file.path)?.[0]}`;
     let finding = this.#findings.get(key);
     if (!finding) {
       this.#inspector ??= new (await import('../../noise/inspect/index.js')).Inspector(this.limits);
-      await this.breathe();
+      await this.checkInterrupt();
       finding = this.#inspector.inspect({ name: toText(file.path), a, b }, times);
       this.#findings.set(key, finding);
     }
     return finding;
   }
 
-  /** Why some files' bytes are not at hand, and the way to get them. */
-  get shortage(): string {
+  /** Why some files were not read, and how to read them. */
+  get whyUnread(): string {
     const budget = this.limits['content-budget'];
     const raise = `raise it: --limit content-budget=${budget * 4}`;
     return this.readings.a.rereadable && this.readings.b.rereadable
-      ? `past the limit content-budget (${count(budget, 'byte')}); ${raise}`
-      : `a pipe cannot be read twice, and only so much is kept; give the image as a file, or ${raise}`;
+      ? `over the limit content-budget (${count(budget, 'byte')}); ${raise}`
+      : `a pipe cannot be read twice, and only part of it is kept in memory; give the image as a file, or ${raise}`;
   }
 
   get warnings(): string[] {
     const stops = [...(this.#inspector?.stops.values() ?? [])].map(
-      ({ message, hint }) => `some archives were not looked into: ${message}. ${hint}`,
+      ({ message, hint }) => `some archives were not opened: ${message}. ${hint}`,
     );
-    const unread = `${count(this.#unread, 'differing file')} could not be explained: ${this.shortage}`;
+    const unread = `${count(this.#unread, 'differing file')} could not be explained: ${this.whyUnread}`;
     return this.#unread > 0 ? [unread, ...stops] : stops;
   }
 }

@@ -7,17 +7,17 @@ import type { Digests, Level } from '../../image/tree/levels.js';
 export type { Both, Certainty, PackageDrift, Side };
 
 export interface CompareOptions extends Omit<ReadOptions, 'keep'> {
-  /** The level that must hold. Default: `content`. */
+  /** The level at which the images must agree. Default: `content`. */
   level?: Level;
   /** Add unified diffs of text files. */
   patch?: boolean;
-  /** Lift the bounds on how many differences and lines of diffs the result holds. */
+  /** List every difference and every line of the diffs, without a limit. */
   all?: boolean;
   /** A new or empty folder, into which both versions of the differing files are written. */
   extract?: string;
 }
 
-/** One respect in which a path differs, with its value on each side that has one. */
+/** One property in which a path differs, with its value on each side that has one. */
 export interface Aspect extends Partial<Both<string>> {
   /** `type`, `content`, `mode`, `owner`, `link`, `device`, `xattr NAME`, or a tar header's field such as `mtime`. */
   name: string;
@@ -26,9 +26,9 @@ export interface Aspect extends Partial<Both<string>> {
 export interface Difference extends Partial<Both<string>> {
   /** Index into `Comparison.images`. */
   image: number;
-  /** Of a file. Every difference has either this or `field`. */
+  /** The file. Every difference has either this or `field`. */
   path?: string;
-  /** Of the config, such as `config.Env.MODE`, with its values as JSON in `a` and `b`. Or `layers`, or `platform`. */
+  /** The config field, such as `config.Env.MODE`, with its values as JSON in `a` and `b`. Or `layers`, or `platform`. */
   field?: string;
   /** From A to B: `added` is in B alone. */
   change: 'added' | 'removed' | 'changed';
@@ -54,7 +54,7 @@ export interface CauseCount {
   cause: string;
   certainty: Certainty;
   title: string;
-  /** Of all its differences, listed or not. */
+  /** Counts all its differences, also those that are not listed. */
   count: number;
 }
 
@@ -82,7 +82,7 @@ export interface ImagePair extends Partial<Both<{ names: string[]; platform: str
 export interface Comparison extends Both<{ label: string; format: string }> {
   /** The strictest level at which all the images agree. */
   match: Level | 'none';
-  /** The level that was asked for, and whether it holds. */
+  /** The level that was asked for, and whether the images agree at it. */
   level: Level;
   holds: boolean;
   exclude: string[];
@@ -90,10 +90,10 @@ export interface Comparison extends Both<{ label: string; format: string }> {
   images: ImagePair[];
   /** The causes of `differences`, most important first. */
   causes: CauseCount[];
-  /** What keeps the images from `level`, in the order of `causes`. Empty if and only if it holds. */
+  /** Why the images differ at `level`, in the order of `causes`. Empty if and only if they agree. */
   differences: Difference[];
-  /** Where `level` holds: what keeps the images from the level above `match`. */
+  /** If they agree at `level`: why they differ at the level above `match`. */
   next?: { level: Level; causes: CauseCount[]; fix: string };
-  /** What could not be explained or written, and oddities of the inputs. */
+  /** What could not be explained or written, and anything unusual in the inputs. */
   warnings: string[];
 }

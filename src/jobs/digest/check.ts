@@ -6,7 +6,7 @@ import { digest, type DigestOptions, type ImageDigests } from './digest.js';
 export interface DigestCheck extends Which {
   input: string;
   ok: boolean;
-  /** Absent for an image that the input holds and no line covers. */
+  /** Absent for an image that is in the input and that no line covers. */
   expected?: string;
   /** The digests found at that level. */
   actual: string[];
@@ -38,10 +38,10 @@ function checkInput(input: string, lines: ChecksumLine[], images: ImageDigests[]
     };
   });
   // An image that was added beside the listed ones must not pass unseen.
-  const strays = checks.every(({ ok }) => ok) ? images.filter((image) => !covered.has(image)) : [];
+  const unlisted = checks.every(({ ok }) => ok) ? images.filter((image) => !covered.has(image)) : [];
   return [
     ...checks,
-    ...strays.map(({ platform, names, digests }) => ({
+    ...unlisted.map(({ platform, names, digests }) => ({
       input,
       platform,
       name: names[0],

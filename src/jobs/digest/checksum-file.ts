@@ -35,15 +35,15 @@ export function formatLine(digest: string, input: string, { platform, name }: Wh
   return `${escaped ? '\\' : ''}${digest}  ${image}${suffix ?? ''}\n`;
 }
 
-/** Why a text is no digest that this version can check. */
+/** Why a text is not a digest that this version can check. */
 export function notADigest(text: string): DscError {
   const shown = shorten(text, 100);
   if (/^dsc([2-9]|[1-9]\d+)-/.test(text))
-    return new DscError('unsupported', `${shown} is of a newer format version`, 'Upgrade dsc.');
+    return new DscError('unsupported', `${shown} has a newer format version`, 'Upgrade dsc.');
   return new DscError(
     'usage',
     `${shown} is not a digest`,
-    'Give one that `dsc digest` printed, whole: dsc1-LEVEL-HEX or sha256:HEX.',
+    'Give a complete digest, as `dsc digest` prints it: dsc1-LEVEL-HEX or sha256:HEX.',
   );
 }
 
@@ -79,7 +79,7 @@ function parseLine(text: string): ChecksumLine {
   };
 }
 
-/** A line that cannot be read is an error: to pass over it would leave an image unchecked. */
+/** A line that cannot be read is an error: skipping it would leave an image unchecked. */
 export function parseChecksumFile(bytes: Uint8Array, label: string): ChecksumLine[] {
   const lines = decodeText(bytes)
     .split(/\r\n|\r|\n/)
@@ -92,6 +92,6 @@ export function parseChecksumFile(bytes: Uint8Array, label: string): ChecksumLin
       }
     });
   if (lines.length === 0)
-    throw new DscError('usage', `${label} holds no digests`, 'Write it with `dsc digest IMAGE > FILE`.');
+    throw new DscError('usage', `${label} contains no digests`, 'Write it with `dsc digest IMAGE > FILE`.');
   return lines;
 }

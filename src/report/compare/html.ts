@@ -3,7 +3,7 @@ import { byteSize, count, shorten } from '../../base/words.js';
 import type { ComparedLayer, Comparison, ImagePair } from '../../jobs/compare/types.js';
 import { holdsAt } from '../../image/tree/digests.js';
 import { LEVELS } from '../../image/tree/levels.js';
-import { SCRIPT, STYLE } from './html-assets.js';
+import { SCRIPT, STYLE } from './page-style-and-script.js';
 import {
   LEVEL_MEANINGS,
   nextText,
@@ -16,17 +16,17 @@ import {
 import { markup, plain } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
 
-const MOST_LINES = 500;
-const MOST_IMAGES = 20;
+const MAX_LINES = 500;
+const MAX_IMAGES = 20;
 const OPEN_DIFFS = 3;
 
 const text = (foreign: string): string => markup(plain(foreign));
 
 function ladder({ match, level: asked }: Comparison): string {
   const rungs = LEVELS.map((level) => {
-    const holds = holdsAt(match, level);
-    const classes = [holds && 'holds', level === asked && 'asked'].filter(Boolean).join(' ');
-    const state = `<b class="${holds ? 'good' : 'bad'}">${level}: ${holds ? 'same' : 'differs'}</b>`;
+    const same = holdsAt(match, level);
+    const classes = [same && 'same', level === asked && 'asked'].filter(Boolean).join(' ');
+    const state = `<b class="${same ? 'good' : 'bad'}">${level}: ${same ? 'same' : 'differs'}</b>`;
     return `<li class="${classes}">${state}${LEVEL_MEANINGS[level].replace('the same ', '').replace('the same ', '')}</li>`;
   });
   return `<ol class="ladder" aria-label="Levels, strictest first">${rungs.join('')}</ol>`;
@@ -85,7 +85,7 @@ export function compareHtml(result: Comparison, { all = false }: CompareReportOp
   const [word, rest] = verdict(result);
   const title = `at level ${result.holds ? result.match : result.level}`;
   const excluded = exclusionText(result);
-  const groups = outline(result, () => (all ? Infinity : MOST_LINES));
+  const groups = outline(result, () => (all ? Infinity : MAX_LINES));
   const filter =
     '<input id="filter" type="search" aria-label="Filter" placeholder="Filter by path, step or cause">';
   const body = [
@@ -94,7 +94,7 @@ export function compareHtml(result: Comparison, { all = false }: CompareReportOp
     excluded && `<p>Left out: <code>${text(excluded)}</code></p>`,
     ladder(result),
     ...result.warnings.map((warning) => `<p class="warning">${text(warning)}</p>`),
-    ...result.images.slice(0, all ? Infinity : MOST_IMAGES).map((image) => stacks(result, image)),
+    ...result.images.slice(0, all ? Infinity : MAX_IMAGES).map((image) => stacks(result, image)),
     result.next &&
       `<h2>The next level</h2><div class="card"><div class="more">${text(nextText(result.next))}</div>${fix(result.next.fix)}</div>`,
     groups.length > 0 && `<div class="bar"><h2>Differences</h2>${filter}</div>`,

@@ -4,7 +4,7 @@ import { compareText, groupText } from './text.js';
 import { junitReport, type TestCase } from '../junit.js';
 import { textStyle } from '../style.js';
 
-const MOST_LINES = 50;
+const MAX_LINES = 50;
 
 /** One case for the level, under a name that stays from run to run, and a failing one for each cause. */
 export function compareJunit(
@@ -21,7 +21,7 @@ export function compareJunit(
     name: `same at level ${result.level}`,
     ...(result.holds ? { output: text } : { failure: { message: verdict(result).join(' '), detail: text } }),
   };
-  const causes = outline(result, () => (options.all ? Infinity : MOST_LINES)).map((group) => ({
+  const causes = outline(result, () => (options.all ? Infinity : MAX_LINES)).map((group) => ({
     name: group.cause,
     failure: { message: `${group.title} (${group.count})`, detail: groupText(group, style, options.all) },
   }));

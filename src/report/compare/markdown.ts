@@ -13,9 +13,9 @@ import {
 import { exclusionText } from '../exclusions.js';
 import { mdBlock, mdCode, mdTable, mdText } from '../markdown.js';
 
-// A comment on a pull request holds 65,536 characters.
-const MOST_CHARACTERS = 60_000;
-const MOST_IMAGES = 20;
+// A comment on a pull request is limited to 65,536 characters.
+const MAX_CHARACTERS = 60_000;
+const MAX_IMAGES = 20;
 
 function groupBlocks({ cause, certainty, title, lines, more, fixes }: Group, all: boolean): string[] {
   const code = (text: string): string => text && mdCode(all ? text : shortenMiddle(text, 160));
@@ -36,7 +36,7 @@ export function compareMarkdown(result: Comparison, { all = false }: CompareRepo
   const [word, rest] = verdict(result);
   const excluded = exclusionText(result);
   const ladder = result.images
-    .slice(0, all ? Infinity : MOST_IMAGES)
+    .slice(0, all ? Infinity : MAX_IMAGES)
     .map(({ platform, match }) => [
       mdCode(shorten(platform, 40)),
       ...LEVELS.map((level) => (holdsAt(match, level) ? 'same' : '**differs**')),
@@ -60,7 +60,7 @@ export function compareMarkdown(result: Comparison, { all = false }: CompareRepo
     ...(diffs.length > 0 ? ['### Diffs', ...diffs] : []),
   ];
   let size = 0;
-  const fitting = blocks.filter((block) => all || (size += block.length + 2) <= MOST_CHARACTERS);
-  if (fitting.length < blocks.length) fitting.push('The report is cut here; `--all` gives the whole.');
+  const fitting = blocks.filter((block) => all || (size += block.length + 2) <= MAX_CHARACTERS);
+  if (fitting.length < blocks.length) fitting.push('The report is shortened; `--all` gives all of it.');
   return `${fitting.join('\n\n')}\n`;
 }

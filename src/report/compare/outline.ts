@@ -1,4 +1,4 @@
-// What the reports of a comparison say, before any of them gives it a form. Nothing here is escaped.
+// What the reports of a comparison say, in any format. Nothing here is escaped.
 import { count, shorten } from '../../base/words.js';
 import { append } from '../../jobs/compare/lists.js';
 import type { CauseCount, Comparison, Difference, PackageDrift } from '../../jobs/compare/types.js';
@@ -33,7 +33,7 @@ export const LEVEL_MEANINGS: Record<Level, string> = {
   rootfs: 'the same final files',
 };
 
-const MOST_FIXES = 2;
+const MAX_FIXES = 2;
 
 /** `9 differences, all explained`. */
 export function tally({ causes }: Pick<Comparison, 'causes'>): string {
@@ -54,11 +54,12 @@ export function tally({ causes }: Pick<Comparison, 'causes'>): string {
 export function verdict(result: Comparison): [word: string, rest: string] {
   const { match, level, holds } = result;
   if (holds && match !== 'none') return ['Same', `at level ${match}: ${LEVEL_MEANINGS[match]}.`];
-  const lower = match === 'none' ? 'No level holds.' : `They agree at ${match}: ${LEVEL_MEANINGS[match]}.`;
+  const lower =
+    match === 'none' ? 'They differ at every level.' : `They agree at ${match}: ${LEVEL_MEANINGS[match]}.`;
   return ['Different', `at level ${level}: ${tally(result)}. ${lower}`];
 }
 
-/** What keeps the images from the next level, in a sentence. */
+/** Why the images differ at the next level, in a sentence. */
 export function nextText({ level, causes }: NonNullable<Comparison['next']>): string {
   const named = causes
     .slice(0, 4)
@@ -66,7 +67,7 @@ export function nextText({ level, causes }: NonNullable<Comparison['next']>): st
       ({ title, count: amount }) =>
         `${title.replace(/:.*/, '').replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase())} (${count(amount, '', '').trim()})`,
     );
-  return `Not at ${level}: ${named.join(', ')}${causes.length > named.length ? ' and more' : ''}. --level ${level} lists them.`;
+  return `Not the same at ${level}: ${named.join(', ')}${causes.length > named.length ? ' and more' : ''}. --level ${level} lists them.`;
 }
 
 export function whereOf({ images }: Comparison, { image, field, layer, step }: Difference): string {
@@ -136,7 +137,7 @@ export function outline(result: Comparison, room: (cause: CauseCount) => number)
       ...cause,
       lines,
       more: (folded?.length ?? cause.count) - lines.length,
-      fixes: most === Infinity ? fixes : fixes.slice(0, MOST_FIXES),
+      fixes: most === Infinity ? fixes : fixes.slice(0, MAX_FIXES),
     };
   });
 }

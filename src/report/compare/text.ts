@@ -1,3 +1,4 @@
+// The reports of `dsc compare`. This is the one for a terminal; outline.ts has what all formats share.
 import { count, shorten } from '../../base/words.js';
 import { RULE_CAUSES } from '../../noise/causes.js';
 import { append } from '../../jobs/compare/lists.js';
@@ -16,10 +17,10 @@ import { exclusionText } from '../exclusions.js';
 import { fixLines } from '../fix-lines.js';
 import type { Style } from '../style.js';
 
-const MOST_CAUSES = 8;
-const MOST_KNOWN_LINES = 14;
-const MOST_PATHS = 4;
-const MOST_PLATFORMS = 8;
+const MAX_CAUSES = 8;
+const MAX_KNOWN_LINES = 14;
+const MAX_PATHS = 4;
+const MAX_PLATFORMS = 8;
 const WIDTH = { subject: 120, detail: 240, where: 108, paths: 95 };
 const APPENDED = /^RUN \.\.\. && .*$/;
 
@@ -68,7 +69,7 @@ function joinFixes(fixes: string[]): string {
 }
 
 function pathList(differences: Difference[]): string {
-  const paths = differences.slice(0, MOST_PATHS).map(({ path }) => shortenMiddle(`/${path}`, WIDTH.subject));
+  const paths = differences.slice(0, MAX_PATHS).map(({ path }) => shortenMiddle(`/${path}`, WIDTH.subject));
   let width = 0;
   const fitting = paths.filter((path, at) => (width += path.length) <= WIDTH.paths || at === 0);
   const more = differences.length - fitting.length;
@@ -80,8 +81,8 @@ function knownFilesText(result: Comparison, style: Style): string {
   const bySteps = new Map<string, Difference[]>();
   for (const one of result.differences)
     if (RULE_CAUSES.has(one.cause)) append(bySteps, whereOf(result, one), one);
-  const out = [`${style.warn('likely')}: ${style.bold('Files that rebuilds are known to change')}`];
-  let [room, left] = [MOST_KNOWN_LINES, 0];
+  const out = [`${style.warn('likely')}: ${style.bold('Files that are known to change in every build')}`];
+  let [room, left] = [MAX_KNOWN_LINES, 0];
   for (const [where, differences] of bySteps) {
     const byRule = new Map<string, Difference[]>();
     for (const one of differences) append(byRule, one.cause, one);
@@ -104,7 +105,7 @@ function headLines(result: Comparison, style: Style, all: boolean): string[] {
   const { a, b, images } = result;
   const excluded = exclusionText(result);
   const platforms = images
-    .slice(0, all ? Infinity : MOST_PLATFORMS)
+    .slice(0, all ? Infinity : MAX_PLATFORMS)
     .map(({ platform, match }) => `${plain(shorten(platform, 40))} ${match}`);
   return [
     `${style.bold((result.holds ? style.good : style.bad)(word))} ${rest}`,
@@ -132,7 +133,7 @@ export function compareText(
   const known = groups.filter(({ cause }) => RULE_CAUSES.has(cause));
   const folded = !all && known.length > 1 && !known.some(hasPatch) ? known : [];
   const apart = groups.filter((group) => !folded.includes(group));
-  const shown = apart.filter((group, at) => all || at < MOST_CAUSES || hasPatch(group));
+  const shown = apart.filter((group, at) => all || at < MAX_CAUSES || hasPatch(group));
   const rest = apart
     .filter((group) => !shown.includes(group))
     .map((group) => `${group.cause} (${group.count})`);

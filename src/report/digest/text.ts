@@ -1,3 +1,4 @@
+// The text that `dsc digest` and `dsc digest --check` print.
 import type { Level } from '../../image/tree/levels.js';
 import { formatLine, type Which } from '../../jobs/digest/checksum-file.js';
 import type { DigestCheckResult, DigestResult, ImageDigests } from '../../jobs/digest/index.js';

@@ -17,7 +17,7 @@ p { margin: 4px 0; }
 .good { color: var(--good); } .bad { color: var(--bad); }
 .ladder { display: grid; grid-template-columns: repeat(5, 1fr); gap: 8px; margin: 14px 0 0; padding: 0; list-style: none; }
 .ladder li { padding: 8px 12px; border-radius: 8px; background: var(--bad-bg); font-size: 12.5px; }
-.ladder li.holds { background: var(--good-bg); }
+.ladder li.same { background: var(--good-bg); }
 .ladder li.asked { outline: 2px solid var(--ink); outline-offset: -2px; }
 .ladder b { display: block; font-size: 14px; }
 .card { margin: 0 0 10px; border: 1px solid var(--line); border-radius: 8px; background: var(--card); overflow: hidden; }
