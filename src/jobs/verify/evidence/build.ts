@@ -3,11 +3,12 @@ import { arrayOr, objectOr, stringOr, type JsonObject } from '../../../base/json
 import { enforceLimit } from '../../../base/limits.js';
 import type { ImageContent, Reading } from '../../../image/result.js';
 import type { Doubt, Value } from '../../../source/dockerfile/expand.js';
+import { History } from '../../../source/layers/index.js';
+import { lineage } from '../../../source/plan/stages.js';
 import type { Plan, Stage, Step } from '../../../source/plan/types.js';
 import { givenArguments } from '../../../source/recipe.js';
 import type { Evaluation } from '../../../source/source.js';
 import { cut } from '../../../source/text.js';
-import { History } from './history.js';
 
 /** A step of the target, or of a stage that the target starts from. */
 export interface OwnStep {
@@ -19,7 +20,7 @@ export interface OwnStep {
   workdir: { path: string; doubt?: string };
 }
 
-/** The build that the source describes, set against an image that may be its result. */
+/** The build that the source describes, beside an image that may be its result. */
 export class Build {
   readonly history: History;
   readonly settings: JsonObject;
@@ -43,11 +44,8 @@ export class Build {
       this.environment.set(name, value);
     }
     this.#given = givenArguments(evaluation.recipe);
-    const byIndex = new Map(plan.stages.map((stage) => [stage.index, stage]));
-    const chain = [plan.stages.at(-1)!];
-    for (let { base } = chain[0]!; base.kind === 'stage'; base = chain.at(-1)!.base)
-      chain.push(byIndex.get(base.index)!);
-    const onScratch = chain.at(-1)!.base.kind === 'scratch';
+    const chain = lineage(plan);
+    const onScratch = chain[0]!.base.kind === 'scratch';
     // The classic builder sets no TARGETARCH, and a base image can be of another platform than the build's.
     this.#trustsPlatform =
       (this.history.byBuildKit || this.history.mayBeBuildah) &&
@@ -55,7 +53,7 @@ export class Build {
       chain.every(({ steps }) => !steps[0]!.flags.has('platform'));
     const baseDoubts = chain.map(({ steps }) => this.doubtOf(steps[0]!.words));
     this.fromNothing = onScratch && !baseDoubts.some(Boolean);
-    this.#addSteps(chain.toReversed(), baseDoubts.toReversed());
+    this.#addSteps(chain, baseDoubts);
   }
 
   /** Why these values may have been others in the real build. */

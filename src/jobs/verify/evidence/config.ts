@@ -4,6 +4,7 @@ import { shorten } from '../../../base/words.js';
 import { doubted } from '../../../source/dockerfile/expand.js';
 import type { Build, OwnStep } from './build.js';
 import type { Findings } from './findings.js';
+import { historyShows } from './history.js';
 
 /** One thing that the Dockerfile says of the config. */
 interface Claim {
@@ -30,7 +31,7 @@ function flagExcuse(
 ): string | undefined {
   const hasFlag = keyword === 'LABEL' ? found !== undefined || history.mayBeBuildah : history.mayBeBuildah;
   const open = history.complete
-    ? spellings.some((words) => history.shows(keyword, words, [words[0]!, found ?? '']))
+    ? spellings.some((words) => historyShows(history, keyword, words, [words[0]!, found ?? '']))
     : true;
   return hasFlag && open ? `a flag of the builder may have changed this ${keyword}` : undefined;
 }

@@ -1,8 +1,8 @@
 import type { ByteString } from '../../../base/bytes.js';
 import type { Selection } from '../../../source/context/select.js';
+import type { HistoryEntry } from '../../../source/layers/index.js';
 import type { Build, OwnStep } from './build.js';
 import { Destination, expectationOf, type Expectation, type Expected } from './expected.js';
-import type { Recorded } from './history.js';
 import type { Snapshot } from './layers.js';
 import { ownerOf, type Owner } from './owner.js';
 
@@ -12,7 +12,7 @@ export interface Writer {
   selections: Selection[];
   layer: number;
   /** Absent if the history does not line up with the Dockerfile. */
-  recorded?: Recorded;
+  recorded?: HistoryEntry;
 }
 
 /** A COPY or ADD, with all that is needed to look for its files. */
@@ -40,7 +40,7 @@ export async function copyOf(build: Build, writer: Writer, snapshot: Snapshot, l
   const { own, selections, recorded } = writer;
   const { words, heredocs } = own.step;
   // BuildKit records the words as it expanded them.
-  const confirmed = recorded?.text.endsWith(` ${words.map(({ text }) => text).join(' ')} # buildkit`);
+  const confirmed = recorded?.raw.endsWith(` ${words.map(({ text }) => text).join(' ')} # buildkit`);
   const open = confirmed ? [] : words;
   const workdirDoubt = words.at(-1)!.text.startsWith('/') ? undefined : own.workdir.doubt;
   const usersMayDiffer = ['', 'etc', 'etc/passwd', 'etc/group'].some(

@@ -2,13 +2,14 @@
 // nothing else explains that: not a later step in the same layer, a variable, or a builder's own reading.
 import { toText, type ByteString } from '../../../base/bytes.js';
 import type { Attributes } from '../../../image/tree/node.js';
+import { writesFiles } from '../../../source/plan/stages.js';
 import type { Build } from './build.js';
 import { copyOf, type Copy, type Later, type Writer } from './copy.js';
 import { changesByItself, OtherReadings } from './builder-differences.js';
 import { whyIgnored, whyNotCopied, whyNotThere, whyReplaced } from './why-missing.js';
 import { Destination, type Expected } from './expected.js';
 import type { Findings } from './findings.js';
-import { recordsCommand, WRITES_FILES } from './history.js';
+import { recordsCommand } from './history.js';
 import { isWithin, Layers } from './layers.js';
 import { mismatchOf } from './mismatch.js';
 
@@ -111,10 +112,10 @@ class FileCheck {
 
   /** Whether these steps alone made their layer, and all that they write is known. */
   #isAllOfItsLayer(copies: Copy[]): boolean {
-    const { history, fromNothing } = this.build;
+    const { history, image, fromNothing } = this.build;
     const { layer = 0, recorded } = copies[0] ?? {};
     const recordedHere = history.entries.filter(
-      (entry) => entry.layer === layer && WRITES_FILES.includes(entry.keyword),
+      (entry) => Math.min(entry.layer, image.layers.length - 1) === layer && writesFiles(entry),
     );
     if (!recorded || recordedHere.length !== copies.length || (layer === 0 && !fromNothing)) return false;
     const isKnown = ({ listed, destinationDoubt, items }: Copy): boolean =>
@@ -145,9 +146,9 @@ class FileCheck {
 /** Checks what the target, and the stages that it starts from, copy from this machine. */
 export async function checkFiles(build: Build, findings: Findings): Promise<void> {
   const { history, image, steps, evaluation } = build;
-  const writing = steps.filter(({ step }) => WRITES_FILES.includes(step.instruction.keyword));
+  const writing = steps.filter(({ step }) => writesFiles(step.instruction));
   if (image.platform.startsWith('windows')) return findings.skip(undefined, 'the files of a Windows image');
-  const entries = history.align(writing.map(({ step }) => step));
+  const entries = history.countsLayers ? history.align(writing.map(({ step }) => step)) : undefined;
   if (!entries && history.complete && !writing.some(({ doubt }) => doubt)) {
     findings.warn(undefined, `the image's history has other RUN, COPY and ADD steps than ${build.plan.file}`);
   }
@@ -158,7 +159,7 @@ export async function checkFiles(build: Build, findings: Findings): Promise<void
       own,
       selections: selectionsOf.get(own.step)!,
       recorded,
-      layer: recorded?.layer ?? image.layers.length - 1,
+      layer: Math.min(recorded?.layer ?? Infinity, image.layers.length - 1),
     };
   });
   for (const { own, recorded } of history.complete ? writers : []) {
