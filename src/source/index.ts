@@ -1,3 +1,4 @@
+// This folder reads what a build is made from: the Dockerfile, the flags and the files of the build context.
 import type { SourceRecipe } from './recipe.js';
 import type { SourceChecksum } from './result.js';
 import { Source, type SourceOptions } from './source.js';

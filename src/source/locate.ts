@@ -14,7 +14,7 @@ export interface Located {
   text: string;
   builder: Builder;
   /** A Containerfile that buildah would take in its place. */
-  rival?: string;
+  otherFile?: string;
 }
 
 const DEFAULT_NAMES = {
@@ -44,10 +44,10 @@ function findDockerfile({ context, dockerfile, builder }: SourceRecipe): string 
   const found = names.map((name) => join(context, name)).find((path) => existsSync(path));
   if (found) return found;
   const hint = 'Name one with -f, or give --no-dockerfile with --extra-path for a builder that has none.';
-  throw new DscError('not-found', `${context} holds no Dockerfile or Containerfile`, hint);
+  throw new DscError('not-found', `${context} has no Dockerfile or Containerfile`, hint);
 }
 
-/** Finds and reads the Dockerfile, and settles whose rules apply to it. */
+/** Finds and reads the Dockerfile, and decides which builder's rules apply to it. */
 export async function locateDockerfile(recipe: SourceRecipe, limits: Limits): Promise<Located> {
   const path = findDockerfile(recipe);
   const builder = recipe.builder ?? (/containerfile/i.test(basename(path)) ? 'buildah' : 'docker');
@@ -56,13 +56,13 @@ export async function locateDockerfile(recipe: SourceRecipe, limits: Limits): Pr
     throw new DscError(
       'unsupported',
       `buildah passes ${path} through cpp, whose includes and flags dsc cannot see`,
-      `Give dsc what cpp makes of it: cpp -E -iquote ${context} -traditional-cpp -undef ${shellWord(path)} | dsc source --builder buildah -f - ${context}`,
+      `Give dsc the output of cpp: cpp -E -iquote ${context} -traditional-cpp -undef ${shellWord(path)} | dsc source --builder buildah -f - ${context}`,
     );
   }
   const text = await readDockerfile(path, limits);
   if (path === '-') return { file: STANDARD_INPUT, text, builder };
   const other = join(recipe.context, 'Containerfile');
-  const rivalled =
+  const hasOther =
     recipe.dockerfile === undefined && builder === 'docker' && path !== other && existsSync(other);
-  return { path, file: path, text, builder, rival: rivalled ? other : undefined };
+  return { path, file: path, text, builder, otherFile: hasOther ? other : undefined };
 }

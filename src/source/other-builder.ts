@@ -8,7 +8,7 @@ import type { SourceWarning } from './result.js';
 
 type OtherReading = (onEntry: (entry: Entry) => void) => { plan: Plan; selector: Selector };
 
-class Surplus extends Error {
+class ExtraFile extends Error {
   constructor(readonly entry: Entry) {
     super();
   }
@@ -31,13 +31,13 @@ export function firstDisagreement(
   try {
     const { plan, selector } = readOther((entry) => {
       if (entry.type === 'directory') return;
-      if (!readByOther.has(entry)) throw new Surplus(entry);
+      if (!readByOther.has(entry)) throw new ExtraFile(entry);
       readByOther.set(entry, true);
     });
     for (const { steps } of plan.stages)
       for (const { reads } of steps) for (const read of reads) selector.select(read);
   } catch (error) {
-    if (error instanceof Surplus) return `${other} would also read ${error.entry.disk.label(error.entry)}`;
+    if (error instanceof ExtraFile) return `${other} would also read ${error.entry.disk.label(error.entry)}`;
     if (error instanceof DscError) return `${other} would stop: ${error.message}`;
     throw error;
   }

@@ -9,7 +9,7 @@ function decode(bytes: Buffer, label: string): string {
   const mark = bytes.toString('hex', 0, 2);
   if (mark === 'fffe' || mark === 'feff' || bytes.subarray(0, 2).includes(0)) {
     const hint = 'Save it as UTF-8. In PowerShell, write it with Set-Content -Encoding utf8.';
-    throw badSource(`${label} is UTF-16 or binary, which no builder reads as its author meant`, hint);
+    throw badSource(`${label} is UTF-16 or binary, which builders cannot read`, hint);
   }
   if (!bytes.includes('\n') && bytes.subarray(0, -1).includes('\r')) {
     throw badSource(

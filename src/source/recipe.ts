@@ -22,14 +22,14 @@ export interface SourceRecipe {
   ignoreFile?: string;
   /** Whose rules to follow. Default: buildah for a Containerfile, else docker. */
   builder?: Builder;
-  /** Further files and directories to cover, from the context. */
+  /** Further files and directories to include, from the context. */
   extraPaths?: string[];
   extraStrings?: string[];
   /** Files and directories to leave out, from the context. */
   ignorePaths?: string[];
   /** Counts every permission bit, not only the executable one. */
   fullPermissions?: boolean;
-  /** Asks the registry for the present digest of each unpinned image, and covers it. */
+  /** Asks the registry for the present digest of each unpinned image, and includes it. */
   resolveBases?: boolean;
 }
 
@@ -93,7 +93,7 @@ const DOCKERFILE_FLAGS = {
 
 export function checkRecipe(recipe: SourceRecipe): void {
   if (recipe.builder !== undefined && !BUILDERS.includes(recipe.builder)) {
-    throw new DscError('usage', `${String(recipe.builder)} is no known builder`, 'Name docker or buildah.');
+    throw new DscError('usage', `${String(recipe.builder)} is not a known builder`, 'Name docker or buildah.');
   }
   if (isRemote(recipe.context) || recipe.context === '-') {
     const hint = 'Check it out or unpack it, and name the directory.';
@@ -108,6 +108,6 @@ export function checkRecipe(recipe: SourceRecipe): void {
   }
   if (!recipe.extraPaths?.length) {
     const hint = "Name the builder's inputs: --extra-path rpmoci.toml --extra-path rpmoci.lock";
-    throw new DscError('usage', 'with --no-dockerfile and no --extra-path there is nothing to cover', hint);
+    throw new DscError('usage', 'with --no-dockerfile and no --extra-path the checksum has no input', hint);
   }
 }

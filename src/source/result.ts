@@ -23,7 +23,7 @@ export interface SourceFile {
 export interface SourceInstruction {
   /** Absent for a flag. */
   line?: number;
-  /** As written. It holds the value of no build argument or extra string. */
+  /** As written. It never contains the value of a build argument or an extra string. */
   text: string;
   /** Does not depend on the line, or on other instructions. */
   hash: string;

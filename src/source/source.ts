@@ -17,7 +17,7 @@ import { platformList } from './plan/platform.js';
 import type { Plan } from './plan/types.js';
 import { checkRecipe, type SourceRecipe } from './recipe.js';
 import type { SourceImage, SourceWarning } from './result.js';
-import { ignoreWarnings, planWarnings, refuseBlindSpots } from './warnings.js';
+import { ignoreWarnings, planWarnings, refuseUnseenInputs } from './warnings.js';
 
 export interface SourceOptions extends WorkOptions, ResolveOptions {
   /** Throws `bad-source` where a warning would say that the checksum cannot see something. */
@@ -103,7 +103,7 @@ export class Source {
         ...selector.ignoreFilesUsed().flatMap((file) => ignoreWarnings(file, dialectOf(plan))),
         ...(plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []),
       ];
-      if (options.strict) refuseBlindSpots(warnings);
+      if (options.strict) refuseUnseenInputs(warnings);
       if (plan && resolveBases) await resolveImages(plan, this.#digests, options);
       await readInputs(selected, plan, fullPermissions, hasher);
       const hashed = hashParts(selected, plan, { fullPermissions, digests: this.#digests });
@@ -143,12 +143,12 @@ export class Source {
   }
 
   #otherBuilderWarnings(plan: Plan, platform: string | undefined, selected: SelectedPart[]): SourceWarning[] {
-    const { rival } = this.located!;
-    if (rival) return [builderWarning(plan, `buildah would build ${rival} instead`)];
+    const { otherFile } = this.located!;
+    if (otherFile) return [builderWarning(plan, `buildah would build ${otherFile} instead`)];
     const builder = plan.builder === 'docker' ? 'buildah' : 'docker';
     const difference = firstDisagreement(selected, plan.builder, (onEntry) => {
       const other = this.plan(platform, { builder })!;
-      // `--exclude` is a caution of ours for buildah, not a known difference.
+      // `--exclude` is ignored for buildah only to be safe. It is not a known difference.
       const selector = this.selector(other, { onEntry, excludes: plan.builder === 'docker' });
       return { plan: other, selector };
     });
@@ -157,11 +157,11 @@ export class Source {
 
   #recipeFor(platform: string | undefined): SourceRecipe {
     const { platforms } = this;
-    const kin = (one: string | undefined): boolean =>
+    const sameArchitecture = (one: string | undefined): boolean =>
       one?.split('/', 2).join() === platform?.split('/', 2).join();
     return {
       ...this.recipe,
-      platform: platforms.find((one) => one === platform) ?? platforms.find(kin) ?? platforms[0],
+      platform: platforms.find((one) => one === platform) ?? platforms.find(sameArchitecture) ?? platforms[0],
     };
   }
 }

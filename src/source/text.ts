@@ -47,7 +47,7 @@ export function cut(text: string, separator: string): [string, string | undefine
   return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + separator.length)];
 }
 
-export function badSource(cause: string, hint = 'Mend that line: the build would fail there too.'): DscError {
+export function badSource(cause: string, hint = 'Fix that line: the build would fail there too.'): DscError {
   return new DscError('bad-source', shown(cause), hint);
 }
 

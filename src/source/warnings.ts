@@ -24,12 +24,12 @@ function* originNotes(origin: Origin, resolved: boolean): Generator<Note> {
     const remedy = 'Pin it by digest, or use --resolve-bases.';
     yield [
       'unpinned-image',
-      `${shorten(origin.reference, 200)} can change and leave the checksum as it is. ${remedy}`,
+      `${shorten(origin.reference, 200)} can change without changing the checksum. ${remedy}`,
     ];
   }
   if (origin.kind === 'url' && !origin.pinned) {
     const remedy = origin.given === undefined ? 'Pin it with --checksum.' : 'Name a git commit in it.';
-    yield ['remote-source', `${publicUrl(origin.url)} can change and leave the checksum as it is. ${remedy}`];
+    yield ['remote-source', `${publicUrl(origin.url)} can change without changing the checksum. ${remedy}`];
   }
 }
 
@@ -42,14 +42,14 @@ function* stepNotes(
   if (shown(instruction.text) !== instruction.text) yield ['encoding', `this line ${NOT_UTF8}`];
   const isFrom = instruction.keyword === 'FROM';
   if (isFrom && !plan.foreign && origins[0]?.kind === 'image' && reads.length > 0) {
-    yield ['onbuild', "the image's ONBUILD triggers may read any file, so the whole context is covered"];
+    yield ['onbuild', "the image's ONBUILD triggers may read any file, so the checksum includes the whole context"];
   }
   const unknown = [...new Set(reads.flatMap(({ path }) => doubted(path, 'base')))].join(', ');
   if (unknown) {
     const remedy = 'Give it a value with ARG, ENV or --build-arg.';
     yield [
       'base-variable',
-      `the base image may set ${shorten(unknown, 200)}, so the whole context is covered. ${remedy}`,
+      `the base image may set ${shorten(unknown, 200)}, so the checksum includes the whole context. ${remedy}`,
     ];
   }
   const choices = [
@@ -60,9 +60,9 @@ function* stepNotes(
   if (name?.startsWith('TARGET')) {
     yield [
       'platform',
-      `what is read depends on ${name}. With no --platform, ${platformText(plan.platform)} is assumed`,
+      `which files the build reads depends on ${name}. With no --platform, ${platformText(plan.platform)} is assumed`,
     ];
-  } else if (name) yield ['platform', `what is read depends on ${name}, which is taken from this machine`];
+  } else if (name) yield ['platform', `which files the build reads depends on ${name}, which is taken from this machine`];
 }
 
 /** What the checksum cannot see, or has to assume. `resolved` says that the images' digests are covered. */
@@ -77,7 +77,7 @@ export function planWarnings(plan: Plan, resolved: boolean): SourceWarning[] {
     [...stepNotes(step, plan, resolved)].map((note) => placed(step.instruction.line, note)),
   );
   if (!plan.foreign) return warnings;
-  const text = `dsc does not know the frontend ${shorten(plan.syntax!, 200)}, so the whole file, context and arguments are covered`;
+  const text = `dsc does not know the frontend ${shorten(plan.syntax!, 200)}, so the checksum includes the whole file, the whole context and all arguments`;
   return [placed(1, ['foreign-syntax', text]), ...warnings];
 }
 
@@ -89,16 +89,16 @@ export function ignoreWarnings({ path, rules }: IgnoreFile, dialect: Dialect): S
     ];
     if (!isUtf8(Buffer.from(pattern, 'latin1'))) return warning(`${name} ${NOT_UTF8}`);
     if (strayRegExpAt(pattern, dialect) < 0) return [];
-    const remedy = 'Part folders with /, and put a \\ before a sign that is meant as text.';
+    const remedy = 'Separate directories with /, and put a \\ before a special character that is meant as text.';
     return warning(
-      `the builder reads part of ${name} as a regular expression, so all that it may let in is covered. ${remedy}`,
+      `the builder reads part of ${name} as a regular expression, so the checksum includes every file that the rule may keep. ${remedy}`,
     );
   });
 }
 
-export function refuseBlindSpots(warnings: SourceWarning[]): void {
+export function refuseUnseenInputs(warnings: SourceWarning[]): void {
   const [first, ...more] = warnings.filter(({ kind }) => !['builder', 'platform', 'encoding'].includes(kind));
   if (!first) return;
-  const others = more.length > 0 ? `, and shows ${more.length} more` : '';
+  const others = more.length > 0 ? `, and of ${more.length} more` : '';
   throw new DscError('bad-source', first.message, `Without --strict, dsc only warns of this${others}.`);
 }

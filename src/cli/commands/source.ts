@@ -7,7 +7,7 @@ import { warn } from '../terminal.js';
 
 export const sourceCommand = defineCommand({
   usage: 'source [context]',
-  summary: 'Print a checksum of all that a build reads',
+  summary: 'Print a checksum of everything that a build reads',
   options: (parser) =>
     outputOptions(
       workOptions(
@@ -20,10 +20,10 @@ export const sourceCommand = defineCommand({
               describe: 'Also print each input, with its hash and the line that reads it',
             },
             strict: strictOption,
-            hex: { type: 'boolean', describe: 'Changes nothing: the checksum is always in hex' },
+            hex: { type: 'boolean', describe: 'Has no effect: the checksum is always in hex' },
           })
           .example('$0 source -f api/Dockerfile .', 'The checksum of one build in a monorepo')
-          .example('$0 source --list > /tmp/before', 'Keep its inputs, to diff them later'),
+          .example('$0 source --list > /tmp/before', 'Save the list of inputs, to diff it later'),
       ),
       [],
     ),

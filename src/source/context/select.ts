@@ -1,3 +1,4 @@
+// This folder reads a build context. This file selects the files that one instruction takes from it.
 import { toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import { shorten } from '../../base/words.js';
@@ -37,7 +38,7 @@ export interface SelectorOptions {
   leftOut: ByteString[];
   /** False to take what `--exclude` would leave. */
   excludes: boolean;
-  /** On Windows a backslash parts folders. */
+  /** On Windows a backslash separates directories. */
   windows: boolean;
   /** Told of each entry as it is found. */
   onEntry?: (entry: Entry) => void;

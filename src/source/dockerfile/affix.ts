@@ -1,4 +1,4 @@
-// The patterns of `${name#pattern}` and its kin, which know only `*` and `?`.
+// The patterns of `${name#pattern}` and similar forms, which know only `*` and `?`.
 import { badSource } from '../text.js';
 
 /** What lies between the stars of a pattern, as characters. `undefined` stands for `?`. */
@@ -10,7 +10,7 @@ function piecesOf(pattern: string): Piece[] {
     if (token === '*') pieces.push([]);
     else if (!token.startsWith('\\')) pieces.at(-1)!.push(token === '?' ? undefined : token);
     else if (/^\\[*?\\/}]$/.test(token)) pieces.at(-1)!.push(token[1]);
-    else throw badSource(`${token} is no escape that a variable's pattern may hold`);
+    else throw badSource(`${token} is not a valid escape in a variable's pattern`);
   }
   return pieces;
 }

@@ -99,7 +99,7 @@ class Expansion {
     this.#at++;
     const name = this.#take(NAME);
     const operator = name && this.#take(OPERATOR);
-    if (!operator) this.#fail('a ${ is not followed by a name and a form that Dockerfiles know');
+    if (!operator) this.#fail('a ${ is not followed by a variable name and a valid modifier');
     if (++this.#depth > MOST_NESTED) this.#fail('its variables are nested too deeply');
     const text = this.#substitute(name, operator);
     this.#depth--;

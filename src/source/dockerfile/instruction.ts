@@ -90,8 +90,8 @@ function checkWords({ keyword, words, form }: Instruction, least: number): void 
 function unknownHint(name: string, escape: string): string {
   if (/^(<{7}|={7}|>{7})/.test(name)) return 'Resolve the merge conflict.';
   if (/[^!-~]/.test(name))
-    return 'It holds a character that is not plain ASCII, such as a no-break space. Retype it.';
-  return `Check its spelling, and that the line before it does not lack a ${escape} at its end.`;
+    return 'It contains a character that is not plain ASCII, such as a no-break space. Retype it.';
+  return `Check its spelling, and whether the line before it needs a ${escape} at its end.`;
 }
 
 /** One logical line. The caller adds the heredocs. */

@@ -1,3 +1,4 @@
+// This folder parses a Dockerfile into instructions, and expands the variables in their words.
 import { shorten } from '../../base/words.js';
 import { atLine, badSource, cut, trim, trimStart } from '../text.js';
 import { openersIn, type Opener } from './heredoc.js';
@@ -110,7 +111,7 @@ class LineReader {
     const shortName = shorten(name, 80);
     throw badSource(
       `the heredoc ${shortName} never ends`,
-      `End it with a line that holds only ${shortName}.`,
+      `End it with a line that contains only ${shortName}.`,
     );
   }
 }

@@ -1,3 +1,4 @@
+// This folder turns a Dockerfile and its flags into a plan: the stages and steps that a build would run.
 import { byCodeUnit } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
 import { Budget } from '../dockerfile/expand.js';

@@ -49,7 +49,7 @@ export function platformList(text: string): string[] {
   return [...new Set(text.split(',').map((one) => platformText(parsePlatform(one.trim()))))].sort();
 }
 
-/** `TARGETARCH` and its kin. */
+/** `TARGETARCH` and the other platform arguments. */
 export function platformArguments(prefix: 'BUILD' | 'TARGET', platform: Platform): [string, string][] {
   const { os, architecture, variant } = platform;
   const values = {

@@ -143,12 +143,12 @@ export class StagePlanner {
     const lenient = this.setting.builder === 'buildah';
     if (word.includes('$') && !lenient) {
       throw badSource(
-        'Docker expands no variable after from=',
+        'Docker does not expand variables after from=',
         'Give the image a stage of its own: FROM $NAME AS name',
       );
     }
     const name = lenient ? scope.expandWithGlobals(word) : word;
-    if (name === '') throw badSource('from= names nothing', 'Give its variable a value with --build-arg.');
+    if (name === '') throw badSource('from= is empty', 'Give its variable a value with --build-arg.');
     const isNumber = (numbers || lenient) && /^\d+$/.test(name);
     if (isNumber && Number(name) < index) return this.#stageOrigin(Number(name));
     const earlier = this.#earlierStage(name, index);

@@ -100,7 +100,7 @@ function addMount(step: Step, written: string, around: Surroundings): void {
   const type = around.scope.expand(options.get('type') ?? 'bind');
   const kind = doubted(type, 'base').length > 0 ? 'bind' : type.text.toLowerCase();
   if (!MOUNT_TYPES.includes(kind)) {
-    throw badSource(`${shorten(kind, 80)} is no type of mount`, `dsc knows ${MOUNT_TYPES.join(', ')}.`);
+    throw badSource(`${shorten(kind, 80)} is not a type of mount`, `dsc knows ${MOUNT_TYPES.join(', ')}.`);
   }
   const from = options.get('from');
   if (kind !== 'bind' && !(kind === 'cache' && from)) return;

@@ -1,4 +1,5 @@
-// From a script to the programs that it starts: variables filled in, and `sudo`, `sh -c` and their kin seen through.
+// This folder reads the shell scripts of RUN. This file lists the programs that a script starts. It fills in
+// variables, and looks inside wrappers such as `sudo` and `sh -c`.
 import type { Budget } from '../dockerfile/expand.js';
 import { Arguments } from './arguments.js';
 import { parseShell, UNKNOWN, type Pipeline, type SimpleCommand, type Word } from './parse.js';
@@ -111,7 +112,7 @@ class Walk {
       .map((word) => [downloads(word), whole(word)] as const)
       .find(([found, is]) => found && is)?.[0];
     const input = inputs.map(downloads).find(Boolean);
-    // Past the program's name `a=$B` is a word like any other, except to `export` and its kin.
+    // Past the program's name `a=$B` is a word like any other, except to `export` and similar commands.
     const starts = words.map(([first]) => (typeof first === 'string' ? first : ''));
     const program = starts.findIndex((start) => !RESERVED.has(start) && !ASSIGNMENT.test(start));
     const mayAssign = (at: number): boolean =>

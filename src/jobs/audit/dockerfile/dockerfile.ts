@@ -14,7 +14,7 @@ import type { IgnoredRules } from '../ignore.js';
 import { commandsOf } from '../../../source/shell/commands.js';
 import type { AuditOptions, Finding } from '../types.js';
 import { Clones } from './git.js';
-import { lineage } from './lineage.js';
+import { lineage } from '../../../source/plan/stages.js';
 import { checkNpm } from './npm.js';
 import { checkPip } from './pip.js';
 import type { Problem } from './problem.js';
@@ -47,7 +47,7 @@ class DockerfileWalk {
     private readonly source: Source,
     private readonly plan: Plan,
   ) {
-    this.#shipped = new Set(lineage(plan, plan.stages.at(-1)!));
+    this.#shipped = new Set(lineage(plan));
     this.#selector = source.selector(plan);
     const { escape, instructions } = plan.dockerfile;
     this.#globals = new GlobalScope(givenArguments(source.recipe), {

@@ -2,7 +2,7 @@
 import { arrayOr, objectOr, stringOr } from '../../../base/json.js';
 import type { ImageContent } from '../../../image/result.js';
 import type { AuditedImage } from '../types.js';
-import { secondsOf, type Origins } from './layer-origins.js';
+import { secondsOf, type Origins } from '../../../source/layers/index.js';
 
 /**
  * `build`: close to one of the build's steps. `checkout`: that of a file which was copied in. `late`: past the

@@ -7,7 +7,7 @@ import type { Plan } from '../../../source/plan/types.js';
 import type { AuditedImage, Finding } from '../types.js';
 import { BuildClock } from './clock.js';
 import { auditFiles } from './files.js';
-import { originsOf } from './layer-origins.js';
+import { originsOf } from '../../../source/layers/index.js';
 import { auditMetadata } from './metadata.js';
 import type { Findings } from './subject.js';
 

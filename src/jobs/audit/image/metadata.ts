@@ -6,7 +6,7 @@ import { DROPPED_LABELS } from '../../../image/tree/config.js';
 import { cleanPath } from '../../../formats/tar/path.js';
 import type { Finding } from '../types.js';
 import { DateFinder } from './dates.js';
-import { secondsOf, type HistoryEntry } from './layer-origins.js';
+import { secondsOf, type HistoryEntry } from '../../../source/layers/index.js';
 import { placeOf, severityAt, type Findings, type Subject } from './subject.js';
 
 const HOST_FIX =

@@ -3,7 +3,7 @@ import { LEVELS, type Level } from '../../../image/tree/levels.js';
 import type { ImageContent } from '../../../image/result.js';
 import type { Finding, Severity } from '../types.js';
 import type { BuildClock } from './clock.js';
-import type { Origins } from './layer-origins.js';
+import type { Origins } from '../../../source/layers/index.js';
 
 /** One image, with all that its rules need to know. */
 export interface Subject {

@@ -3,7 +3,7 @@ import type { Selection } from '../../../source/context/select.js';
 import type { HistoryEntry } from '../../../source/layers/index.js';
 import type { Build, OwnStep } from './build.js';
 import { Destination, expectationOf, type Expectation, type Expected } from './expected.js';
-import type { Snapshot } from './layers.js';
+import type { Snapshot } from './snapshots.js';
 import { ownerOf, type Owner } from './owner.js';
 
 /** A RUN, COPY or ADD, with the layer that should hold what it wrote. */

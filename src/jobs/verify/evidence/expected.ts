@@ -9,7 +9,7 @@ import { bytesOf } from '../../../source/text.js';
 import { splitPath } from '../../../formats/tar/path.js';
 import { membersOf } from './archive.js';
 import type { Build, OwnStep } from './build.js';
-import { joinPath, type Snapshot } from './layers.js';
+import { joinPath, type Snapshot } from './snapshots.js';
 
 export interface Expected {
   own: OwnStep;

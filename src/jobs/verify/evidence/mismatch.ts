@@ -28,7 +28,7 @@ function modeMismatch(build: Build, item: Expected, found: Attributes): string |
     : undefined;
 }
 
-/** How what the image has departs from what was copied, if it does, in words that follow its path. */
+/** How the image's file differs from the copied one, if it does. The text follows the file's path. */
 export function mismatchOf(
   build: Build,
   item: Expected,
@@ -40,15 +40,15 @@ export function mismatchOf(
     return `is ${TYPE_NAMES[found.type] ?? 'a special file'} in the image, and ${sourceName(item)} is ${TYPE_NAMES[item.type]}`;
   }
   if (item.type === 'symlink' && found.linkTarget !== item.content) {
-    return `leads to ${toText(found.linkTarget)} in the image, not to ${toText(item.content)}`;
+    return `links to ${toText(found.linkTarget)} in the image, not to ${toText(item.content)}`;
   }
   if (item.type !== 'file') return undefined;
-  if (found.contentHash !== item.content) return `has other bytes in the image than ${sourceName(item)}`;
+  if (found.contentHash !== item.content) return `has different content in the image than ${sourceName(item)}`;
   // Builders differ on whether --chown applies to what they unpack.
   const { uid = found.uid, gid = found.gid } = item.archive ? {} : owner;
   const sameOwner = uid === found.uid && gid === found.gid;
   return (
     modeMismatch(build, item, found) ??
-    (sameOwner ? undefined : `belongs to ${found.uid}:${found.gid} in the image, not to ${uid}:${gid}`)
+    (sameOwner ? undefined : `is owned by ${found.uid}:${found.gid} in the image, not by ${uid}:${gid}`)
   );
 }

@@ -1,6 +1,6 @@
 import { cut } from '../../../source/text.js';
 import type { Build, OwnStep } from './build.js';
-import type { Snapshot } from './layers.js';
+import type { Snapshot } from './snapshots.js';
 
 /** What is absent is not known, for the reason in `doubt`. */
 export interface Owner {

@@ -6,7 +6,7 @@ import type { Build } from './build.js';
 import type { Copy, Later } from './copy.js';
 import { changesByItself, type OtherReadings } from './builder-differences.js';
 import type { Expected } from './expected.js';
-import type { Layers } from './layers.js';
+import type { Layers } from './snapshots.js';
 
 /** Why the real build may have copied something else. */
 export function whyNotCopied(
@@ -39,8 +39,8 @@ export function whyIgnored(
   if (!entry && !archive) return undefined;
   const { copied, exact } = others.of(copy.own);
   const name = archive ? splitPath(archive.path)[1] : relative;
-  const disputed = copied.some((paths) => paths.has(name)) && copied.some((paths) => !paths.has(name));
-  return disputed || !exact ? 'builders differ on whether it is ignored' : undefined;
+  const buildersDiffer = copied.some((paths) => paths.has(name)) && copied.some((paths) => !paths.has(name));
+  return buildersDiffer || !exact ? 'builders differ on whether it is ignored' : undefined;
 }
 
 /** Why it may have been copied and yet not be at `path`. `items` are all that the step puts there. */
@@ -53,11 +53,11 @@ export function whyNotThere(
   later: Later,
 ): string | undefined {
   if (layers.leaveOut(path)) return 'it is excluded, or counts as absent';
-  if (items.some(({ archive }) => archive && layers.holdContent(archive.content!))) {
+  if (items.some(({ archive }) => archive && layers.haveContent(archive.content!))) {
     return 'the builder may not have unpacked its archive';
   }
   // Wherever it went and whatever came later, a layer of its own would still hold its bytes.
-  const neverThere = items.every(({ type, content }) => type === 'file' && !layers.holdContent(content));
+  const neverThere = items.every(({ type, content }) => type === 'file' && !layers.haveContent(content));
   if (neverThere && build.history.layered && !copy.opaque) return undefined;
   if (copy.destinationDoubt) return copy.destinationDoubt;
   if (copy.opaque) return 'another source of this step may have replaced it';
@@ -72,8 +72,8 @@ export function whyNotThere(
 
 /** A file that dsc leaves out, and some builder does not, may have taken its place. */
 export function whyReplaced(others: OtherReadings, later: Later, path: ByteString): string | undefined {
-  const rival = later.copies.find((copy) => others.placesOf(copy).has(path));
+  const other = later.copies.find((copy) => others.placesOf(copy).has(path));
   return (
-    rival && `line ${rival.own.step.instruction.line} may have replaced it with a file that dsc leaves out`
+    other && `line ${other.own.step.instruction.line} may have replaced it with a file that dsc leaves out`
   );
 }

@@ -4,7 +4,7 @@ import { shorten } from '../../../base/words.js';
 import { doubted } from '../../../source/dockerfile/expand.js';
 import type { Build, OwnStep } from './build.js';
 import type { Findings } from './findings.js';
-import { historyShows } from './history.js';
+import { historyShows } from './history-text.js';
 
 /** One thing that the Dockerfile says of the config. */
 interface Claim {
@@ -12,9 +12,9 @@ interface Claim {
   /** As the image has it. Absent if it lacks it. */
   found: string | undefined;
   wanted: string;
-  holds: boolean;
+  matches: boolean;
   /** Why it may fail for a sound image. */
-  excuse: () => string | undefined;
+  doubt: () => string | undefined;
 }
 
 const PORTS = /^(\d{1,5})(?:-(\d{1,5}))?(?:\/(tcp|udp|sctp))?$/;
@@ -23,7 +23,7 @@ const quoted = (text: string): string => JSON.stringify(shorten(text, 200));
 const cleanPath = (path: string): string => posix.resolve('/', path);
 
 /** Builders' flags can change variables and labels. The history then still shows the Dockerfile's own. */
-function flagExcuse(
+function whyFlagMayDiffer(
   { history }: Build,
   keyword: string,
   spellings: string[][],
@@ -44,13 +44,13 @@ function* pairClaims(build: Build, own: OwnStep): Generator<[string, Claim]> {
     const labels = objectOr(build.settings.Labels);
     const found = keyword === 'ENV' ? build.environment.get(name.text) : stringOr(labels[name.text]);
     const spellings = [[name.text, value.text], instruction.words.slice(at, at + 2)];
-    const excuse = (): string | undefined =>
-      build.doubtOf([name, value]) ?? flagExcuse(build, keyword, spellings, found);
+    const doubt = (): string | undefined =>
+      build.doubtOf([name, value]) ?? whyFlagMayDiffer(build, keyword, spellings, found);
     // A build argument may be a secret that this image does not hold.
     const wanted = doubted(value, 'argument').length > 0 ? instruction.words[at + 1]! : value.text;
     yield [
       `${keyword === 'ENV' ? 'Env' : 'Labels'}.${name.text}`,
-      { own, found, wanted, holds: found === value.text, excuse },
+      { own, found, wanted, matches: found === value.text, doubt },
     ];
   }
 }
@@ -71,12 +71,12 @@ function* portClaims(build: Build, own: OwnStep): Generator<[string, Claim]> {
   for (const value of own.step.words) {
     for (const word of value.text.split(/\s+/).filter(Boolean)) {
       const names = portNames(word);
-      const holds =
+      const matches =
         names !== undefined &&
         (names.whole in exposed || word in exposed || names.each.every((name) => name in exposed));
-      const excuse = (): string | undefined =>
+      const doubt = (): string | undefined =>
         build.doubtOf([value]) ?? (names ? undefined : 'builders read this port differently');
-      yield [`ExposedPorts.${names?.whole ?? word}`, { own, found: undefined, wanted: word, holds, excuse }];
+      yield [`ExposedPorts.${names?.whole ?? word}`, { own, found: undefined, wanted: word, matches, doubt }];
     }
   }
 }
@@ -86,19 +86,19 @@ function commandClaim(build: Build, own: OwnStep, field: 'Cmd' | 'Entrypoint'): 
   const actual = arrayOr(build.settings[field]).map((word) => stringOr(word) ?? '');
   const squeezed = (text = ''): string => text.replace(/\s+/g, ' ').trim();
   // The shell may be the base image's, and buildah drops SHELL in the OCI format: only the command is sure.
-  const holds =
+  const matches =
     form === 'json'
       ? JSON.stringify(actual) === JSON.stringify(words)
       : actual.length > 1 && squeezed(actual.at(-1)) === squeezed(words[0]);
   const odd =
     words.length === 0 || trailer !== '' || flags.length > 0 || build.image.platform.startsWith('windows');
-  const excuse = (): string | undefined => (odd ? 'builders store this command differently' : undefined);
+  const doubt = (): string | undefined => (odd ? 'builders store this command differently' : undefined);
   return {
     own,
     found: actual.length > 0 ? actual.join(' ') : undefined,
     wanted: words.join(' '),
-    holds,
-    excuse,
+    matches,
+    doubt,
   };
 }
 
@@ -106,37 +106,37 @@ function* claimsOf(build: Build, own: OwnStep): Generator<[string, Claim]> {
   const { words, instruction } = own.step;
   const { keyword } = instruction;
   const { settings } = build;
-  const excuse = (): string | undefined => build.doubtOf(words);
+  const doubt = (): string | undefined => build.doubtOf(words);
   if (keyword === 'ENV' || keyword === 'LABEL') yield* pairClaims(build, own);
   if (keyword === 'EXPOSE') yield* portClaims(build, own);
   if (keyword === 'CMD') yield ['Cmd', commandClaim(build, own, 'Cmd')];
   if (keyword === 'ENTRYPOINT') yield ['Entrypoint', commandClaim(build, own, 'Entrypoint')];
   if (keyword === 'USER') {
     const [found, wanted] = [stringOr(settings.User) || undefined, words[0]!.text];
-    yield ['User', { own, found, wanted, holds: (found ?? '') === wanted, excuse }];
+    yield ['User', { own, found, wanted, matches: (found ?? '') === wanted, doubt }];
   }
   if (keyword === 'WORKDIR') {
     const found = stringOr(settings.WorkingDir) || '/';
-    const { path, doubt } = own.workdir;
+    const { path } = own.workdir;
     const windows = build.image.platform.startsWith('windows')
       ? 'Windows spells paths differently'
       : undefined;
     yield [
       'WorkingDir',
-      { own, found, wanted: path, holds: cleanPath(found) === path, excuse: () => doubt ?? windows },
+      { own, found, wanted: path, matches: cleanPath(found) === path, doubt: () => own.workdir.doubt ?? windows },
     ];
   }
   if (keyword === 'VOLUME') {
     const volumes = new Set(Object.keys(objectOr(settings.Volumes)).map(cleanPath));
     for (const { text } of words) {
-      const holds = volumes.has(cleanPath(text.trim()));
-      yield [`Volumes.${cleanPath(text.trim())}`, { own, found: undefined, wanted: text, holds, excuse }];
+      const matches = volumes.has(cleanPath(text.trim()));
+      yield [`Volumes.${cleanPath(text.trim())}`, { own, found: undefined, wanted: text, matches, doubt }];
     }
   }
 }
 
 /** With no base image, what no instruction sets must be absent. */
-function checkSurplus(build: Build, claims: Map<string, Claim>, findings: Findings): void {
+function checkLeftovers(build: Build, claims: Map<string, Claim>, findings: Findings): void {
   const { settings, steps, environment, history } = build;
   const stepsOf = (keyword: string): OwnStep[] =>
     steps.filter(({ step }) => step.instruction.keyword === keyword);
@@ -168,7 +168,7 @@ function checkSurplus(build: Build, claims: Map<string, Claim>, findings: Findin
       step.words.filter((_, at) => keyword !== 'ENV' || at % 2 === 0),
     );
     const unsettled = [...claims.values()].some(
-      ({ own, holds }) => !holds && own.step.instruction.keyword === keyword,
+      ({ own, matches }) => !matches && own.step.instruction.keyword === keyword,
     );
     if (build.doubtOf(named) || (unsettled && keyword !== 'ENV')) continue;
     for (const field of fields.filter((one) => !claims.has(one))) {
@@ -195,13 +195,13 @@ export function checkConfig(build: Build, findings: Findings): void {
     if (doubt) overriding.set(instruction.keyword, doubt);
     for (const [field, claim] of claimsOf(build, own)) claims.set(field, claim);
   }
-  for (const [field, { own, found, wanted, holds, excuse }] of claims) {
+  for (const [field, { own, found, wanted, matches, doubt }] of claims) {
     const { line, keyword } = own.step.instruction;
-    const reason = holds ? undefined : (own.doubt ?? excuse() ?? overriding.get(keyword));
-    if (holds) findings.agree();
+    const reason = matches ? undefined : (own.doubt ?? doubt() ?? overriding.get(keyword));
+    if (matches) findings.agree();
     else if (reason) findings.skip(line, reason);
     else if (found === undefined)
-      findings.contradict(line, `the image lacks ${shorten(field, 200)}`, { field });
+      findings.contradict(line, `the image does not have ${shorten(field, 200)}`, { field });
     else
       findings.contradict(
         line,
@@ -209,5 +209,5 @@ export function checkConfig(build: Build, findings: Findings): void {
         { field },
       );
   }
-  if (build.fromNothing) checkSurplus(build, claims, findings);
+  if (build.fromNothing) checkLeftovers(build, claims, findings);
 }

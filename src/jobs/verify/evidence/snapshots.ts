@@ -98,7 +98,7 @@ export class Layers {
   }
 
   /** Whether any layer holds a file with these bytes, under any name. */
-  holdContent(hash: string): boolean {
+  haveContent(hash: string): boolean {
     this.#contents ??= new Set(
       this.image.layers.flatMap(({ entries }) => entries.map(({ contentHash }) => contentHash)),
     );

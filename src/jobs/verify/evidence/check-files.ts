@@ -9,8 +9,8 @@ import { changesByItself, OtherReadings } from './builder-differences.js';
 import { whyIgnored, whyNotCopied, whyNotThere, whyReplaced } from './why-missing.js';
 import { Destination, type Expected } from './expected.js';
 import type { Findings } from './findings.js';
-import { recordsCommand } from './history.js';
-import { isWithin, Layers } from './layers.js';
+import { recordsCommand } from './history-text.js';
+import { isWithin, Layers } from './snapshots.js';
 import { mismatchOf } from './mismatch.js';
 
 function groupBy<Key, Item>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
@@ -40,7 +40,7 @@ class FileCheck {
     const copiesByLayer: Copy[][] = [];
     for (const group of groupBy(writers, ({ layer }) => layer).values())
       copiesByLayer.push(await this.#checkLayer(group));
-    for (const copies of copiesByLayer) if (this.#isAllOfItsLayer(copies)) this.#checkSurplus(copies);
+    for (const copies of copiesByLayer) if (this.#isAllOfItsLayer(copies)) this.#checkLeftovers(copies);
   }
 
   async #checkLayer(writers: Writer[]): Promise<Copy[]> {
@@ -126,7 +126,7 @@ class FileCheck {
   }
 
   /** A file that was deleted from the source, or is now ignored. */
-  #checkSurplus(copies: Copy[]): void {
+  #checkLeftovers(copies: Copy[]): void {
     for (const { path, after } of this.build.image.layers[copies[0]!.layer]!.changes) {
       if (
         !after ||

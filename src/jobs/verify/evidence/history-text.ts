@@ -12,10 +12,10 @@ function loosely(text: string): string {
 
 /** Whether an instruction of this kind said these words, and not as the start of the `other` ones. */
 export function historyShows(history: History, keyword: string, words: string[], other: string[]): boolean {
-  const [wanted, rival] = [loosely(words.join(' ')), loosely(other.join(' '))];
-  const hidesIt = rival.length > wanted.length && rival.startsWith(wanted);
+  const [wanted, longer] = [loosely(words.join(' ')), loosely(other.join(' '))];
+  const hidesIt = longer.length > wanted.length && longer.startsWith(wanted);
   const texts = history.entries.filter((entry) => entry.keyword === keyword).map(({ raw }) => loosely(raw));
-  return texts.some((text) => text.includes(wanted) && !(hidesIt && text.includes(rival)));
+  return texts.some((text) => text.includes(wanted) && !(hidesIt && text.includes(longer)));
 }
 /** Whether an entry can be the record of this RUN. */
 export function recordsCommand({ raw: text }: HistoryEntry, { instruction }: Step): boolean {

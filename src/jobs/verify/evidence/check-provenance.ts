@@ -62,13 +62,13 @@ function provenanceIn(statement: JsonObject): Provenance | undefined {
 }
 
 /** The first of our steps that the other plan does not have. Comments and unused stages make no difference. */
-function firstDeparture(ours: Plan, theirs: Plan): Step | undefined {
+function firstDifference(ours: Plan, theirs: Plan): Step | undefined {
   const [mine, others] = [ours, theirs].map(({ stages }) => stages.flatMap(({ steps }) => steps)) as [
     Step[],
     Step[],
   ];
-  const departing = mine.find(({ definition }, at) => definition !== others[at]?.definition);
-  return departing ?? (others.length > mine.length ? mine.at(-1) : undefined);
+  const differing = mine.find(({ definition }, at) => definition !== others[at]?.definition);
+  return differing ?? (others.length > mine.length ? mine.at(-1) : undefined);
 }
 
 function checkClaims(
@@ -80,19 +80,19 @@ function checkClaims(
 ): void {
   const { source, recipe } = evaluation;
   const compare = (variations: Partial<PlanInput>[], text: string): boolean => {
-    const departures = variations.map((instead) => {
+    const differences = variations.map((instead) => {
       try {
-        return firstDeparture(plan, source.plan(platform, instead)!);
+        return firstDifference(plan, source.plan(platform, instead)!);
       } catch (error) {
         if (!(error instanceof DscError)) throw error;
         return plan.stages.at(-1)!.steps[0];
       }
     });
-    const agrees = departures.includes(undefined);
+    const agrees = differences.includes(undefined);
     if (agrees) findings.agree();
     else
       findings.contradict(
-        departures[0]!.instruction.line,
+        differences[0]!.instruction.line,
         `the image's provenance says that ${text}`,
         SUBJECT,
       );
@@ -109,7 +109,7 @@ function checkClaims(
   if (dockerfiles.length === 0) {
     return findings.skip(
       undefined,
-      'the provenance holds no Dockerfile or arguments: build with --provenance mode=max',
+      'the provenance has no Dockerfile or arguments: build with --provenance mode=max',
       2,
     );
   }
