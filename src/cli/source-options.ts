@@ -23,7 +23,10 @@ const FLAGS = {
   target: { ...once('target'), describe: 'The stage to build (default: the last)' },
   'build-arg': { ...repeated, describe: 'NAME=VALUE, or NAME to take it from the environment' },
   'build-context': { ...repeated, describe: 'NAME=DIRECTORY, or NAME=docker-image://REF' },
-  ignorefile: { ...once('ignorefile'), describe: "The ignore file to use (default: the one the builder finds)" },
+  ignorefile: {
+    ...once('ignorefile'),
+    describe: 'The ignore file to use (default: the one the builder finds)',
+  },
   builder: {
     ...once('builder'),
     choices: [...BUILDERS, 'podman'],

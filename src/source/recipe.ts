@@ -93,7 +93,11 @@ const DOCKERFILE_FLAGS = {
 
 export function checkRecipe(recipe: SourceRecipe): void {
   if (recipe.builder !== undefined && !BUILDERS.includes(recipe.builder)) {
-    throw new DscError('usage', `${String(recipe.builder)} is not a known builder`, 'Name docker or buildah.');
+    throw new DscError(
+      'usage',
+      `${String(recipe.builder)} is not a known builder`,
+      'Name docker or buildah.',
+    );
   }
   if (isRemote(recipe.context) || recipe.context === '-') {
     const hint = 'Check it out or unpack it, and name the directory.';

@@ -42,7 +42,10 @@ function* stepNotes(
   if (shown(instruction.text) !== instruction.text) yield ['encoding', `this line ${NOT_UTF8}`];
   const isFrom = instruction.keyword === 'FROM';
   if (isFrom && !plan.foreign && origins[0]?.kind === 'image' && reads.length > 0) {
-    yield ['onbuild', "the image's ONBUILD triggers may read any file, so the checksum includes the whole context"];
+    yield [
+      'onbuild',
+      "the image's ONBUILD triggers may read any file, so the checksum includes the whole context",
+    ];
   }
   const unknown = [...new Set(reads.flatMap(({ path }) => doubted(path, 'base')))].join(', ');
   if (unknown) {
@@ -62,7 +65,8 @@ function* stepNotes(
       'platform',
       `which files the build reads depends on ${name}. With no --platform, ${platformText(plan.platform)} is assumed`,
     ];
-  } else if (name) yield ['platform', `which files the build reads depends on ${name}, which is taken from this machine`];
+  } else if (name)
+    yield ['platform', `which files the build reads depends on ${name}, which is taken from this machine`];
 }
 
 /** What the checksum cannot see, or has to assume. `resolved` says that the images' digests are covered. */
@@ -89,7 +93,8 @@ export function ignoreWarnings({ path, rules }: IgnoreFile, dialect: Dialect): S
     ];
     if (!isUtf8(Buffer.from(pattern, 'latin1'))) return warning(`${name} ${NOT_UTF8}`);
     if (strayRegExpAt(pattern, dialect) < 0) return [];
-    const remedy = 'Separate directories with /, and put a \\ before a special character that is meant as text.';
+    const remedy =
+      'Separate directories with /, and put a \\ before a special character that is meant as text.';
     return warning(
       `the builder reads part of ${name} as a regular expression, so the checksum includes every file that the rule may keep. ${remedy}`,
     );

@@ -84,7 +84,7 @@ t.test('two listings differ where the source does', async (t) => {
 t.test('usage that cannot work says what to do', async (t) => {
   const cwd = scratch(t, { 'app/Dockerfile': Dockerfile, 'app/ci': '' });
   for (const [args, says] of [
-    [[], /holds no Dockerfile[^]*-f/],
+    [[], /has no Dockerfile[^]*-f/],
     [['app/Dockerfile'], /not a directory[^]*-f/],
     [['-f', 'ci', 'app'], /-f app\/ci/],
     [['-f', 'app', 'app'], /it is a directory/],

@@ -2,26 +2,12 @@
 import { strictestMatch } from '../../image/tree/digests.js';
 import type { Level } from '../../image/tree/levels.js';
 import type { ImageContent } from '../../image/result.js';
-import { baseLayerCount } from '../../image/manifest/history.js';
+import { originsOf } from '../../source/layers/index.js';
 import { imageEntry, instructionText } from './lock/entry.js';
 import type { LockedLayer, LockRecord } from './lock/lock.js';
-import type { Plan, Stage } from '../../source/plan/types.js';
+import type { Plan } from '../../source/plan/types.js';
 import type { SourceInstruction } from '../../source/result.js';
 import type { Departure, MovedInstruction } from './result.js';
-
-function baseLayers(image: ImageContent, plan: Plan | undefined): number | undefined {
-  if (!plan || plan.foreign) return baseLayerCount(image);
-  let ownSteps = 0;
-  for (let stage: Stage | undefined = plan.stages.at(-1); stage;) {
-    const { base, steps }: Stage = stage;
-    ownSteps += steps.filter(({ instruction }) =>
-      ['RUN', 'COPY', 'ADD'].includes(instruction.keyword),
-    ).length;
-    if (base.kind === 'scratch') return 0;
-    stage = base.kind === 'stage' ? plan.stages.find(({ index }) => index === base.index) : undefined;
-  }
-  return baseLayerCount(image, ownSteps);
-}
 
 /** The layers that count at a level, each as its index and what stands for it there. */
 function counting(layers: LockedLayer[], level: Level): [index: number, hash: string][] {
@@ -42,12 +28,12 @@ function firstLayer(
   const at = ours.findIndex(([, hash], position) => hash !== theirs[position]?.[1]);
   if (at < 0) return theirs[ours.length] && { number: theirs[ours.length]![0] + 1, how: 'missing' };
   const [index] = ours[at]!;
-  const base = baseLayers(image, plan);
+  const { baseKnown, baseLayers } = originsOf(image, plan);
   return {
     number: index + 1,
     how: theirs[at] ? 'differs' : 'added',
     step: image.layers[index]!.step,
-    base: base === undefined ? undefined : index < base,
+    base: baseKnown ? index < baseLayers : undefined,
   };
 }
 

@@ -8,8 +8,8 @@ import type { LocalContext, Read } from '../plan/types.js';
 import { badSource, bytesOf, cut } from '../text.js';
 import type { Disks, Entry } from './disk.js';
 import { parseRule, readIgnoreFile, type IgnoreFile, type IgnoreSearch } from './ignore-file.js';
-import { componentsOf, type Resolved } from '../../base/glob/links.js';
-import { View } from './view.js';
+import type { Resolved } from '../../base/links.js';
+import { componentsOf, View } from './view.js';
 import { hasWildcards, matchWildcards } from './wildcards.js';
 
 /** One file or directory that a source names. */

@@ -1,7 +1,18 @@
 import type { ByteString } from '../../base/bytes.js';
 import type { Filter } from '../../base/glob/filter.js';
+import { badSource } from '../text.js';
 import type { Entry } from './disk.js';
-import { followLinks, type Resolved } from '../../base/glob/links.js';
+import { followLinks, type Resolved } from '../../base/links.js';
+
+/** The components of a path from a root that `..` cannot leave. */
+export function componentsOf(path: ByteString): ByteString[] {
+  const components: ByteString[] = [];
+  for (const name of path.split('/')) {
+    if (name === '..') components.pop();
+    else if (name !== '' && name !== '.') components.push(name);
+  }
+  return components;
+}
 
 /** An entry of a directory tree as a build sees it: through ignore rules. */
 export class View {
@@ -55,9 +66,14 @@ export class View {
 
   /** Follows a path, with this entry as the root. A hidden link leads nowhere. */
   resolve(components: readonly ByteString[]): Resolved<View> {
-    const targetOf = ({ entry, hidden }: View): ByteString | undefined =>
+    const target = ({ entry, hidden }: View): ByteString | undefined =>
       hidden ? undefined : entry.disk.targetOf(entry);
-    return followLinks<View>(this, components, (parent, name) => parent.child(name), targetOf);
+    const resolved = followLinks<View>(this, components, {
+      child: (parent, name) => parent.child(name),
+      target,
+    });
+    if (!resolved) throw badSource('its symbolic links form a loop', 'Fix or remove the link.');
+    return resolved;
   }
 
   #at(name: ByteString, entry: Entry): View {

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../base/bytes.js';
 import { compileSegment } from '../../base/glob/segment.js';
-import type { Resolved } from '../../base/glob/links.js';
+import type { Resolved } from '../../base/links.js';
 import type { View } from './view.js';
 
 export function hasWildcards(text: ByteString): boolean {

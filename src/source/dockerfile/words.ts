@@ -75,7 +75,8 @@ export function jsonWords(text: string): { words: string[]; trailer: string } | 
   } catch {
     return undefined;
   }
-  if (!items.every((item) => typeof item === 'string')) throw badSource('a JSON array may contain only strings');
+  if (!items.every((item) => typeof item === 'string'))
+    throw badSource('a JSON array may contain only strings');
   return { words: items.map((item) => item.replace(/\p{Cs}/gu, '\ufffd')), trailer: trim(text.slice(end)) };
 }
 

@@ -21,7 +21,7 @@ t.test('what gives no answer exits with 2', async (t) => {
   const cwd = scratch(t, { Dockerfile, 'empty/a': '', 'bad/Dockerfile': 'FROM a\nFORM b\n' });
   const cases = [
     [['.'], /is a build context, not an image\n.*--source \./],
-    [['--source', 'empty'], /holds no Dockerfile/],
+    [['--source', 'empty'], /has no Dockerfile/],
     [['--source', 'bad'], /Dockerfile:2/],
     [['--ignore-rule', 'nope'], /no rule named nope/],
     [['--fail-on', 'fatal'], /Choices/],

@@ -31,7 +31,10 @@ const traced = (origins, layer, path) => {
 };
 
 t.test('each layer gets its line, and each file the line that made it', async (t) => {
-  const origins = originsOf(imageOf('ADD root /', '-CMD sh', 'COPY a b', '-WORKDIR /app', 'COPY c d', 'RUN x'), plan);
+  const origins = originsOf(
+    imageOf('ADD root /', '-CMD sh', 'COPY a b', '-WORKDIR /app', 'COPY c d', 'RUN x'),
+    plan,
+  );
   t.same([origins.baseLayers, origins.layers.map(lineOf)], [1, [undefined, 9, 11, 12]]);
   t.same(traced(origins, 1, 'usr/bin/server'), [4, '/out/server', [9, 7]], 'the RUN that names it');
   t.same(traced(origins, 2, '/app/site/index.html'), [5, '/src/site/index.html', [11]], 'else the last RUN');

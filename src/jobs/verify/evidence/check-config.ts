@@ -123,7 +123,13 @@ function* claimsOf(build: Build, own: OwnStep): Generator<[string, Claim]> {
       : undefined;
     yield [
       'WorkingDir',
-      { own, found, wanted: path, matches: cleanPath(found) === path, doubt: () => own.workdir.doubt ?? windows },
+      {
+        own,
+        found,
+        wanted: path,
+        matches: cleanPath(found) === path,
+        doubt: () => own.workdir.doubt ?? windows,
+      },
     ];
   }
   if (keyword === 'VOLUME') {

@@ -43,7 +43,8 @@ export function mismatchOf(
     return `links to ${toText(found.linkTarget)} in the image, not to ${toText(item.content)}`;
   }
   if (item.type !== 'file') return undefined;
-  if (found.contentHash !== item.content) return `has different content in the image than ${sourceName(item)}`;
+  if (found.contentHash !== item.content)
+    return `has different content in the image than ${sourceName(item)}`;
   // Builders differ on whether --chown applies to what they unpack.
   const { uid = found.uid, gid = found.gid } = item.archive ? {} : owner;
   const sameOwner = uid === found.uid && gid === found.gid;
