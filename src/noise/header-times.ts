@@ -1,9 +1,15 @@
 // The times that file formats keep in their headers. A file that is not what its name says has none.
 import { isDscError } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
+import { arMembers } from '../formats/ar.js';
+import { sourceOf } from '../formats/byte-source.js';
 import { chunksOf, type Chunks } from '../formats/compression/chunks.js';
 import { decompress } from '../formats/compression/decompress.js';
+import { readGzipHeader } from '../formats/compression/gzip-header.js';
+import { readPycHeader } from '../formats/pyc.js';
 import { readTar } from '../formats/tar/read.js';
+import { CENTRAL, dosTime } from '../formats/zip/headers.js';
+import { readZip, recordOf } from '../formats/zip/read.js';
 
 export interface Stamps {
   rule: 'pyc-time' | 'gzip-header' | 'zip-times' | 'tar-times' | 'ar-times';
@@ -21,38 +27,19 @@ const TAR_START = 2 * 2 ** 20;
 
 export const hasStamps = (path: string): boolean => STAMPED_NAME.test(path) || TAR_NAME.test(path);
 
-/** The source's time, unless the file is of the hash-based kind that Python 3.7 brought. */
 function pycTimes(bytes: Buffer): number[] {
-  if (bytes.length < 16 || bytes.readUInt16BE(2) !== 0x0d0a) return [];
-  const magic = bytes.readUInt16LE(0);
-  if (magic < 3392 || magic > 20000) return [bytes.readUInt32LE(4)];
-  return bytes.readUInt32LE(4) === 0 ? [bytes.readUInt32LE(8)] : [];
+  const at = readPycHeader(bytes)?.timeAt;
+  return at === undefined ? [] : [bytes.readUInt32LE(at)];
 }
 
-/** From the central directory, as UTC: zip has no zones, and build containers rarely do. */
 function zipTimes(bytes: Buffer): number[] {
-  const times: number[] = [];
-  const signature = Buffer.from('PK\x01\x02', 'latin1');
-  const end = bytes.lastIndexOf('PK\x05\x06', -22, 'latin1');
-  if (end < 0 || end + 22 > bytes.length) return times;
-  let at = bytes.indexOf(signature, Math.max(0, end - bytes.readUInt32LE(end + 12) - 76));
-  for (; at >= 0 && at + 46 <= end && times.length < MOST_MEMBERS; at = bytes.indexOf(signature, at + 46)) {
-    const [time, date] = [bytes.readUInt16LE(at + 12), bytes.readUInt16LE(at + 14)];
-    const day = Date.UTC(1980 + (date >> 9), ((date >> 5) & 15) - 1, date & 31) / 1000;
-    times.push(day + (time >> 11) * 3600 + ((time >> 5) & 63) * 60 + (time & 31) * 2);
-  }
-  return times;
+  const zip = readZip(sourceOf(bytes));
+  return zip?.members.slice(0, MOST_MEMBERS).map((member) => dosTime(recordOf(zip, member), CENTRAL)) ?? [];
 }
 
 function arTimes(bytes: Buffer): number[] {
   const times: number[] = [];
-  if (bytes.toString('latin1', 0, 8) !== '!<arch>\n') return times;
-  for (let at = 8; at + 60 <= bytes.length && times.length < MOST_MEMBERS;) {
-    const size = Number(bytes.toString('latin1', at + 48, at + 58));
-    if (!Number.isInteger(size) || size < 0) break;
-    times.push(Number(bytes.toString('latin1', at + 16, at + 28)));
-    at += 60 + size + (size % 2);
-  }
+  for (const { time = 0 } of arMembers(sourceOf(bytes))) if (times.push(time) >= MOST_MEMBERS) break;
   return times;
 }
 
@@ -74,13 +61,12 @@ export class StampReader {
     if (path.endsWith('.a'))
       return [{ rule: 'ar-times', holder: 'its members carry', times: arTimes(bytes) }];
     const stamps: Stamps[] = [];
-    const gzipped = bytes.length >= 10 && bytes.readUInt16BE(0) === 0x1f8b;
+    const gzipped = readGzipHeader(bytes);
     if (TAR_NAME.test(path))
       stamps.push({ rule: 'tar-times', holder: 'its members carry', times: await this.#tarTimes(bytes) });
     else if (!gzipped)
       stamps.push({ rule: 'zip-times', holder: 'its members carry', times: zipTimes(bytes) });
-    if (gzipped)
-      stamps.push({ rule: 'gzip-header', holder: 'its gzip header holds', times: [bytes.readUInt32LE(4)] });
+    if (gzipped) stamps.push({ rule: 'gzip-header', holder: 'its gzip header holds', times: [gzipped.time] });
     return stamps;
   }
 

@@ -39,7 +39,7 @@ export const normalizeCommand = defineCommand({
           'keep-base': { ...once('keep-base'), describe: 'Leave the layers of this base image as they are' },
           json: { type: 'boolean', describe: 'Print the report as JSON' },
         })
-        .example('$0 normalize build.tar -o app.tar -t app:1.2', 'The same bytes from every rebuild'),
+        .example('$0 normalize build.tar -o app.tar -t app:1.2', 'Write the same file from every rebuild'),
     ),
   async run(args) {
     const { image, output, tag, keepBase } = args;

@@ -1,3 +1,4 @@
+// This folder recognizes and decompresses gzip, zstd, xz and bzip2, as streams.
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import { peek, type Chunks } from './chunks.js';
 import { MAGIC_LENGTH, sniffCompression, type Compression } from './sniff.js';

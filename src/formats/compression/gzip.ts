@@ -78,7 +78,7 @@ export async function* gunzip(chunks: Chunks): Chunks {
         await new Promise<void>((resolve) => (wake = resolve));
       }
     }
-    // zlib stops without a word at a zero byte after a member, whatever follows it.
+    // zlib stops silently at a zero byte after a member, whatever follows it.
     while (!inputEnded) await pull();
     if (failure || zlib.bytesWritten < dataEnd) throw badGzip('followed by other data');
   } finally {

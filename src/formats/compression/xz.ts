@@ -22,7 +22,7 @@ function decodeError(error: unknown): DscError {
     const hint = 'Compress it with the defaults of xz, or unpack it first: xz -dc FILE | dsc verify -';
     return new DscError(
       'unsupported',
-      'the xz stream uses a filter, check or dictionary size that dsc lacks',
+      'the xz stream uses a filter, check or dictionary size that dsc does not support',
       hint,
     );
   }

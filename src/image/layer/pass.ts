@@ -15,7 +15,7 @@ export type Algorithm = 'sha256' | 'sha512';
 export type Hashes = Partial<Record<Algorithm, string>>;
 
 /** Why bytes could not be decoded or parsed. It waits as data, since the blob may prove to be no layer. */
-export interface Trouble {
+export interface Failure {
   code: ErrorCode;
   message: string;
   hint?: string;
@@ -38,8 +38,8 @@ export interface PassResult {
   size: number;
   hashes: Hashes;
   plainHashes: Hashes;
-  decodeTrouble?: Trouble;
-  tarTrouble?: Trouble;
+  decodeFailure?: Failure;
+  tarFailure?: Failure;
   kept?: Map<string, Uint8Array>;
 }
 
@@ -60,7 +60,7 @@ function hashing(algorithms: Algorithm[]): { update: (chunk: Buffer) => void; en
   };
 }
 
-function troubleOf(error: unknown): Trouble {
+function failureOf(error: unknown): Failure {
   if (!(error instanceof DscError)) throw error;
   return { code: error.code, message: error.message, hint: error.hint };
 }
@@ -92,7 +92,7 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     try {
       files.write(chunk);
     } catch (error) {
-      result.tarTrouble = troubleOf(error);
+      result.tarFailure = failureOf(error);
       files = undefined;
       return;
     }
@@ -102,7 +102,7 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     for await (const chunk of chunks) {
       plain.update(chunk);
       parse(chunk);
-      if (result.tarTrouble?.code === 'limit') return;
+      if (result.tarFailure?.code === 'limit') return;
     }
     parse();
   };
@@ -112,7 +112,7 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
       decode(plan.decode, { [Symbol.asyncIterator]: () => ({ next }) }, plan.limits),
     );
   } catch (error) {
-    if (!inputFailure) result.decodeTrouble = troubleOf(error);
+    if (!inputFailure) result.decodeFailure = failureOf(error);
   }
   try {
     while (!inputFailure && plan.hash.length > 0 && !(await next()).done);

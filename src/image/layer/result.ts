@@ -1,7 +1,7 @@
 import type { Compression } from '../../formats/compression/sniff.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import type { KeepRule } from './keep.js';
-import type { Algorithm, Hashes, Trouble } from './pass.js';
+import type { Algorithm, Hashes, Failure } from './pass.js';
 
 /** What to learn of a blob. */
 export interface Needs {
@@ -18,14 +18,14 @@ export interface BlobFacts {
   compression: Compression;
   diffIds: Hashes;
   /** Why it does not decompress. */
-  trouble?: Trouble;
+  failure?: Failure;
 }
 
 export interface LayerFiles {
   entries: LayerEntry[];
   kept?: Map<string, Uint8Array>;
   /** Why it is not a tar archive that dsc can read. */
-  trouble?: Trouble;
+  failure?: Failure;
 }
 
 /** The files often come before the hashes, so that the tree can be built while those are computed. */

@@ -1,3 +1,4 @@
+// This folder reads layer blobs: it hashes, decompresses and parses each in one pass, on worker threads.
 import { DscError, throwIfInterrupted } from '../../base/errors.js';
 import { resolveLimits, type Limits } from '../../base/limits.js';
 import type { WorkOptions } from '../../base/work-options.js';
@@ -174,19 +175,19 @@ export class Scanner {
 }
 
 function scanOf(compression: Compression, { hashed, parsed, entries }: Passes): Scan {
-  const facts = hashed.then(({ size, hashes, plainHashes, decodeTrouble }): BlobFacts => {
+  const facts = hashed.then(({ size, hashes, plainHashes, decodeFailure }): BlobFacts => {
     return {
       size,
       digests: hashes,
       compression,
       diffIds: compression === 'none' ? hashes : plainHashes,
-      trouble: decodeTrouble,
+      failure: decodeFailure,
     };
   });
-  const files = parsed.then(({ kept, decodeTrouble, tarTrouble }) => ({
+  const files = parsed.then(({ kept, decodeFailure, tarFailure }) => ({
     entries,
     kept,
-    trouble: decodeTrouble ?? tarTrouble,
+    failure: decodeFailure ?? tarFailure,
   }));
   return { facts: awaitedLater(facts), files: awaitedLater(files) };
 }

@@ -137,11 +137,11 @@ export class ThreadedScans {
         input: { ring: memory, reader: 0 },
         plan: { ...plan, hash: [], decode: 'none' },
       };
-      const [{ size, hashes, decodeTrouble }, parsed] = await Promise.all([
+      const [{ size, hashes, decodeFailure }, parsed] = await Promise.all([
         this.#pool.runOn(lane, decoding, this.#listener(entries, 1)),
         this.#runBeside(lane, parsing, entries),
       ]);
-      return { ...parsed, size, hashes, decodeTrouble };
+      return { ...parsed, size, hashes, decodeFailure };
     });
   }
 }

@@ -1,7 +1,7 @@
 // Checks the layers of images against their manifests and configs.
 import { DscError } from '../../base/errors.js';
 import { count } from '../../base/words.js';
-import type { Trouble } from '../layer/pass.js';
+import type { Failure } from '../layer/pass.js';
 import type { LayerFiles, Needs, Scan } from '../layer/result.js';
 import type { Member } from '../store/store.js';
 import { algorithmsFor, describe, nameOf, type Blobs, type Role } from './blobs.js';
@@ -38,7 +38,7 @@ async function checkLayer(
   const facts = await scan.facts;
   const { blob, sound } = await blobs.check(ref, member, facts, role);
   // If the digest is wrong, report that damage, and not an error about bytes that are not the layer.
-  const report = ({ code, message, hint }: Trouble): undefined => {
+  const report = ({ code, message, hint }: Failure): undefined => {
     if (code === 'damaged')
       blobs.findings.fault({ kind: 'malformed', message: `${where}: ${message}`, ...place });
     else if (sound) throw new DscError(code, message, hint).at(where);
@@ -50,9 +50,9 @@ async function checkLayer(
       hint: 'dsc reads layers that are tar archives: decrypt or convert the image.',
     });
   }
-  if (facts.trouble) return report(facts.trouble);
-  const { trouble } = await scan.files;
-  if (trouble?.code === 'limit') return report(trouble);
+  if (facts.failure) return report(facts.failure);
+  const { failure } = await scan.files;
+  if (failure?.code === 'limit') return report(failure);
   const actual = facts.diffIds[algorithmOf(diffId ?? '')]!;
   if (diffId !== undefined && actual !== diffId) {
     const message = `${where}: its diff ID is ${actual}, not ${diffId} as the config states`;
@@ -61,7 +61,7 @@ async function checkLayer(
       blobs.findings.fault({ kind: 'diff-id', message, ...place, expected: diffId, actual });
     return undefined;
   }
-  if (trouble) return report(trouble);
+  if (failure) return report(failure);
   return sound ? { ...blob, diffId: facts.diffIds.sha256!, compression: facts.compression } : undefined;
 }
 

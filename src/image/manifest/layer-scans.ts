@@ -16,7 +16,7 @@ export type ParsedLayers = Map<string, Scan>;
 /** Another blob's files are used for this one only after that blob's diff ID has been checked. */
 async function borrow(lender: Scan, diffId: string, ownScan: () => Scan): Promise<LayerFiles> {
   const facts = await lender.facts.catch(() => undefined);
-  return facts && !facts.trouble && Object.values(facts.diffIds).includes(diffId)
+  return facts && !facts.failure && Object.values(facts.diffIds).includes(diffId)
     ? lender.files
     : ownScan().files;
 }

@@ -17,7 +17,7 @@ async function stack(pending: PendingImage, exclude: string[], limits: Limits): 
   const entries: LayerEntry[][] = [];
   for (const layer of pending.files) {
     const files = await layer;
-    if (!files || files.trouble) return undefined;
+    if (!files || files.failure) return undefined;
     try {
       builder.add(files.entries);
     } catch (error) {

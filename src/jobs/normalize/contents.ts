@@ -22,8 +22,8 @@ export interface Source {
  * sort too. One that comes early, or is needed again, waits in a temporary file.
  */
 export class Contents {
-  /** How often each content hash has yet to be asked for. */
-  readonly #owed = new Map<string, number>();
+  /** How many more times each content hash will be asked for. */
+  readonly #readsLeft = new Map<string, number>();
   readonly #spooled = new Map<string, number>();
   readonly #files: AsyncGenerator<[LayerEntry, Chunks], void>;
   #spool: FileHandle | undefined;
@@ -35,28 +35,29 @@ export class Contents {
     layers: LayerContent[],
     hashes: string[],
   ) {
-    for (const hash of hashes) this.#owed.set(hash, (this.#owed.get(hash) ?? 0) + 1);
-    const lacking = new Set(hashes);
+    for (const hash of hashes) this.#readsLeft.set(hash, (this.#readsLeft.get(hash) ?? 0) + 1);
+    const missing = new Set(hashes);
     const needed = layers.toReversed().filter(({ entries }) => {
-      const before = lacking.size;
-      if (before > 0) for (const { contentHash } of entries) lacking.delete(contentHash);
-      return lacking.size < before;
+      const before = missing.size;
+      if (before > 0) for (const { contentHash } of entries) missing.delete(contentHash);
+      return missing.size < before;
     });
     this.#files = this.#filesOf(needed.reverse());
   }
 
   async *read(hash: string, size: number): Chunks {
-    const again = this.#owed.get(hash)! > 1;
+    const again = this.#readsLeft.get(hash)! > 1;
     while (!this.#spooled.has(hash)) {
       const next = await this.#files.next();
       if (next.done) throw changedError(this.source.reading.label);
       const [{ contentHash }, body] = next.value;
       if (contentHash === hash && !again) {
-        this.#owed.delete(hash);
+        this.#readsLeft.delete(hash);
         yield* body;
         return;
       }
-      if (this.#owed.has(contentHash) && !this.#spooled.has(contentHash)) await this.#keep(contentHash, body);
+      if (this.#readsLeft.has(contentHash) && !this.#spooled.has(contentHash))
+        await this.#keep(contentHash, body);
     }
     yield* rangeChunks({
       path: this.source.spoolPath,

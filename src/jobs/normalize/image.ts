@@ -53,11 +53,11 @@ function baseOf(image: Image, base: Reading<Image>): Image {
   throw new DscError(
     'usage',
     `the image for ${image.platform} does not start with the layers of ${base.label}`,
-    'Name the very base that it was built on. Its tag may have moved since: use its digest.',
+    'Give the exact base image that it was built on. The tag may have moved since, so use the digest.',
   );
 }
 
-/** The base's own blob, which is the one that registries hold. OCI has no type for xz or bzip2. */
+/** The base's own blob, which is the one that registries have. OCI has no type for xz or bzip2. */
 async function copyLayer(layer: Layer, { archive, base, source }: Rewrite): Promise<NewLayer> {
   const { compression, diffId, annotations } = layer;
   const blob = base!.openBlob(layer);

@@ -1,4 +1,4 @@
-// The job's dealings with files: where the output may go, and inputs that can be read only once.
+// Checks the output path, and copies inputs that can be read only once.
 import { constants, fstatSync, openSync, type Stats } from 'node:fs';
 import { realpath, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, sep } from 'node:path';
@@ -21,20 +21,24 @@ const statOf = (path: string): Promise<Stats | undefined> => stat(path).catch(()
 /** Refuses an output that could not be replaced whole, or whose writing would change an input. */
 export async function checkOutput(output: string, inputs: string[]): Promise<void> {
   const refuse = (cause: string): DscError =>
-    new DscError('usage', `cannot write to ${output || "''"}: ${cause}`, 'Name a new file.');
+    new DscError(
+      'usage',
+      `cannot write to ${output || "''"}: ${cause}`,
+      'Give the name of a new file to --output.',
+    );
   const old = await statOf(output);
-  if (old?.isDirectory() || /(^|\/)$/.test(output)) throw refuse('it is no name of a file');
+  if (old?.isDirectory() || /(^|\/)$/.test(output)) throw refuse('it is not a file name');
   if (output === '-' || output === '/dev/stdout' || (old && !old.isFile()))
-    throw refuse('the image is read back and checked, which takes a regular file');
+    throw refuse('it must be a regular file, because dsc reads the image back to check it');
   const folder = await realpath(output).then(dirname, () => realpath(dirname(output)).catch(() => ''));
   for (const reference of inputs.map(parseReference)) {
     if (reference.transport !== 'path') continue;
     const { path } = reference;
     const input = isStandardInput(path) ? fstatSync(0) : await statOf(path);
     if (old && input?.dev === old.dev && input.ino === old.ino)
-      throw refuse('it is an input, and those are never changed');
+      throw refuse('it is an input, and dsc never changes its inputs');
     if (input?.isDirectory() && (folder + sep).startsWith((await realpath(path)) + sep))
-      throw refuse(`it lies in the input ${path}, which is never changed`);
+      throw refuse(`it is inside the input ${path}, and dsc never changes its inputs`);
   }
 }
 

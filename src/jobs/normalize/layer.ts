@@ -36,7 +36,7 @@ export async function* layerTar(
     await contents.finish();
     yield END_OF_ARCHIVE;
   } catch (error) {
-    // It was sound when it was first read.
+    // It was not damaged when it was first read.
     throw isDscError(error, 'damaged') ? changedError(source.reading.label) : error;
   } finally {
     await contents.close();

@@ -21,11 +21,11 @@ const USUAL_PLATFORM = 'linux/amd64';
 export function parseTag(text: string): string {
   const name = parseImageName(text);
   if (!name.digest) return fullName(name);
-  throw new DscError('usage', `the tag ${text} holds a digest`, 'Write REPOSITORY:TAG.');
+  throw new DscError('usage', `the tag ${text} contains a digest`, 'Write REPOSITORY:TAG.');
 }
 
-/** A digest in a name is that of the old image. */
-function lastingName(name: string): string[] {
+/** A digest in a name belongs to the old image, so it is dropped. */
+function withoutDigest(name: string): string[] {
   if (!isFullName(name)) return [name];
   try {
     const { tag, ...rest } = parseImageName(name);
@@ -43,7 +43,7 @@ const orderOf = (image: ImageContent): string => `${slotOf(image)} ${image.diges
 export function groupImages(images: ImageContent[], tag: string | undefined, label: string): Group[] {
   const byName = new Map<string, ImageContent[]>();
   for (const image of images.toSorted((a, b) => byCodeUnit(orderOf(a), orderOf(b)))) {
-    const names = tag === undefined ? image.names.flatMap(lastingName) : [tag];
+    const names = tag === undefined ? image.names.flatMap(withoutDigest) : [tag];
     for (const name of new Set(names.length > 0 ? names : [''])) {
       const members = byName.get(name) ?? [];
       byName.set(name, members);
@@ -56,7 +56,7 @@ export function groupImages(images: ImageContent[], tag: string | undefined, lab
       if (new Set(members.map(slotOf)).size === members.length)
         return [{ name: name || undefined, images: members }];
       if (name === '') return members.map((image) => ({ images: [image] }));
-      const message = `${label} holds several images for one platform, and they cannot all be named ${name}`;
+      const message = `${label} has several images for one platform, and they cannot all be named ${name}`;
       throw new DscError('usage', message, 'Pick one, as in PATH:NAME.');
     });
 }

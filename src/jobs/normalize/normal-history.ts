@@ -1,4 +1,4 @@
-// A config's history, in its builder's own words but without what differs from one build to the next.
+// A config's history, with the builder's text for each step, but without what differs from one build to the next.
 import { arrayOr, objectOr, stringOr, type JsonObject } from '../../base/json.js';
 import { DROPPED_LABELS } from '../../image/tree/config.js';
 
@@ -44,7 +44,7 @@ function assignments(text: string): string[] {
   return found;
 }
 
-function steadyOperands(instruction: string, text: string, known: Map<string, string[]>): string {
+function stableOperands(instruction: string, text: string, known: Map<string, string[]>): string {
   switch (instruction) {
     case 'RUN':
       return withoutArguments(text, known);
@@ -65,7 +65,7 @@ function steadyOperands(instruction: string, text: string, known: Map<string, st
 }
 
 /** `known` gathers the build arguments that the steps so far have stated. */
-function steadyStep(createdBy: string, known: Map<string, string[]>): string {
+function stableStep(createdBy: string, known: Map<string, string[]>): string {
   const mark = createdBy.endsWith(BUILDKIT_MARK) ? BUILDKIT_MARK : '';
   let step = withoutArguments(createdBy.slice(0, createdBy.length - mark.length), known).split(
     BUILD_FLAGS,
@@ -76,8 +76,8 @@ function steadyStep(createdBy: string, known: Map<string, string[]>): string {
   const instruction = /^(RUN|ARG|LABEL|EXPOSE|COPY|ADD) /i.exec(step.slice(nop.length))?.[0] ?? '';
   const head = nop + instruction;
   const operands = step.slice(head.length);
-  const steady = instruction ? steadyOperands(instruction.trim().toUpperCase(), operands, known) : operands;
-  return (head + steady).trimEnd() + mark;
+  const stable = instruction ? stableOperands(instruction.trim().toUpperCase(), operands, known) : operands;
+  return (head + stable).trimEnd() + mark;
 }
 
 const makesLayer = (entry: JsonObject): boolean => entry.empty_layer !== true;
@@ -105,7 +105,7 @@ export function normalHistory(
     return (
       kept[at] ?? {
         created,
-        created_by: steadyStep(stringOr(entry.created_by) ?? '', known) || undefined,
+        created_by: stableStep(stringOr(entry.created_by) ?? '', known) || undefined,
         // Other comments name intermediate images and temporary files.
         comment: /^buildkit\.[\w.]+$/.exec(stringOr(entry.comment) ?? '')?.[0],
         empty_layer: hasLayer ? undefined : true,

@@ -118,7 +118,7 @@ function warningsOf({ images, notes }: Reading): string[] {
     ...new Set([
       ...notes,
       ...images.flatMap(({ warnings }) =>
-        warnings.map((warning) => `${warning}; a rewritten layer states dsc's reading`),
+        warnings.map((warning) => `${warning}; the rewritten layer has the files as dsc reads them`),
       ),
       ...(annotations.size > 0
         ? [`dropped ${count(annotations.size, 'annotation')}: ${[...annotations].sort().join(', ')}`]

@@ -1,5 +1,5 @@
-// What each layer has to hold. It is worked out from what the layer does to the tree, so that it does not
-// depend on how the builder happened to say so.
+// What each new layer has to contain. This is worked out from what the old layer does to the tree, so that it
+// does not depend on how the builder wrote that layer.
 import { byCodeUnit, toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
@@ -30,7 +30,7 @@ interface Written {
 }
 
 // Overlay storage obeys these anew in every layer that states the directory, so no rewrite is safe.
-const STEERS_OVERLAY = /^(trusted|user)\.overlay\.(opaque|redirect)$/;
+const OVERLAY_XATTR = /^(trusted|user)\.overlay\.(opaque|redirect)$/;
 
 /** Each directory directly before what is in it, and there the removals first. */
 function orderKey({ path, attributes }: Item): ByteString {
@@ -145,12 +145,12 @@ export function refuseUnsafeItems(items: Item[]): void {
     if (splitPath(path)[1].startsWith(WHITEOUT)) {
       throw new DscError(
         'unsupported',
-        `the directory ${toText(path)} has the name of a whiteout, so no layer can state it`,
+        `the directory ${toText(path)} has the name of a whiteout, so a layer cannot have an entry for it`,
         'Rename it in the build, or keep its layer with --keep-base.',
       );
     }
     const mark =
-      attributes?.type === 'directory' && attributes.xattrs.find(([name]) => STEERS_OVERLAY.test(name));
+      attributes?.type === 'directory' && attributes.xattrs.find(([name]) => OVERLAY_XATTR.test(name));
     if (!mark) continue;
     throw new DscError(
       'unsupported',

@@ -1,12 +1,12 @@
 // Static libraries and .deb files, in the GNU and BSD dialects.
 import type { ByteString } from '../../base/bytes.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
+import { AR_FIELDS, AR_HEADER_SIZE, AR_MAGIC, readAr } from '../../formats/ar.js';
+import { sourceOf } from '../../formats/byte-source.js';
 import { EPOCH_FIX } from '../path-rules.js';
-import { bothStartWith, type Prover } from './finding.js';
+import { type Prover } from './finding.js';
 import { compareMembers, type Member } from './members.js';
 
-const MAGIC = '!<arch>\n';
-const HEADER = 60;
 const [SYMBOLS, LONG_NAMES] = ['/', '//'];
 
 const sortedLines = (lines: string[]): Buffer => Buffer.from(lines.sort().join('\n'), 'latin1');
@@ -31,22 +31,15 @@ function symbolsByMember(index: Buffer, members: Map<number, Member>): Buffer {
 }
 
 function parse(bytes: Buffer, limits: Limits): Member[] | undefined {
+  const listed = readAr(sourceOf(bytes));
+  if (!listed) return undefined;
   const members = new Map<number, Member>();
   let longNames: ByteString = '';
   let named = 0;
-  for (let at = MAGIC.length; at < bytes.length;) {
-    const header = bytes.toString('latin1', at, at + HEADER);
-    if (
-      !/^\d+ *`\n$/.test(header.slice(48)) ||
-      header.length < HEADER ||
-      !/^\d* *$/.test(header.slice(16, 28))
-    )
-      return undefined;
-    const size = parseInt(header.slice(48), 10);
-    const end = at + HEADER + size;
-    if (end > bytes.length) return undefined;
-    let stored = bytes.subarray(at + HEADER, end);
-    let name = header.slice(0, 16).replace(/ +$/, '');
+  for (const { header, start: at, size, name: nameField } of listed) {
+    const end = at + AR_HEADER_SIZE + size;
+    let stored = bytes.subarray(at + AR_HEADER_SIZE, end);
+    let name = nameField;
     if (name === LONG_NAMES) {
       longNames = stored.toString('latin1');
       stored = sortedLines(longNames.split('\n'));
@@ -62,29 +55,27 @@ function parse(bytes: Buffer, limits: Limits): Member[] | undefined {
     enforceLimit(limits, 'nested-size', (named += name.length));
     members.set(at, {
       name: name === SYMBOLS || name === LONG_NAMES ? name : name.replace(/\/$/, ''),
-      times: header.slice(16, 28),
+      times: header.slice(...AR_FIELDS.time),
       fields: {
-        owner: header.slice(28, 40),
-        mode: header.slice(40, 48),
+        owner: header.slice(...AR_FIELDS.owner),
+        mode: header.slice(...AR_FIELDS.mode),
         'name field': String(name.endsWith('/')),
         padding: size % 2 && bytes[end] !== 0x0a ? String(bytes[end]) : '',
       },
       stored,
     });
-    at = end + (size % 2);
   }
-  const index = members.get(MAGIC.length);
+  const index = members.get(AR_MAGIC.length);
   if (index?.name === SYMBOLS) index.stored = symbolsByMember(index.stored, members);
   return [...members.values()];
 }
 
 export const proveAr: Prover = (versions, probe) => {
-  if (!bothStartWith(versions, MAGIC)) return undefined;
   const [a, b] = [parse(versions.a, probe.limits), parse(versions.b, probe.limits)];
   if (!a || !b) return undefined;
   const finding = compareMembers('ar', { a, b }, probe);
   if (a[0]?.name !== 'debian-binary' || 'unexplained' in finding) return finding;
-  // dpkg-deb writes the archives inside too, and heeds the epoch alone.
+  // dpkg-deb writes the archives inside too, and takes its times only from the epoch.
   return {
     reasons: finding.reasons.map((one) =>
       /^(ar|tar|gzip)-/.test(one.cause) ? { ...one, fix: EPOCH_FIX } : one,

@@ -1,35 +1,13 @@
 import { crc32, inflateRawSync, type InflateRaw } from 'node:zlib';
 import { systemCode } from '../../base/errors.js';
-import { bothStartWith, reason, type Probe, type Prover, type Reason } from './finding.js';
+import { HAS_NAME, readGzipHeader, type GzipHeader } from '../../formats/compression/gzip-header.js';
+import { reason, type Probe, type Prover, type Reason } from './finding.js';
 
-const [HAS_CRC, HAS_EXTRA, HAS_NAME, HAS_COMMENT] = [2, 4, 8, 16];
-
-interface Gzip {
-  time: number;
-  name?: string;
-  /** The compressor's hint at its level. */
-  effort: number;
-  /** Every other field of the header. */
-  rest: string;
-  body: Buffer;
-}
-
-function parse(bytes: Buffer): Gzip | undefined {
-  const flags = bytes[3] ?? 0;
-  let at = 10;
-  const take = (length: number): string => bytes.toString('latin1', at, (at += length));
-  const word = (): string => take(bytes.indexOf(0, at) < 0 ? bytes.length : bytes.indexOf(0, at) + 1 - at);
-  if (bytes.length < 18) return undefined;
-  const extra = flags & HAS_EXTRA ? take(2 + bytes.readUInt16LE(at)) : '';
-  const name = flags & HAS_NAME ? word() : undefined;
-  const comment = flags & HAS_COMMENT ? word() : '';
-  if (at + 8 > bytes.length) return undefined;
-  if (flags & HAS_CRC) {
-    if (bytes.readUInt16LE(at) !== crc32(bytes.subarray(0, at)) % 0x10000) return undefined;
-    at += 2;
-  }
-  const rest = JSON.stringify([flags & ~HAS_NAME, bytes[9], extra, comment]);
-  return { time: bytes.readUInt32LE(4), name, effort: bytes[8]!, rest, body: bytes.subarray(at) };
+function parse(bytes: Buffer): (GzipHeader & { rest: string; body: Buffer }) | undefined {
+  const header = readGzipHeader(bytes);
+  if (!header) return undefined;
+  const rest = JSON.stringify([header.flags & ~HAS_NAME, header.system, header.extra, header.comment]);
+  return { ...header, rest, body: bytes.subarray(header.size) };
 }
 
 /** The first member's content, and whatever follows that member. Undefined if it is damaged. */
@@ -57,7 +35,6 @@ function inflate(body: Buffer, probe: Probe): { content: Buffer; after: Buffer }
 }
 
 export const proveGzip: Prover = (versions, probe) => {
-  if (!bothStartWith(versions, '\x1f\x8b\x08')) return undefined;
   const [a, b] = [parse(versions.a), parse(versions.b)];
   if (!a || !b) return undefined;
   const reasons: Reason[] = [];

@@ -1,7 +1,7 @@
 import { EPOCH_FIX } from '../path-rules.js';
 import type { Prover } from './finding.js';
 import { compareMembers, type Member } from './members.js';
-import { findEnd, NotZip, parseZip } from './zip-format.js';
+import { UnreadableMember, zipParts } from './zip-members.js';
 
 // The jar tool marks its first member with the extra field 0xcafe.
 const JAR_TOOL_MARK = /^feca/;
@@ -24,9 +24,10 @@ function fixFor(name: string, members: Member[]): string | undefined {
 }
 
 export const proveZip: Prover = (versions, probe) => {
-  if (findEnd(versions.a) < 0 || findEnd(versions.b) < 0) return undefined;
+  const a = zipParts(versions.a, probe);
+  const b = a && zipParts(versions.b, probe);
+  if (!a || !b) return undefined;
   try {
-    const [a, b] = [parseZip(versions.a, probe), parseZip(versions.b, probe)];
     if (!a.prefix.equals(b.prefix)) return { unexplained: 'what comes before the zip archive differs' };
     const finding = compareMembers(
       'zip',
@@ -38,7 +39,7 @@ export const proveZip: Prover = (versions, probe) => {
       ? { unexplained: "the zip archive's comment or end record differs" }
       : finding;
   } catch (error) {
-    if (error instanceof NotZip) return undefined;
+    if (error instanceof UnreadableMember) return undefined;
     throw error;
   }
 };

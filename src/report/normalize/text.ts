@@ -4,7 +4,7 @@ import { plain } from '../escape.js';
 import type { Style } from '../style.js';
 
 function imageLines(image: NormalizedImage, style: Style): string[] {
-  const kept = image.baseLayers > 0 ? `, ${image.baseLayers} of them the base's` : '';
+  const kept = image.baseLayers > 0 ? `, ${image.baseLayers} of them from the base image` : '';
   return [
     '',
     `${style.bold(plain(image.names.join(', ') || 'unnamed'))}  ${plain(image.platform)}, ${count(image.layers, 'layer')}${kept}`,
@@ -24,7 +24,8 @@ export function normalizeText(
     `  file      ${digest}`,
     ...images.flatMap((image) => imageLines(image, style)),
   ];
-  if (dropped.length > 0) lines.push('', style.warn("Dropped, since they describe the input's digests:"));
+  if (dropped.length > 0)
+    lines.push('', style.warn('Dropped, because they refer to the digests of the input:'));
   for (const { kind, digest } of dropped) lines.push(`  ${kind} ${digest}`);
   return `${lines.join('\n')}\n`;
 }

@@ -96,9 +96,9 @@ t.test('an output that is an input, or no regular file, is refused', async (t) =
       /it is an input/,
     ]),
     [[SAVE, '--keep-base', 'in.tar', '-o', 'in.tar'], /it is an input/],
-    [['layout', '-o', 'layout/index.json'], /lies in the input/],
+    [['layout', '-o', 'layout/index.json'], /inside the input/],
     ...['-', 'fifo'].map((output) => [['in.tar', '-o', output], /regular file/]),
-    ...['layout', 'new/'].map((output) => [['in.tar', '-o', output], /no name of a file/]),
+    ...['layout', 'new/'].map((output) => [['in.tar', '-o', output], /not a file name/]),
     [['in.tar', '-o', 'absent/out.tar'], /cannot write absent\/out.tar/],
   ];
   for (const [args, stderr] of cases)

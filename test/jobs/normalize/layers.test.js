@@ -171,9 +171,9 @@ t.test('the last check refuses an output with other content, or a damaged one', 
   const madeFrom = ({ images: [{ platform, content }] }) =>
     new Map([[{ platform, digests: { content } }, { config: { digest: one.images[0].id } }]]);
   await t.resolves(checkContent(one.output, madeFrom(one)));
-  await t.rejects(checkContent(one.output, madeFrom(other)), { message: /another content digest/ });
+  await t.rejects(checkContent(one.output, madeFrom(other)), { message: /different content digest/ });
   truncateSync(one.output, 1600);
-  await t.rejects(checkContent(one.output, madeFrom(one)), { message: /not sound/ });
+  await t.rejects(checkContent(one.output, madeFrom(one)), { message: /is damaged/ });
 });
 
 t.test('gzip depends on the bytes alone', async (t) => {

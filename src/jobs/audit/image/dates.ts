@@ -1,4 +1,5 @@
 // Finding the build's own date in bytes or in a label. Only the days of the build are searched for, which is fast.
+import { readClock, spellingsOf } from '../../../formats/dates.js';
 import { DAY, type BuildClock, type TimeKind } from './clock.js';
 
 export interface Sighting {
@@ -9,35 +10,9 @@ export interface Sighting {
   precise: boolean;
 }
 
-const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
-const CLOCK =
-  /^(?:[T_,.: \0]{1,4}|-)?([01]\d|2[0-3])[:_-]?([0-5]\d)[:_-]?([0-5]\d)(?:\.\d+)?( ?[+-]\d\d:?\d\d(?!\d))?/;
 const MOST_HITS = 64;
 /** In a larger file, some ten-digit number is bound to be near the build's time. */
 const SMALL_FILE = 16 * 1024;
-
-/** The ways in which programs write one day, each with what has to follow it. */
-function spellingsOf(start: number): [spelling: string, follows?: RegExp][] {
-  const iso = new Date(start * 1000).toISOString().slice(0, 10);
-  const [year, month, day] = iso.split('-') as [string, string, string];
-  const name = MONTHS[Number(month) - 1]!;
-  const spaced = day.replace(/^0/, ' ');
-  const timeAndYear = new RegExp(`^ \\d\\d:\\d\\d:\\d\\d (?:[A-Z]{2,5} ){0,2}${year}`);
-  return [
-    [iso],
-    [iso.replaceAll('-', '/')],
-    [iso.replaceAll('-', ''), /^[T_.-]?\d{6}(?!\d)/],
-    [`${day} ${name} ${year}`],
-    [`${name} ${spaced} ${year}`],
-    [`${name} ${spaced}`, timeAndYear],
-    [`${name} ${day}`, timeAndYear],
-  ];
-}
-
-function zoneSeconds(zone = ''): number {
-  const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)/.exec(zone) ?? [];
-  return (sign === '-' ? -1 : 1) * (Number(hours) * 3600 + Number(minutes) * 60);
-}
 
 export class DateFinder {
   readonly #needles: { needle: Buffer; follows?: RegExp; start: number }[];
@@ -68,11 +43,9 @@ export class DateFinder {
         const rest = bytes.toString('latin1', at + needle.length, at + needle.length + 40);
         if (/\d/.test(bytes.toString('latin1', Math.max(0, at - 1), at)) || follows?.test(rest) === false)
           continue;
-        const [written, hours, minutes, seconds, zone] = CLOCK.exec(rest) ?? [];
-        const time =
-          start + Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds) - zoneSeconds(zone);
+        const { written, seconds = 0 } = readClock(rest) ?? {};
         const kind = written
-          ? this.clock.kindOf(time)
+          ? this.clock.kindOf(start + seconds)
           : /^\d/.test(rest)
             ? undefined
             : this.clock.kindOfDay(start);

@@ -1,0 +1,96 @@
+// The fields of a member's two headers: the local one before its data, and its record in the central directory.
+
+/** The place of a little-endian number. */
+export type Field = readonly [at: number, width: 4 | 8];
+
+export interface HeaderKind {
+  signature: number;
+  /** Of the fixed part, which the name follows. */
+  size: number;
+  /** Where the DOS time is. The CRC, both sizes and the lengths of name and extra fields follow it. */
+  time: number;
+}
+
+export const LOCAL: HeaderKind = { signature: 0x04034b50, size: 30, time: 10 };
+export const CENTRAL: HeaderKind = { signature: 0x02014b50, size: 46, time: 12 };
+
+export interface ExtraField {
+  id: number;
+  /** Where its data starts and ends in the header. */
+  start: number;
+  end: number;
+}
+
+export const ZIP64_EXTRA = 0x0001;
+/** Stands for a number that is in the zip64 field or record. */
+export const IN_ZIP64 = 0xffffffff;
+const [NTFS_EXTRA, PKWARE_UNIX_EXTRA, TIMESTAMP_EXTRA, OLD_UNIX_EXTRA] = [0x000a, 0x000d, 0x5455, 0x5855];
+/** Attribute 1, of 24 bytes. */
+const NTFS_TIMES = 0x00180001;
+
+export function numberAt(bytes: Buffer, field: Field): number {
+  return field[1] === 4 ? bytes.readUInt32LE(field[0]) : Number(bytes.readBigUInt64LE(field[0]));
+}
+
+export function extraRange(header: Buffer, kind: HeaderKind): [start: number, end: number] {
+  const start = kind.size + header.readUInt16LE(kind.time + 16);
+  return [start, start + header.readUInt16LE(kind.time + 18)];
+}
+
+/** The list ends before a field that does not fit. */
+export function extraFields(header: Buffer, kind: HeaderKind): ExtraField[] {
+  const fields: ExtraField[] = [];
+  const [first, last] = extraRange(header, kind);
+  for (let at = first; at + 4 <= last;) {
+    const end = at + 4 + header.readUInt16LE(at + 2);
+    if (end > last) break;
+    fields.push({ id: header.readUInt16LE(at), start: at + 4, end });
+    at = end;
+  }
+  return fields;
+}
+
+/** The field at `at`, or its place in the zip64 field. That lists the size, the stored size and the offset. */
+function widened(header: Buffer, kind: HeaderKind, at: number): Field | undefined {
+  if (header.readUInt32LE(at) !== IN_ZIP64) return [at, 4];
+  const order = [kind.time + 12, kind.time + 8, at];
+  const before = order.slice(0, order.indexOf(at)).filter((one) => header.readUInt32LE(one) === IN_ZIP64);
+  const zip64 = extraFields(header, kind).find(({ id }) => id === ZIP64_EXTRA);
+  const place = (zip64?.start ?? 0) + 8 * before.length;
+  return zip64 && place + 8 <= zip64.end ? [place, 8] : undefined;
+}
+
+/** A size is undefined if the header points to a zip64 field that it does not have. */
+export function sizeFields(header: Buffer, kind: HeaderKind): [crc: Field, storedSize?: Field, size?: Field] {
+  return [[kind.time + 4, 4], widened(header, kind, kind.time + 8), widened(header, kind, kind.time + 12)];
+}
+
+/** Where a record of the central directory states the offset of the local header. */
+export const offsetField = (record: Buffer): Field | undefined => widened(record, CENTRAL, 42);
+
+function timesIn(header: Buffer, { id, start, end }: ExtraField): Field[] {
+  const length = end - start;
+  const fields = (width: 4 | 8, ...offsets: number[]): Field[] => offsets.map((at) => [start + at, width]);
+  if (id === TIMESTAMP_EXTRA && length > 0) {
+    // A flag for each of three times. The central record repeats the flags, but keeps only the first time.
+    const flagged = [1, 2, 4].filter((flag) => header[start]! & flag).length;
+    return fields(4, ...[1, 5, 9].slice(0, Math.min(flagged, (length - 1) >> 2)));
+  }
+  if ((id === OLD_UNIX_EXTRA || id === PKWARE_UNIX_EXTRA) && length >= 8) return fields(4, 0, 4);
+  if (id === NTFS_EXTRA && length >= 32 && header.readUInt32LE(start + 4) === NTFS_TIMES)
+    return fields(8, 8, 16, 24);
+  return [];
+}
+
+/** The times in a header's extra fields: Unix times of 4 bytes, and Windows times of 8. */
+export function extraTimes(header: Buffer, kind: HeaderKind): Field[] {
+  if (header.readUInt16LE(kind.time + 18) === 0) return [];
+  return extraFields(header, kind).flatMap((field) => timesIn(header, field));
+}
+
+/** A header's DOS time in seconds since 1970, read as UTC: zip has no time zones, and build containers rarely do. */
+export function dosTime(header: Buffer, kind: HeaderKind): number {
+  const [time, date] = [header.readUInt16LE(kind.time), header.readUInt16LE(kind.time + 2)];
+  const day = Date.UTC(1980 + (date >> 9), ((date >> 5) & 15) - 1, date & 31) / 1000;
+  return day + (time >> 11) * 3600 + ((time >> 5) & 63) * 60 + (time & 31) * 2;
+}
