@@ -8,9 +8,9 @@ import { join } from 'node:path';
 import { must, scratch } from './dsc.js';
 import { Layout } from './images.js';
 
-/** An environment without this machine's logins, helpers, certificates and proxies. `files` go in its HOME. */
+/** An environment without this machine's logins, helpers, mirrors, certificates and proxies. `files` go in its HOME. */
 export function isolatedEnv(t, files = {}) {
-  const HOME = scratch(t, { 'run/.keep': '', ...files });
+  const HOME = scratch(t, { 'run/.keep': '', '.config/containers/registries.conf': '', ...files });
   const proxies = ['http_proxy', 'https_proxy', 'all_proxy', 'no_proxy'].flatMap((name) => [
     name,
     name.toUpperCase(),
@@ -20,6 +20,7 @@ export function isolatedEnv(t, files = {}) {
     'DOCKER_AUTH_CONFIG',
     'REGISTRY_AUTH_FILE',
     'XDG_CONFIG_HOME',
+    'CONTAINERS_REGISTRIES_CONF',
     'SSL_CERT_FILE',
     'NODE_EXTRA_CA_CERTS',
   ];

@@ -27,7 +27,7 @@ async function answerOf({ body }: Reply): Promise<JsonObject> {
 
 export class Authenticator {
   /** The `Authorization` that the registry last asked for. */
-  header: string | undefined;
+  #header: string | undefined;
   readonly #secrets = new Set<string>();
   #login: Login | undefined;
   #renewal: Promise<void> | undefined;
@@ -38,12 +38,21 @@ export class Authenticator {
     private readonly authFile: string | undefined,
   ) {}
 
-  /** Requests that were refused together share one new token. `refused` is the header that the caller sent. */
-  async renew(challenges: string, refused: string | undefined): Promise<void> {
-    if (this.header !== refused) return;
-    await (this.#renewal ??= this.#answer(parseChallenges(challenges)).finally(
-      () => (this.#renewal = undefined),
-    ));
+  /** Sends a request, and sends it again after logging in if this registry (`isOwn`) asks for that. */
+  async authorized(
+    send: (authorization?: string) => Promise<Reply>,
+    isOwn: (url: URL) => boolean,
+  ): Promise<Reply> {
+    const sent = this.#header;
+    const reply = await send(sent);
+    if (reply.status !== 401 || !isOwn(reply.url)) return reply;
+    reply.discard();
+    // Requests that were refused together share one new token.
+    if (this.#header === sent) {
+      const challenges = parseChallenges(reply.headers['www-authenticate'] ?? '');
+      await (this.#renewal ??= this.#answer(challenges).finally(() => (this.#renewal = undefined)));
+    }
+    return send(this.#header);
   }
 
   /** The error for a reply that is not the one hoped for. */
@@ -59,7 +68,12 @@ export class Authenticator {
     if (!BUSY.includes(status))
       return new DscError('network', said, 'Check that this is a container registry.');
     const hint = status === 429 ? 'Try again later, or log in for a higher rate limit.' : 'Try again later.';
-    return new NetworkFailure('busy', said, hint, retryAfterMs(headers['retry-after'], headers.date));
+    return new NetworkFailure(
+      status === 429 ? 'rate-limit' : 'busy',
+      said,
+      hint,
+      retryAfterMs(headers['retry-after'], headers.date),
+    );
   }
 
   #denial(said: string): DscError {
@@ -90,9 +104,9 @@ export class Authenticator {
           'Log in again.',
         );
       this.#secrets.add(token);
-      this.header = `Bearer ${token}`;
+      this.#header = `Bearer ${token}`;
     } else if (challenges.some(({ scheme }) => scheme === 'basic')) {
-      this.header = this.#basic(credentials);
+      this.#header = this.#basic(credentials);
     }
   }
 

@@ -3,7 +3,8 @@ import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { DscError, readError, systemCode } from '../../../base/errors.js';
+import { DscError, readError } from '../../../base/errors.js';
+import { findProgram } from '../../../base/find-program.js';
 import { isObject, objectOr, stringOr, type Json, type JsonObject } from '../../../base/json.js';
 import { decodeText } from '../../../base/text-file.js';
 import { DOCKER_HUB, usualRegistry, type ImageName } from './name.js';
@@ -93,6 +94,27 @@ function fromEntry(entry: JsonObject, source: string): Credentials | undefined {
   return found.password || found.identityToken || found.registryToken ? found : undefined;
 }
 
+function askHelper(
+  program: string,
+  server: string,
+  signal: AbortSignal,
+): Promise<{ error: Error | null; output: string }> {
+  // Windows runs a batch file only through cmd.exe. The path goes in a variable, so that no part of it is syntax.
+  const isBatch = process.platform === 'win32' && /\.(cmd|bat)$/i.test(program);
+  const options = {
+    signal,
+    timeout: HELPER_MS,
+    windowsHide: true,
+    shell: isBatch,
+    env: { ...process.env, DSC_HELPER: program },
+  };
+  const [file, args] = isBatch ? ['"%DSC_HELPER%" get', []] : [program, ['get']];
+  return new Promise((resolve) => {
+    const { stdin } = execFile(file, args, options, (error, output) => resolve({ error, output }));
+    stdin?.on('error', () => undefined).end(server);
+  });
+}
+
 async function fromHelper(
   helper: string,
   registry: string,
@@ -100,13 +122,11 @@ async function fromHelper(
 ): Promise<Credentials | undefined> {
   const source = `docker-credential-${helper}`;
   if (!/^[\w.-]+$/.test(helper)) throw broken(`${source} is not a helper's name`);
-  const { error, output } = await new Promise<{ error: Error | null; output: string }>((resolve) => {
-    const options = { signal, timeout: HELPER_MS, windowsHide: true };
-    const { stdin } = execFile(source, ['get'], options, (error, output) => resolve({ error, output }));
-    stdin?.on('error', () => undefined).end(registry === DOCKER_HUB ? HUB_LOGIN : registry);
-  });
+  const program = findProgram(source, ['.exe', '.com', '.cmd', '.bat']);
+  if (!program) throw broken(`${source} is not installed`);
+  const { error, output } = await askHelper(program, registry === DOCKER_HUB ? HUB_LOGIN : registry, signal);
   if (error && /credentials not found/i.test(output)) return undefined;
-  if (error) throw broken(`${source} ${systemCode(error) === 'ENOENT' ? 'is not installed' : 'failed'}`);
+  if (error) throw broken(`${source} failed`);
   const answer = parseObject(output, `the answer of ${source}`);
   const [username = '', secret] = [stringOr(answer.Username), stringOr(answer.Secret)];
   if (!secret) return undefined;

@@ -9,8 +9,9 @@ export type Mishap =
   | 'certificate'
   | 'silence'
   | 'broken'
-  /** The server asks for patience. */
-  | 'busy';
+  /** The server is overloaded, or restarting. */
+  | 'busy'
+  | 'rate-limit';
 
 export class NetworkFailure extends DscError {
   constructor(

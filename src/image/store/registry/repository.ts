@@ -5,7 +5,7 @@ import { limitError, resolveLimits, type Limits } from '../../../base/limits.js'
 import { collect, type Chunks } from '../../../formats/compression/chunks.js';
 import { Authenticator } from './auth.js';
 import { broken, NetworkFailure } from './failure.js';
-import { apiHost, DIGEST, type ImageName } from './name.js';
+import { apiHost, DIGEST, usualRegistry, type ImageName } from './name.js';
 import type { RemoteOptions } from './options.js';
 import { Retries, retrying } from './retry.js';
 import { Transport, type Reply, type Request } from './transport.js';
@@ -24,6 +24,7 @@ const MANIFEST_TYPES = [
   'application/vnd.docker.distribution.manifest.v2+json',
 ];
 const ACCEPT = { accept: MANIFEST_TYPES.join(', ') };
+const API_PATH = /^\/v2\/([a-z0-9._/-]+)\/(?:manifests|blobs)\/[^/]+$/;
 const MOST_RESUMES = 1000;
 // Enough past the stated size for the size check to tell a small excess exactly.
 const OVERRUN = 2 ** 16;
@@ -49,6 +50,8 @@ function parsesAsJson(bytes: Buffer): boolean {
 export class Repository {
   readonly #transport: Transport;
   readonly #auth: Authenticator;
+  readonly #others = new Map<string, Authenticator>();
+  readonly #authFile: string | undefined;
   readonly #limits: Limits;
   readonly #base: URL;
   #contacted = false;
@@ -56,7 +59,8 @@ export class Repository {
   constructor(name: ImageName, options: RemoteOptions) {
     this.#base = new URL(`https://${apiHost(name.registry)}/v2/${name.repository}/`);
     this.#transport = new Transport(this.#base, options);
-    this.#auth = new Authenticator(name, this.#transport, options.registry?.authFile);
+    this.#authFile = options.registry?.authFile;
+    this.#auth = new Authenticator(name, this.#transport, this.#authFile);
     this.#limits = resolveLimits(options.limits);
   }
 
@@ -69,7 +73,7 @@ export class Repository {
     return retrying(this.#transport.signal, async () => {
       const reply = await this.#ask(`manifests/${reference}`, { method: 'GET', headers: ACCEPT });
       if (reply.status === 404) return void reply.discard();
-      if (reply.status !== 200) throw await this.#auth.refusal(reply);
+      if (reply.status !== 200) throw await this.#refusal(reply);
       const bytes = await collect(reply.body, this.#limits['json-size']);
       if (!bytes) throw limitError(this.#limits, 'json-size');
       const mediaType = MANIFEST_TYPES.find((type) => reply.headers['content-type']?.startsWith(type));
@@ -88,13 +92,18 @@ export class Repository {
 
   /** What a tag stands for, if the registry tells without sending it. Docker Hub does not count this as a pull. */
   async digestOf(tag: string): Promise<string | undefined> {
-    const { status, headers } = await this.#head(`manifests/${tag}`, { headers: ACCEPT });
+    const { status, headers } = await this.#probe(`manifests/${tag}`, { method: 'HEAD', headers: ACCEPT });
     return status === 200 ? statedDigest(headers) : undefined;
   }
 
-  /** Anything but a clear no is left for the download to tell: some storage signs its links for GET alone. */
+  /**
+   * Only a GET proves a blob missing: a proxy cache may answer 404 to HEAD for a blob that it has not fetched yet.
+   * Any other answer is left to the download, since some storage signs its links for GET alone.
+   */
   async mayHold(digest: string): Promise<boolean> {
-    return (await this.#head(`blobs/${digest}`, { stayHome: true })).status !== 404;
+    const isFound = async (method: Request['method']): Promise<boolean> =>
+      (await this.#probe(`blobs/${digest}`, { method, stayHome: true })).status !== 404;
+    return (await isFound('HEAD')) || isFound('GET');
   }
 
   /** A blob's bytes, each once, over as many connections as it takes. They are not checked here. */
@@ -123,7 +132,7 @@ export class Repository {
     const headers: Request['headers'] = start > 0 ? { range: `bytes=${start}-` } : {};
     const reply = await this.#ask(`blobs/${digest}`, { method: 'GET', headers });
     const partial = reply.status === 206;
-    if (reply.status !== 200 && !partial) throw await this.#auth.refusal(reply);
+    if (reply.status !== 200 && !partial) throw await this.#refusal(reply);
     // A server may ignore the range, and start again from the first byte.
     let at = partial ? Number(/^bytes (\d+)-/.exec(reply.headers['content-range'] ?? '')?.[1]) : 0;
     if (!(at <= start)) {
@@ -138,24 +147,44 @@ export class Repository {
       throw broken(reply.url.host, 'it was cut');
   }
 
-  /** Any status is an answer, except one that asks for patience. */
-  #head(path: string, request: Partial<Request>): Promise<Reply> {
+  /** Asks for a status and headers alone. Any status is an answer, except one that says to try again. */
+  #probe(path: string, request: Omit<Request, 'url'>): Promise<Reply> {
     return retrying(this.#transport.signal, async () => {
-      const reply = await this.#ask(path, { ...request, method: 'HEAD' });
-      const refusal = await this.#auth.refusal(reply);
+      const reply = await this.#ask(path, request);
+      if (reply.status < 400) return (reply.discard(), reply);
+      const refusal = await this.#refusal(reply);
       if (refusal instanceof NetworkFailure) throw refusal;
       return reply;
     });
   }
 
-  /** One request, and a second one after logging in. A challenge from where a redirect led is not answered. */
+  /** One request, and a second one after logging in. */
   async #ask(path: string, request: Omit<Request, 'url'>): Promise<Reply> {
-    const authorization = this.#auth.header;
-    const reply = await this.#send(path, { ...request, authorization });
-    if (reply.status !== 401 || reply.url.origin !== this.#base.origin) return reply;
+    const send = (authorization?: string): Promise<Reply> => this.#send(path, { ...request, authorization });
+    const reply = await this.#auth.authorized(send, ({ origin }) => origin === this.#base.origin);
+    const other = reply.status === 401 && this.#otherRegistry(reply.url);
+    if (!other) return reply;
     reply.discard();
-    await this.#auth.renew(reply.headers['www-authenticate'] ?? '', authorization);
-    return this.#send(path, { ...request, authorization: this.#auth.header });
+    return other.authorized(
+      (authorization) => this.#transport.send({ ...request, url: reply.url, authorization }),
+      ({ origin }) => origin === reply.url.origin,
+    );
+  }
+
+  /** A redirect may lead to another registry. It gets its own login or none, and plain storage never gets one. */
+  #otherRegistry({ origin, host, pathname }: URL): Authenticator | undefined {
+    const repository = API_PATH.exec(pathname)?.[1];
+    if (origin === this.#base.origin || !repository) return undefined;
+    const key = `${origin}/${repository}`;
+    if (!this.#others.has(key)) {
+      const name = { registry: usualRegistry(host), repository };
+      this.#others.set(key, new Authenticator(name, this.#transport, this.#authFile));
+    }
+    return this.#others.get(key);
+  }
+
+  #refusal(reply: Reply): Promise<DscError> {
+    return (this.#otherRegistry(reply.url) ?? this.#auth).refusal(reply);
   }
 
   /** HTTPS is always tried first. Only the first contact, which carries no secret, can settle on HTTP. */

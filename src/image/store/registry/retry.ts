@@ -2,9 +2,14 @@ import { setTimeout } from 'node:timers/promises';
 import { DscError, throwIfInterrupted } from '../../../base/errors.js';
 import { NetworkFailure } from './failure.js';
 
-const MOST_TRIES = 5;
-const MOST_SILENCES = 2;
-const FIRST_PAUSE_MS = 250;
+const SHORT_PAUSES_MS = [250, 500, 1000, 2000];
+/** The pause before each new try. Rate limits are usually counted per minute, so those pauses add up to one. */
+const PAUSES_MS: Partial<Record<NetworkFailure['mishap'], number[]>> = {
+  silence: [250],
+  broken: SHORT_PAUSES_MS,
+  busy: SHORT_PAUSES_MS,
+  'rate-limit': [1000, 2000, 4000, 8000, 16_000, 32_000],
+};
 const LONGEST_PAUSE_MS = 60_000;
 
 /** `Retry-After`, in seconds or as a date. A date is compared with the server's own clock. */
@@ -16,24 +21,27 @@ export function retryAfterMs(header: string | undefined, serverDate: string | un
 
 /** Counts the failures in a row of one request. */
 export class Retries {
-  #tries = 0;
-  #silences = 0;
+  /** For each failure so far, the list of pauses that it drew from. */
+  readonly #failures: number[][] = [];
 
   constructor(private readonly signal: AbortSignal) {}
 
   /** Waits until the next try is due, or throws if there is to be none. */
   async after(error: unknown): Promise<void> {
-    if (!(error instanceof NetworkFailure) || !['silence', 'broken', 'busy'].includes(error.mishap))
-      throw error;
+    if (!(error instanceof NetworkFailure)) throw error;
     const { message, hint, mishap, waitMs = 0 } = error;
+    const pauses = PAUSES_MS[mishap];
+    if (!pauses) throw error;
     if (waitMs > LONGEST_PAUSE_MS) {
       const request = `it asks for a pause of ${Math.ceil(waitMs / 1000)} s`;
       throw new DscError('network', `${message}; ${request}`, hint);
     }
-    if (++this.#tries === MOST_TRIES || (mishap === 'silence' && ++this.#silences === MOST_SILENCES))
-      throw new DscError('network', `${message} (tried ${this.#tries} times)`, hint);
-    const pause = Math.max(waitMs, FIRST_PAUSE_MS * 2 ** (this.#tries - 1));
-    await setTimeout(pause, undefined, { signal: this.signal }).catch(() => throwIfInterrupted(this.signal));
+    const pause = pauses[this.#failures.filter((earlier) => earlier === pauses).length];
+    const tries = this.#failures.push(pauses);
+    if (pause === undefined) throw new DscError('network', `${message} (tried ${tries} times)`, hint);
+    await setTimeout(Math.max(waitMs, pause), undefined, { signal: this.signal }).catch(() =>
+      throwIfInterrupted(this.signal),
+    );
   }
 }
 

@@ -23,8 +23,8 @@ export async function namedManifest(repository: Repository, name: ImageName): Pr
   throw new DscError('not-found', `the registry has no image ${fullName(name)}`, hint);
 }
 
-export async function registryStore(repository: Repository, name: ImageName): Promise<Store> {
-  const top = await namedManifest(repository, name);
+/** `top` is the manifest that `name` refers to. */
+export function registryStore(repository: Repository, name: ImageName, top: Manifest): Store {
   // What was asked for or claimed, not what came: the reader's check then catches a registry that lies.
   const digest = name.digest ?? top.digest ?? `sha256:${sha256(top.bytes)}`;
   const annotations = { 'io.containerd.image.name': fullName(name) };

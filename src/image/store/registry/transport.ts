@@ -43,6 +43,8 @@ interface Route {
 const REDIRECTS = [301, 302, 303, 307, 308];
 const MOST_REDIRECTS = 10;
 const DEFAULT_TIMEOUT = 30;
+// Node drops the attempt on one address of a host when it tries the next, by default after only 250 ms.
+const SHARE_OF_TIMEOUT_PER_ADDRESS = 1 / 6;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 const clientFor = ({ protocol }: URL): typeof http | typeof https => (protocol === 'https:' ? https : http);
@@ -69,6 +71,10 @@ export class Transport {
   /** Aborted once the job is interrupted or over. */
   get signal(): AbortSignal {
     return this.#closing.signal;
+  }
+
+  get #timeoutMs(): number {
+    return Math.min(this.#timeout * 1000, LONGEST_TIMER);
   }
 
   readonly close = (): void => {
@@ -110,15 +116,17 @@ export class Transport {
     }
     const proxy = proxyFor(url);
     const peer = proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host;
+    const perAddressMs = Math.ceil(this.#timeoutMs * SHARE_OF_TIMEOUT_PER_ADDRESS);
+    const connecting = { keepAlive: true, autoSelectFamilyAttemptTimeout: perAddressMs };
     if (!proxy || !secure) {
       const next = proxy ?? url;
-      const agent = new (clientFor(next).Agent)({ keepAlive: true, ...this.#tlsFor(next) });
+      const agent = new (clientFor(next).Agent)({ ...connecting, ...this.#tlsFor(next) });
       return { peer, relay: proxy, settings: { agent } };
     }
     const { HttpsProxyAgent } = await import('https-proxy-agent');
     // Without its login, since the package logs the URL when DEBUG is set.
     const agent = new HttpsProxyAgent(proxy.origin, {
-      keepAlive: true,
+      ...connecting,
       signal: this.signal,
       headers: proxyLogin(proxy),
       ...this.#tlsFor(proxy),
@@ -190,7 +198,7 @@ export class Transport {
       giveUp = () => reject(silence(peer, this.#timeout));
       work.then(resolve, reject);
     });
-    const timer = setTimeout(giveUp, Math.min(this.#timeout * 1000, LONGEST_TIMER));
+    const timer = setTimeout(giveUp, this.#timeoutMs);
     this.signal.addEventListener('abort', giveUp);
     try {
       return await outcome;

@@ -2,7 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createSecureContext, rootCertificates, type SecureContext } from 'node:tls';
+import tls, { createSecureContext, rootCertificates, type SecureContext } from 'node:tls';
 import { DscError, messageOf, readError } from '../../../base/errors.js';
 import { decodeText } from '../../../base/text-file.js';
 import { configHome, dockerHome } from './credentials.js';
@@ -49,6 +49,13 @@ export function readAuthorities(path: string): string[] {
   }
 }
 
+/** The authorities in the macOS keychain or the Windows store. Node can read them from version 22.15. */
+function storedAuthorities(): string[] {
+  if (process.env.SSL_CERT_FILE || !['darwin', 'win32'].includes(process.platform)) return [];
+  const { getCACertificates } = tls as { getCACertificates?: (type: 'system') => string[] };
+  return orNothing(() => getCACertificates?.('system') ?? []);
+}
+
 function filesFor(host: string): string[] {
   const homes = [join(configHome(), 'containers'), dockerHome(), '/etc/containers', '/etc/docker'];
   return homes
@@ -66,7 +73,7 @@ export function secureContextFor(host: string, authorities: string[]): SecureCon
     ...files.filter((file) => file.endsWith('.crt')),
   ];
   const found = bundles.flatMap((file) => (file ? orNothing(() => pemBlocks(read(file))) : []));
-  const ca = [...authorities, ...found, ...rootCertificates];
+  const ca = [...authorities, ...found, ...storedAuthorities(), ...rootCertificates];
   const own = files.find((file) => file.endsWith('.cert'));
   if (!own) return createSecureContext({ ca });
   const pair = { cert: read(own), key: read(own.replace(/cert$/, 'key')) };

@@ -197,6 +197,32 @@ t.test('a redirect carries credentials to no other host', async (t) => {
   t.notOk(storage.requests.some(({ headers, url }) => headers.authorization || url.startsWith('/t')));
 });
 
+t.test('a redirect to another registry gets its own login, or an anonymous token', async (t) => {
+  const [front, back] = [await start(t), await start(t)];
+  const tokens = await serve(t, (request, response) => response.end('{"token":"token-1"}'));
+  front.intercept = (request, response) =>
+    demandBasic(request, response) || response.writeHead(307, { location: back.url + request.url }).end();
+  const logins = (...hosts) => ({
+    '.docker/config.json': JSON.stringify({
+      auths: Object.fromEntries(hosts.map((host) => [host, { auth: PAIR }])),
+    }),
+  });
+
+  back.intercept = demand(`Bearer realm="${tokens.url}/token"`, (header) => header === 'Bearer token-1');
+  await front.expect('anonymous', { files: logins(front.host) });
+  t.same(
+    tokens.requests.map(({ headers }) => headers.authorization),
+    [undefined],
+  );
+  back.intercept = demandBasic;
+  await front.expect('no login for it', {
+    files: logins(front.host),
+    outcome: new RegExp(`without credentials[^]*docker login ${back.host}`),
+  });
+  t.notOk(back.requests.some(({ headers }) => headers.authorization?.startsWith('Basic')));
+  await front.expect('its own login', { files: logins(front.host, back.host) });
+});
+
 t.test('a private CA, and client certificates', needs('openssl'), async (t) => {
   const tls = await certificate(t);
   const { host, expect } = await start(t, { tls });

@@ -108,6 +108,12 @@ t.test('a registry that lies is caught', async (t) => {
   t.match((await byTag()).faults, [{ kind: 'missing', layer: 1 }]);
 });
 
+t.test('a proxy cache that answers 404 to HEAD until the blob is fetched', async (t) => {
+  const { registry, read } = await start(t);
+  registry.intercept = ({ method }, response) => method === 'HEAD' && response.writeHead(404).end();
+  assertSound(t, await read());
+});
+
 t.test('a cut download resumes', async (t) => {
   const STEP = 40_000;
   const servers = {
@@ -210,7 +216,7 @@ t.test('silence, a closed port, a login page and a redirect loop', async (t) => 
     hint: /--registry-timeout/,
   });
   registry.intercept = (request, response) => response.end('<html>Please log in</html>');
-  await t.rejects(byTag(), { code: 'network', message: /no manifest/ });
+  await t.rejects(byTag(), { code: 'network', message: /not a manifest/ });
   registry.intercept = (request, response) => response.writeHead(307, { location: request.url }).end();
   await t.rejects(byTag(), { code: 'network', message: /redirects more than/ });
   registry.intercept = (request, response) => response.end(Buffer.alloc(5000, ' '));
