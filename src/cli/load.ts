@@ -6,7 +6,9 @@ const { fileURLToPath } = process.getBuiltinModule('node:url');
 const { Script } = process.getBuiltinModule('node:vm');
 
 const BUNDLE = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
-export const CODE_CACHE = `${BUNDLE}.cache`;
+// Compiled code can crash another kind of machine, and differs from build to build. So only the Node that made
+// it loads it, and it is left out of the npm package.
+export const CODE_CACHE = `${BUNDLE}.${process.platform}-${process.arch}-${process.version}.cache`;
 
 interface Loaded {
   main: (argv: string[]) => Promise<void>;
@@ -21,7 +23,7 @@ function compiledCode(): Buffer | undefined {
   }
 }
 
-/** Loads the bundled command with the code that the build compiled. Another Node version compiles it afresh. */
+/** Loads the bundled command with the code that the build compiled, if it is there. */
 export function loadCommand(): Loaded {
   // The build made it one function, in ASCII.
   const script = new Script(readFileSync(BUNDLE, 'latin1'), { filename: BUNDLE, cachedData: compiledCode() });

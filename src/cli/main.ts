@@ -1,9 +1,10 @@
 // The command line: parses flags, runs a job, prints its report and sets the exit code. Only this folder prints or exits.
-import yargs from 'yargs';
+import yargs, { type Argv } from 'yargs';
 import { DscError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { plain, plainLines } from '../report/escape.js';
 import { EXIT } from './define-command.js';
+import { COMPLETE } from './commands/completion.js';
 import { COMMANDS } from './commands/index.js';
 import { tuneEngine } from './engine.js';
 import { interruptedExit } from './interrupt.js';
@@ -24,6 +25,18 @@ function restoreHidden(args: Record<string, unknown>): void {
   for (const [key, value] of Object.entries(args)) {
     args[key] = Array.isArray(value) ? value.map(restore) : restore(value);
   }
+}
+
+/** Prints the commands, flags or values that start with the last word. Where a file name is due, there are none. */
+async function complete(parser: Argv, words: string[]): Promise<number> {
+  // For zsh, yargs would add descriptions.
+  for (const name of ['SHELL', 'ZSH_NAME']) delete process.env[name];
+  const last = words.at(-1) ?? '';
+  const found = (await parser.getCompletion(words)).filter(
+    (word) => word.startsWith(last) && word.startsWith('-') === last.startsWith('-'),
+  );
+  await print(found.map((word) => `${word}\n`).join(''));
+  return found.length > 0 ? EXIT.holds : EXIT.doesNotHold;
 }
 
 async function run(argv: string[]): Promise<number> {
@@ -65,6 +78,7 @@ async function run(argv: string[]): Promise<number> {
       },
     );
   }
+  if (argv[0] === COMPLETE) return complete(parser, argv.slice(1));
   // yargs lays out its help on every run, and wrapping is the slow part.
   const wantsHelp = argv.some((word) => word === '-h' || word === '--help');
   parser.wrap(wantsHelp ? Math.min(110, widthOf(process.stdout) ?? 110) : null);

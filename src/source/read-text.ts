@@ -1,5 +1,6 @@
 import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { DscError, readError } from '../base/errors.js';
+import { isPipeMode } from '../base/is-pipe.js';
 import { enforceLimit, type Limits } from '../base/limits.js';
 import { badSource, textOf } from './text.js';
 
@@ -60,8 +61,7 @@ export async function readDockerfile(path: string, limits: Limits): Promise<stri
   if (path === '-') return (standardInput ??= readStream(process.stdin, STANDARD_INPUT, limits));
   let isPipe;
   try {
-    const stats = statSync(path);
-    isPipe = stats.isFIFO() || stats.isSocket();
+    isPipe = isPipeMode(statSync(path).mode);
   } catch (error) {
     throw readError(path, error);
   }

@@ -48,7 +48,7 @@ t.test('every link leads to a file, and to a heading in it', async (t) => {
 t.test('every flag is in the manual', async (t) => {
   const manual = PAGES.map(read).join('\n');
   const commands = [...(await dsc(['--help'])).stdout.matchAll(/^ {2}dsc (\w+)/gm)].map(([, name]) => name);
-  t.equal(commands.length, 8);
+  t.ok(commands.length >= 9);
   for (const command of commands) {
     const flags = (await dsc([command, '--help'])).stdout.match(/(?<=^ {2}(?:-\w, | {4}))--[a-z-]+/gm);
     t.strictSame(

@@ -1,5 +1,6 @@
 // Runs tasks on worker threads, and passes bytes between them.
 import { Worker } from 'node:worker_threads';
+import { workerScript } from '../embedded.js';
 import { DscError, messageOf } from '../errors.js';
 import { Lanes } from './lanes.js';
 import type { Reply, TaskMessage } from './messages.js';
@@ -60,7 +61,9 @@ export class WorkerPool<Task, Result, Event = never> {
     };
     // A small young generation keeps each thread's memory low; the caller's Node flags may not suit a worker.
     const options = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 8 } };
-    return (this.#workers[lane] ??= new Worker(this.script, options)
+    const start = (script: URL | string): Worker =>
+      new Worker(script, { ...options, eval: typeof script === 'string' });
+    return (this.#workers[lane] ??= start(workerScript(this.script))
       .on('message', (reply: Reply<Result, Event>) => this.#receive(reply))
       .on('error', (error) => died(messageOf(error)))
       .on('exit', (code) => died(`exit code ${code}`)));

@@ -2,6 +2,7 @@
 import type { Command } from '../define-command.js';
 import { auditCommand } from './audit.js';
 import { compareCommand } from './compare.js';
+import { completionCommand } from './completion.js';
 import { digestCommand } from './digest.js';
 import { normalizeCommand } from './normalize.js';
 import { rebuildCommand } from './rebuild.js';
@@ -19,4 +20,5 @@ export const COMMANDS: Command<unknown>[] = [
   auditCommand,
   rebuildCommand,
   normalizeCommand,
+  completionCommand,
 ];

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { loadDependency } from '../../base/embedded.js';
 import { DscError } from '../../base/errors.js';
 import type { Chunks } from './chunks.js';
 
@@ -21,11 +21,10 @@ const LONGEST_BLOCK = 2_400_000;
 
 /** Calls the package block by block: its stream decodes all it has at once, which a bomb turns into gigabytes. */
 export async function* bunzip2(chunks: Chunks): Chunks {
-  const require = createRequire(import.meta.url);
-  const bzip2 = require('unbzip2-stream/lib/bzip2.js') as Bzip2;
-  const bitReader = require('unbzip2-stream/lib/bit_iterator.js') as (
-    next: () => Buffer | undefined,
-  ) => BitReader;
+  const bzip2 = loadDependency<Bzip2>('unbzip2-stream/lib/bzip2.js');
+  const bitReader = loadDependency<(next: () => Buffer | undefined) => BitReader>(
+    'unbzip2-stream/lib/bit_iterator.js',
+  );
   const queue: Buffer[] = [];
   const work = new Int32Array(900_000);
   let output = Buffer.allocUnsafeSlow(2 ** 20);

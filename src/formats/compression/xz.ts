@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { asBuffer } from '../../base/bytes.js';
+import { loadDependency } from '../../base/embedded.js';
 import { DscError, messageOf } from '../../base/errors.js';
 import type { Chunks } from './chunks.js';
 
@@ -8,13 +8,7 @@ interface XzPackage {
 }
 
 /** The package decodes one stream at a time, so an xz layer in an xz archive needs a copy of its own. */
-function freshPackage(): XzPackage {
-  const require = createRequire(import.meta.url);
-  const path = require.resolve('xz-decompress');
-  const loaded = require(path) as XzPackage;
-  delete require.cache[path];
-  return loaded;
-}
+const freshPackage = (): XzPackage => loadDependency('xz-decompress');
 
 function decodeError(error: unknown): DscError {
   const code = /error code (\d+)/.exec(messageOf(error))?.[1];

@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { readDependency } from '../../base/embedded.js';
 import { DscError } from '../../base/errors.js';
 import type { Chunks } from './chunks.js';
 
@@ -28,7 +27,7 @@ let compiled: object | undefined;
  */
 function newDecoder(): Decoder {
   if (!compiled) {
-    const script = readFileSync(createRequire(import.meta.url).resolve('zstddec/stream'), 'latin1');
+    const script = readDependency('zstddec/stream').toString('latin1');
     compiled = new WebAssembly.Module(Buffer.from(/AGFzbQ[\w+/=]+/.exec(script)![0], 'base64'));
   }
   return new WebAssembly.Instance(compiled, { env: { emscripten_notify_memory_growth: () => undefined } })

@@ -1,4 +1,5 @@
 import type { Database } from 'sql.js';
+import { readDependency } from '../../base/embedded.js';
 import type { ByteString } from '../../base/bytes.js';
 import type { Manager, Package } from './manager.js';
 
@@ -72,7 +73,8 @@ export const rpm: Manager = {
   record: /^(var\/lib|usr\/lib\/sysimage|usr\/share)\/rpm\/rpmdb\.sqlite$/,
   async read({ content }) {
     if (content.toString('latin1', 0, 16) !== 'SQLite format 3\0') return undefined;
-    const { Database } = await (await import('sql.js')).default();
+    const wasmBinary = new Uint8Array(readDependency('sql.js/dist/sql-wasm.wasm')).buffer;
+    const { Database } = await (await import('sql.js')).default({ wasmBinary });
     // Marked as having no write-ahead log, which a database in memory cannot open.
     const copy = new Uint8Array(content).fill(1, 18, 20);
     let database: Database | undefined;

@@ -1,6 +1,7 @@
 // Where the bytes of an image come from: a file, a directory, a pipe, a daemon or a registry. Each becomes a `Store`.
 import { closeSync, constants, fstatSync, openSync, statSync } from 'node:fs';
 import { DscError, readError } from '../../base/errors.js';
+import { isPipeMode } from '../../base/is-pipe.js';
 import type { WorkOptions } from '../../base/work-options.js';
 import { rangeChunks } from '../layer/file-range.js';
 import type { Needs } from '../layer/result.js';
@@ -23,8 +24,7 @@ const isStandardInput = (path: string): boolean => path === '-' || path === '/de
 /** Whether it can be read only once. */
 export function isPipe(reference: Reference): boolean {
   if (reference.transport !== 'path') return false;
-  const stats = statOf(reference.path);
-  return stats.isFIFO() || stats.isSocket();
+  return isPipeMode(statOf(reference.path).mode);
 }
 
 function statOf(path: string): ReturnType<typeof fstatSync> {

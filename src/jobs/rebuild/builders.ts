@@ -1,7 +1,6 @@
 // The three supported builders: their commands, and how one is chosen.
-import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, isAbsolute, join } from 'node:path';
 import { DscError, throwIfInterrupted } from '../../base/errors.js';
+import { findProgram } from '../../base/find-program.js';
 import { runProgram, type Outcome } from './program.js';
 import type { BuilderName } from './types.js';
 
@@ -52,22 +51,6 @@ export async function flagsOf(builder: Builder, command: string, signal?: AbortS
   return new Set(lines.flatMap((line) => /^\s{1,8}(?:-\w, )?(--[\w-]+)/.exec(line)?.[1] ?? []));
 }
 
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
-/** Relative folders in PATH are skipped, since the checkout that is being built could supply the program. */
-function onPath(name: string): string | undefined {
-  const file = process.platform === 'win32' ? `${name}.exe` : name;
-  const folders = (process.env.PATH ?? '').split(delimiter).filter((folder) => isAbsolute(folder));
-  return folders.map((folder) => join(folder, file)).find(isProgram);
-}
-
 /** The first of `names` that is installed and responds. `skipped` lists earlier ones that did not respond. */
 export async function findBuilder(
   names: readonly BuilderName[],
@@ -75,7 +58,7 @@ export async function findBuilder(
 ): Promise<Builder & { skipped: BuilderName[] }> {
   const failures = new Map<BuilderName, string>();
   for (const name of names) {
-    const program = onPath(name);
+    const program = findProgram(name);
     if (!program) continue;
     const builder = { name, program };
     if (
