@@ -76,6 +76,7 @@ async function readInput<Kind extends Image>(
       format: reference.transport === 'docker' ? 'registry' : format,
       images,
       artifacts,
+      documents: blobs.parsed,
       faults: blobs.findings.faults,
       notes: blobs.findings.notes,
       checked: blobs.checked,

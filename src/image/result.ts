@@ -1,4 +1,4 @@
-import type { JsonObject } from '../base/json.js';
+import type { Json, JsonObject } from '../base/json.js';
 import type { Chunks } from '../formats/compression/chunks.js';
 import type { Artifact, CheckedBlob, Fault, Image, Layer } from './manifest/image.js';
 import type { LayerEntry } from '../formats/tar/entry.js';
@@ -43,6 +43,8 @@ export interface Reading<Kind extends Image = ImageContent> {
   /** The images in which no fault was found. */
   images: Kind[];
   artifacts: Artifact[];
+  /** Its manifests, indexes and configs, by their digests. */
+  documents: ReadonlyMap<string, Json>;
   faults: Fault[];
   /** Unusual things that are not damage, and what was not checked. */
   notes: string[];

@@ -49,6 +49,8 @@ export const describe = (ref: BlobRef, { what }: Role): string =>
 export class Blobs {
   /** Every blob that was checked, by its recomputed digest. */
   readonly members = new Map<string, Member>();
+  /** Every manifest, index and config that was parsed, by its recomputed digest. */
+  readonly parsed = new Map<string, Json>();
   readonly #sizes = new Map<string, number>();
   readonly #documents = new Map<string, Buffer>();
 
@@ -169,6 +171,7 @@ export class Blobs {
         role,
       );
       const value = this.findings.parsing(describe(ref, role), nameOf(ref), () => parseJson(bytes, limits));
+      if (value !== undefined) this.parsed.set(checked.blob.digest, value);
       return { ...checked, bytes, value };
     });
   }

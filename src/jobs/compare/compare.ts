@@ -1,7 +1,7 @@
 import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { shorten } from '../../base/words.js';
-import { holdsAt, strictestMatch } from '../../image/tree/digests.js';
+import { holdsAt } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, LEVELS, type Level } from '../../image/tree/levels.js';
 import { readSoundPair } from '../../image/read.js';
@@ -10,44 +10,21 @@ import { byImportance, CAUSES, type Cause } from '../../noise/causes.js';
 import type { Draft } from './draft.js';
 import { assertEmpty, extractFiles } from './extract.js';
 import type { FileDifference } from './files.js';
-import { alignLayers, type LayerRow } from './layers.js';
+import { alignLayers } from './layers.js';
+import { summarisePair } from './image-pair.js';
+import { diffManifests } from './manifests/index.js';
 import { append } from './lists.js';
 import { diffPair } from './diff-images.js';
 import { pairImages, type Pair } from './match-images.js';
 import { Session } from './session.js';
 import { both, changeOf, SIDES } from '../../base/sides.js';
-import type { Both, CauseCount, CompareOptions, Comparison, Difference, ImagePair } from './types.js';
+import type { Both, CauseCount, CompareOptions, Comparison, Difference } from './types.js';
 
 const MAX_LISTED_PER_CAUSE = 100_000;
 const MAX_NEXT_FIXES = 3;
 
 /** A draft, with the index of its image pair. */
 type Placed = [image: number, draft: Draft];
-
-function summarise(pair: Pair, rows: LayerRow[]): ImagePair {
-  const { a, b } = pair;
-  const sides = SIDES.flatMap((side) => (pair[side] ? { side, image: pair[side] } : []));
-  const layers = rows.map((row) => ({
-    state: row.state,
-    ...Object.fromEntries(
-      sides.flatMap(({ side, image }) => {
-        const layer = image.layers[row[side] ?? -1];
-        if (!layer) return [];
-        const { diffId, size, step } = layer;
-        return [[side, { number: row[side]! + 1, diffId, size, ...(step && { step }) }]];
-      }),
-    ),
-  }));
-  return {
-    platform: (a ?? b)!.platform,
-    match: a && b ? strictestMatch(a.digests, b.digests) : 'none',
-    ...Object.fromEntries(
-      sides.map(({ side, image: { names, platform, digests } }) => [side, { names, platform, digests }]),
-    ),
-    layers,
-    packages: [],
-  };
-}
 
 function missingImage({ a, b }: Pair): Draft {
   const { platform, names } = (a ?? b)!;
@@ -105,14 +82,15 @@ async function useContent(
   return warnings;
 }
 
-async function compareReadings(
+/** As `compare`, for inputs that are read already, with the same exclusions as in `options`. They stay open. */
+export async function compareReadings(
   readings: Both<Reading>,
-  level: Level,
-  options: CompareOptions,
+  options: CompareOptions = {},
 ): Promise<Comparison> {
+  const { level = DEFAULT_LEVEL } = options;
   const pairs = pairImages(readings.a.images, readings.b.images);
   const rows = pairs.map(({ a, b }) => (a && b ? alignLayers({ a, b }) : []));
-  const images = pairs.map((pair, at) => summarise(pair, rows[at]!));
+  const images = pairs.map((pair, at) => summarisePair(pair, rows[at]!));
   const match = LEVELS.find((one) => images.every((image) => holdsAt(image.match, one))) ?? 'none';
   const holds = holdsAt(match, level);
   const target = holds ? LEVELS[LEVELS.indexOf(match as Level) - 1] : level;
@@ -141,6 +119,7 @@ async function compareReadings(
     ...both((side) => ({ label: readings[side].label, format: readings[side].format })),
     ...normalExclusions(options),
     images,
+    manifests: diffManifests(readings, pairs),
     causes: failing.map(countOf),
     differences: listed.map(finish),
     ...(holds &&
@@ -169,7 +148,7 @@ export async function compare(a: string, b: string, options: CompareOptions = {}
         `${empty.label} contains no image`,
         'Give an input that contains an image.',
       );
-    return await compareReadings({ a: readings[0], b: readings[1] }, level, options);
+    return await compareReadings({ a: readings[0], b: readings[1] }, options);
   } finally {
     await Promise.all(readings.map((reading) => reading.close()));
   }

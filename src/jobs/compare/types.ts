@@ -58,11 +58,18 @@ export interface CauseCount {
   count: number;
 }
 
-export interface ComparedLayer {
+/** In bytes. */
+export interface Sizes {
+  /** As stored in the input, which may be compressed. */
+  size: number;
+  /** The sum of the sizes of the files. */
+  fileSize: number;
+}
+
+export interface ComparedLayer extends Sizes {
   /** Counted from 1. */
   number: number;
   diffId: string;
-  size: number;
   step?: string;
 }
 
@@ -70,13 +77,44 @@ export interface ComparedLayer {
 export interface LayerPair extends Partial<Both<ComparedLayer>> {
   /** `identical`: the same diff ID. `same-files`: they change the tree alike. */
   state: 'identical' | 'same-files' | 'different' | 'unpaired';
+  /** From A to B. */
+  sizeChange: Sizes;
 }
 
-export interface ImagePair extends Partial<Both<{ names: string[]; platform: string; digests: Digests }>> {
+export interface ImagePair extends Partial<
+  Both<{ names: string[]; platform: string; digests: Digests } & Sizes>
+> {
   platform: string;
   match: Level | 'none';
+  /** From A to B, in all layers. */
+  sizeChange: Sizes;
   layers: LayerPair[];
   packages: PackageDrift[];
+}
+
+export interface ManifestReason {
+  cause:
+    | 'image-id'
+    | 'compression'
+    | 'media-types'
+    | 'annotations'
+    | 'attestations'
+    | 'order'
+    | 'platforms'
+    | 'manifests'
+    | 'other-fields'
+    | 'json-form';
+  detail: string;
+  fix: string;
+}
+
+/** Two digests, as a registry would know the images by, that differ. */
+export interface ManifestDifference extends Both<string> {
+  /** For `index`, the digest of a side that has no index is that of its manifest. */
+  document: 'manifest' | 'index';
+  /** For a manifest: index into `Comparison.images`. */
+  image?: number;
+  reasons: ManifestReason[];
 }
 
 export interface Comparison extends Both<{ label: string; format: string }> {
@@ -88,6 +126,8 @@ export interface Comparison extends Both<{ label: string; format: string }> {
   exclude: string[];
   excludeLabel: string[];
   images: ImagePair[];
+  /** Why the manifest or index digests differ, where both inputs have them. No level depends on these. */
+  manifests: ManifestDifference[];
   /** The causes of `differences`, most important first. */
   causes: CauseCount[];
   /** Why the images differ at `level`, in the order of `causes`. Empty if and only if they agree. */

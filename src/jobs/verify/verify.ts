@@ -7,6 +7,7 @@ import type { SourceRecipe } from '../../source/recipe.js';
 import type { LockChecker } from './against-lock.js';
 import { damagedVerification, toVerification, type Check, type CheckedImage } from './combine.js';
 import { checkExpected, parseExpectation } from './expect.js';
+import { checkMediaTypes } from './media-types.js';
 import { openLock, unusedLockNotes } from './open-lock.js';
 import type { Verification } from './result.js';
 import type { Sources } from './source-check.js';
@@ -66,6 +67,7 @@ async function checkImage(image: ImageContent, job: Job): Promise<(Check | undef
   const withEvidence = options.source?.context !== undefined;
   const source = recipe && (await sources?.check(recipe, image, withEvidence));
   return [
+    checkMediaTypes(image),
     checkExpected(image, reading.images, expected),
     source && sources?.toCheck(source),
     lock?.check(image, source, input),

@@ -13,6 +13,7 @@ import {
   type Group,
   type Line,
 } from './outline.js';
+import { sideNotes, type SideNote } from './side-notes.js';
 import { markup, plain } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
 
@@ -77,6 +78,14 @@ function section({ cause, certainty, title, count: amount, lines, more, fixes }:
   ].join('\n');
 }
 
+function note({ title, items, flags }: SideNote): string {
+  const rows = items.map(
+    (item) => `<div class="more">${text(item.text)}</div>${item.fix ? fix(item.fix) : ''}`,
+  );
+  const copy = flags ? `<div class="fix"><pre>${text(flags)}</pre></div>` : '';
+  return `<h2>${text(title)}</h2><div class="card">${rows.join('')}${copy}</div>`;
+}
+
 const allowed = (source: string): string =>
   `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
 
@@ -100,6 +109,7 @@ export function compareHtml(result: Comparison, { all = false }: CompareReportOp
     groups.length > 0 && `<div class="bar"><h2>Differences</h2>${filter}</div>`,
     ...groups.map(section),
     '<p id="nothing" class="soft" hidden>No difference matches the filter.</p>',
+    ...sideNotes(result, all).map(note),
   ];
   return `<!doctype html>
 <html lang="en">

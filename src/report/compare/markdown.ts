@@ -11,6 +11,7 @@ import {
   type Group,
 } from './outline.js';
 import { exclusionText } from '../exclusions.js';
+import { sideNotes, type SideNote } from './side-notes.js';
 import { mdBlock, mdCode, mdTable, mdText } from '../markdown.js';
 
 // A comment on a pull request is limited to 65,536 characters.
@@ -30,6 +31,16 @@ function groupBlocks({ cause, certainty, title, lines, more, fixes }: Group, all
     ...(more > 0 ? [`And ${count(more, 'more', 'more')}; \`--all\` lists them.`] : []),
     mdBlock(fixes.join('\n'), 'dockerfile'),
   ];
+}
+
+function noteBlocks({ title, items, flags }: SideNote): string[] {
+  const fixes = [...new Set(items.flatMap(({ fix }) => fix ?? []))];
+  return [
+    `### ${mdText(title)}`,
+    items.map(({ text }) => `- ${mdText(text)}`).join('\n'),
+    fixes.length > 0 ? mdBlock(fixes.join('\n'), 'dockerfile') : '',
+    flags ? mdBlock(flags, 'sh') : '',
+  ].filter(Boolean);
 }
 
 export function compareMarkdown(result: Comparison, { all = false }: CompareReportOptions = {}): string {
@@ -57,6 +68,7 @@ export function compareMarkdown(result: Comparison, { all = false }: CompareRepo
       .map((warning) => `> Warning: ${mdText(shorten(warning, 500))}`),
     ...(result.next ? [mdText(nextText(result.next)), mdBlock(result.next.fix, 'dockerfile')] : []),
     ...groups.flatMap((group) => groupBlocks(group, all)),
+    ...sideNotes(result, all).flatMap(noteBlocks),
     ...(diffs.length > 0 ? ['### Diffs', ...diffs] : []),
   ];
   let size = 0;

@@ -15,6 +15,7 @@ import {
 import { plain, plainLines } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
 import { fixLines } from '../fix-lines.js';
+import { sideNotes, type SideNote } from './side-notes.js';
 import type { Style } from '../style.js';
 
 const MAX_CAUSES = 8;
@@ -100,6 +101,14 @@ function knownFilesText(result: Comparison, style: Style): string {
   return out.join('\n');
 }
 
+function noteText({ title, items, flags }: SideNote, style: Style): string {
+  return [
+    style.bold(plain(title)),
+    ...items.flatMap(({ text, fix }) => [`  - ${plain(text)}`, ...(fix ? fixLines(fix, style) : [])]),
+    ...(flags ? [style.paste(`  ${plain(flags)}`)] : []),
+  ].join('\n');
+}
+
 function headLines(result: Comparison, style: Style, all: boolean): string[] {
   const [word, rest] = verdict(result);
   const { a, b, images } = result;
@@ -146,6 +155,7 @@ export function compareText(
     ...groups.map(textOf),
     rest.length > 0 && `More causes, which --all lists: ${rest.join(', ')}`,
     result.next && [nextText(result.next), ...fixLines(result.next.fix, style)].join('\n'),
+    ...sideNotes(result, all).map((note) => noteText(note, style)),
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
