@@ -27,6 +27,8 @@ export class TarParser {
   hole = 0;
   /** Whether the archive ended with a block of zeros, as a whole one does. */
   sawEndMarker = false;
+  /** The names of the global PAX headers so far. They are not entries, but some runtimes unpack them as if they were. */
+  readonly globalHeaders: ByteString[] = [];
 
   readonly #steps = this.#archive();
   #chunk = NOTHING;
@@ -165,8 +167,10 @@ export class TarParser {
         if (header.typeflag === 'L') longName = untilNul(body);
         else if (header.typeflag === 'K') longLink = untilNul(body);
         else pax = parsePax(body);
-        // Go applies a global header to nothing, and forgets what came before it.
         if (header.typeflag !== 'g') continue;
+        // Go applies a global header to nothing but itself, and forgets what came before it.
+        this.globalHeaders.push(header.name);
+        if (pax?.get('path')) this.globalHeaders.push(pax.get('path')!);
       } else {
         if (pax) applyPax(header, pax);
         header.name = longName || header.name;

@@ -27,6 +27,10 @@ export class FileHasher {
     this.#parser = new TarParser(limits, mostBytes);
   }
 
+  get globalHeaders(): string[] {
+    return this.#parser.globalHeaders;
+  }
+
   /** The next bytes, or nothing at the end. */
   write(chunk?: Buffer): void {
     const parser = this.#parser;

@@ -41,6 +41,7 @@ export interface PassResult {
   decodeFailure?: Failure;
   tarFailure?: Failure;
   kept?: Map<string, Uint8Array>;
+  globalHeaders?: string[];
 }
 
 export interface PassListener {
@@ -120,5 +121,11 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
   } finally {
     await source.return?.();
   }
-  return { ...result, hashes: stored.end(), plainHashes: plain.end(), kept: files?.kept };
+  return {
+    ...result,
+    hashes: stored.end(),
+    plainHashes: plain.end(),
+    kept: files?.kept,
+    globalHeaders: files?.globalHeaders,
+  };
 }

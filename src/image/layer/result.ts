@@ -24,6 +24,8 @@ export interface BlobFacts {
 export interface LayerFiles {
   entries: LayerEntry[];
   kept?: Map<string, Uint8Array>;
+  /** The names of its global PAX headers. */
+  globalHeaders?: string[];
   /** Why it is not a tar archive that dsc can read. */
   failure?: Failure;
 }

@@ -184,9 +184,10 @@ function scanOf(compression: Compression, { hashed, parsed, entries }: Passes): 
       failure: decodeFailure,
     };
   });
-  const files = parsed.then(({ kept, decodeFailure, tarFailure }) => ({
+  const files = parsed.then(({ kept, globalHeaders, decodeFailure, tarFailure }) => ({
     entries,
     kept,
+    globalHeaders,
     failure: decodeFailure ?? tarFailure,
   }));
   return { facts: awaitedLater(facts), files: awaitedLater(files) };
