@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
 import { chmod, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { writeError } from './errors.js';
+import { descriptorOf, isStandardOutput } from './descriptors.js';
+import { DscError, writeError } from './errors.js';
 
 /** Whether a name is one that dsc gives a file which lives only while another is being written. */
 export function isTransient(name: string): boolean {
@@ -13,6 +15,10 @@ export function isTransient(name: string): boolean {
  * stays as it was and nothing is left behind. A link is written through, and an old file's mode is kept.
  */
 export async function replaceFile<T>(path: string, fill: (temporary: string) => Promise<T>): Promise<T> {
+  if (descriptorOf(path) !== undefined || isStandardOutput(path)) {
+    const cause = `cannot write to ${path}: it is a file that is open already, and its content would be lost`;
+    throw new DscError('usage', cause, 'Name another file.');
+  }
   const target = await realpath(path).catch(() => path);
   const temporary = join(dirname(target), `.dsc-${randomBytes(8).toString('hex')}.tmp`);
   try {
@@ -30,11 +36,17 @@ export async function replaceFile<T>(path: string, fill: (temporary: string) => 
   }
 }
 
-/** Writes a file whole or not at all. A device or pipe, such as /dev/stdout, is written directly. */
+/** Writes a file whole or not at all. A device, a pipe or an open file, such as /dev/stdout, is written directly. */
 export async function writeWhole(path: string, content: string | Uint8Array): Promise<void> {
   const old = await stat(path).catch(() => undefined);
-  if (!old || old.isFile()) return replaceFile(path, (temporary) => writeFile(temporary, content));
-  await writeFile(path, content).catch((error: unknown) => {
+  const descriptor = isStandardOutput(path) ? 1 : descriptorOf(path);
+  if (descriptor === undefined && (!old || old.isFile()))
+    return replaceFile(path, (temporary) => writeFile(temporary, content));
+  try {
+    // Opening the file again would empty it, also after `>>`. A socket cannot be opened at all.
+    if (descriptor !== undefined && (old?.isFile() || old?.isSocket())) writeFileSync(descriptor, content);
+    else await writeFile(path, content);
+  } catch (error) {
     throw writeError(path, error);
-  });
+  }
 }

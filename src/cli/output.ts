@@ -1,4 +1,5 @@
 import type { Argv } from 'yargs';
+import { isStandardOutput } from '../base/descriptors.js';
 import { DscError } from '../base/errors.js';
 import { jsonText } from '../report/escape.js';
 import { textStyle, type Style } from '../report/style.js';
@@ -47,10 +48,10 @@ export async function report<Result>(
   const render = renderers[args.json ? 'json' : (args.format ?? 'text')] ?? jsonText;
   const { output } = args;
   const printReport = (): Promise<void> => printText((style) => renderers.text(result, style));
-  if (output === undefined || output === '-')
+  if (output === undefined || output === '-' || isStandardOutput(output))
     return render === renderers.text ? printReport() : print(await render(result, textStyle(false)));
   const { writeWhole } = await import('../base/atomic-file.js');
   const content = await render(result, textStyle(false));
   await withCleanUp(() => writeWhole(output, content));
-  if (output !== '/dev/stdout') await printReport();
+  await printReport();
 }

@@ -1,4 +1,5 @@
 // One set of tests that every real builder has to pass under `dsc rebuild`.
+import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseTar } from '../../dist/lib/formats/tar/read.js';
@@ -21,7 +22,7 @@ export function contextOf(t, steps, files = {}) {
 /** `builder` is `{ name, env, flags }`. `stock()` lists all that its store and the temporary folder hold. */
 export function driver(t, { name, env: own, flags }) {
   const env = { ...own, TMPDIR: scratch(t) };
-  const tool = async (...args) => (await must(name, args, { env: own })).stdout;
+  const tool = async (...args) => (await must(name, args, { env })).stdout;
   const containers = {
     docker: ['ps', '-aq'],
     podman: ['ps', '-aq', '--external'],
@@ -38,6 +39,23 @@ export function driver(t, { name, env: own, flags }) {
       files: readdirSync(env.TMPDIR),
     }),
   };
+}
+
+/** Needs a builder that knows cache mounts. Its RUN fails if it finds anything in the cache, and then fills it. */
+export async function testCacheMounts(t, builder) {
+  const { rebuild, tool } = driver(t, builder);
+  const mount = `RUN --mount=type=cache,id=dsc-test-${randomUUID()},target=/cache `;
+  const contextWith = (...words) => contextOf(t, fsop(...words).replace('RUN ', mount));
+  const build = async (context) => {
+    const tag = `localhost/dsc-test-${randomUUID()}`;
+    await tool('build', ...builder.flags, '-t', tag, context);
+    await tool('rmi', tag);
+  };
+  await build(contextWith('write', '/cache/mine', 'x', 'fifo', '/cache/taken'));
+  const result = await rebuild([contextWith('fifo', '/cache/taken')]);
+  t.equal(result.code, 0, `each build starts with an empty cache ${result.stderr}`);
+  await t.resolves(build(contextWith('rm', '/cache/mine')), "the user's cache is kept");
+  await t.rejects(build(contextWith('rm', '/cache/mine', 'write', '/again', 'x')), 'as this step can tell');
 }
 
 export async function testBuilder(t, builder) {

@@ -6,6 +6,7 @@ import { DscError, throwIfInterrupted } from '../../base/errors.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 import { givesFlag, recipeArguments } from './arguments.js';
 import { queryBuilder, COMMANDS, flagsOf, type Builder } from './builders.js';
+import { ownCaches } from './cache-mounts.js';
 import { StoreCleanup } from './store-cleanup.js';
 import { runProgram, type Outcome } from './program.js';
 import { stopByFailing, stopProgram } from './stop.js';
@@ -45,9 +46,10 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
   // With buildx and the containerd store, a tag is the only reliable way to find the image again.
   const tag = builder.name === 'docker' ? `dsc-rebuild-${randomBytes(8).toString('hex')}` : undefined;
   const idFile = `${file}.id`;
+  const caches = await ownCaches(builder, recipe.dockerfile, `${file}.caches`);
   const args = [
     ...(await ownFlags(builder, tag, build)),
-    ...['--iidfile', idFile, ...recipeArguments(recipe), ...builderArgs],
+    ...['--iidfile', idFile, ...recipeArguments(recipe), ...builderArgs, ...caches.args],
     // The log names the intermediate images.
     ...(givesFlag(builderArgs, '--quiet', '-q') ? ['--quiet=false'] : []),
     resolve(recipe.context),
@@ -61,7 +63,7 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
   };
   try {
     const stop = builder.name === 'docker' ? stopProgram : stopByFailing;
-    const built = await runProgram(builder.program, args, { signal, stop, onLine, umask });
+    const built = await runProgram(builder.program, args, { signal, stop, onLine, umask, env: caches.env });
     const ended = Date.now();
     const id = (await readFile(idFile, 'utf8').catch(() => '')).trim();
     if (id) cleanup.addImage(id);
@@ -87,6 +89,7 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
       "Check the free space in TMPDIR, and that no flag after -- keeps the image out of the builder's store.";
     throw failure(`${builder.name} could not save ${label}`, saved, hint);
   } finally {
+    await caches.remove?.();
     (await cleanup.remove()).forEach((message) => build.onWarning(message));
   }
 }

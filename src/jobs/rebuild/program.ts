@@ -10,6 +10,8 @@ export interface RunOptions {
   /** Called with each line of both streams. It is kept for `tail` unless this returns false. */
   onLine?: (line: string) => boolean;
   umask?: number;
+  /** Added to the environment. */
+  env?: Record<string, string>;
 }
 
 export interface Outcome {
@@ -37,13 +39,14 @@ function readLines(stream: Readable, take: (line: string) => void): void {
   stream.on('close', () => pending && take(pending));
 }
 
-function start(program: string, args: string[], umask: number | undefined): ChildProcess {
+function start(program: string, args: string[], { umask, env }: RunOptions): ChildProcess {
   // A child gets its umask only by inheriting it.
   const ours = umask === undefined ? undefined : process.umask(umask);
   try {
     // In a session of its own, so that Ctrl-C reaches dsc alone, which then stops the program cleanly.
     return spawn(program, args, {
       stdio: ['ignore', 'pipe', 'pipe'],
+      env: { ...process.env, ...env },
       detached: process.platform !== 'win32',
     });
   } finally {
@@ -57,9 +60,9 @@ export async function runProgram(
   args: string[],
   options: RunOptions = {},
 ): Promise<Outcome> {
-  const { signal, stop, onLine, umask } = options;
+  const { signal, stop, onLine } = options;
   throwIfInterrupted(signal);
-  const child = start(program, args, umask);
+  const child = start(program, args, options);
   const [lines, tail]: [string[], string[]] = [[], []];
   for (const stream of [child.stdout!, child.stderr!]) {
     readLines(stream, (line) => {
