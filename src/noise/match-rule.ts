@@ -1,17 +1,36 @@
-import { NOISE_RULES, type NoiseRule } from './path-rules.js';
+// Finds the cause that a path suggests. Paths have no leading slash.
+import { CAUSES, matcherOf, type Cause } from './causes.js';
+import { treeMatcher } from './path-pattern.js';
 
-function expressionFor(pattern: string): string {
-  const anywhere = pattern.startsWith('**/');
-  const names = pattern.slice(anywhere ? 3 : 0).replaceAll('.', '\\.');
-  return `${anywhere ? '(?:^|/)' : '^'}${names.replaceAll('*', '[^/]*')}(?:/|$)`;
+const WITH_PATHS = Object.values(CAUSES).filter(({ paths }) => paths);
+const ANY_CAUSE = treeMatcher(
+  WITH_PATHS.flatMap(({ paths = [], alsoExplains = [] }) => [...paths, ...alsoExplains]),
+);
+const VARYING = new Map(
+  WITH_PATHS.map((cause) => [
+    cause,
+    { paths: treeMatcher(cause.paths!), except: treeMatcher(cause.except ?? []) },
+  ]),
+);
+
+/** The likely cause, if two builds differ at this path. */
+export function noiseRuleFor(path: string): Cause | undefined {
+  return ANY_CAUSE.test(path) ? WITH_PATHS.find((cause) => matcherOf(cause).test(path)) : undefined;
 }
 
-const matcherFor = (paths: string[]): RegExp => new RegExp(paths.map(expressionFor).join('|'));
+export interface Prediction {
+  cause: Cause;
+  /** False where it takes another host, tool or state of a repository. */
+  sure: boolean;
+}
 
-const ANY_RULE = matcherFor(NOISE_RULES.flatMap((rule) => rule.paths));
-const MATCHERS = NOISE_RULES.map((rule) => matcherFor(rule.paths));
-
-/** The rule for a path that has no leading slash. */
-export function noiseRuleFor(path: string): NoiseRule | undefined {
-  return ANY_RULE.test(path) ? NOISE_RULES[MATCHERS.findIndex((matcher) => matcher.test(path))] : undefined;
+/** Why the next build will change the file at this path, if the path alone says that it will. */
+export function predictedCause(path: string, { epochSet = false } = {}): Prediction | undefined {
+  const cause = noiseRuleFor(path);
+  if (!cause) return undefined;
+  const { paths, except } = VARYING.get(cause)!;
+  if (!paths.test(path) || except.test(path)) return undefined;
+  if (cause.varies === 'always' || (cause.varies === 'without-epoch' && !epochSet))
+    return { cause, sure: true };
+  return cause.varies === 'sometimes' ? { cause, sure: false } : undefined;
 }

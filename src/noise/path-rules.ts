@@ -1,8 +1,8 @@
 import { CAUSES, type Cause } from './causes.js';
 
-export { EPOCH_FIX } from './remedy.js';
+export const EPOCH_FIX = 'ARG SOURCE_DATE_EPOCH=315532800';
 
-export type NoiseRule = Required<Cause>;
+export type NoiseRule = Cause;
 
 /** The causes that have paths. */
-export const NOISE_RULES = Object.values(CAUSES).filter((cause): cause is NoiseRule => 'paths' in cause);
+export const NOISE_RULES = Object.values(CAUSES).filter(({ paths }) => paths);

@@ -1,53 +1,79 @@
-// Causes in what the build starts from: its base, its packages and its checkout.
+// Causes in what the build starts from: its base, its packages, its checkout and its settings.
+import { example, manual } from '../remedy.js';
 import type { Entries } from '../types.js';
 
-const UMASK_FIX =
-  '# Run `chmod -R go=u-w .` in the checkout before the build, or state the mode:\nCOPY --chmod=644 ...';
+// A numeric mode for COPY would also apply to directories, and make them unreadable.
+const SAME_MODES = manual('Run `chmod -R u+rwX,go+rX,go-w .` in the checkout before the build.');
+
+const COMPOSE_FLAGS = ['project', 'service', 'version']
+  .map((name) => `--exclude-label com.docker.compose.${name}`)
+  .join(' ');
 
 export const INPUTS = {
   unexplained: {
     certainty: 'unexplained',
     title: 'No known cause',
-    fix: '# Check the source and the step. --patch shows text diffs; --extract DIR writes the files for diffoscope.',
+    remedy: manual(
+      'Check the source and the step. --patch shows text diffs; --extract DIR writes the files for diffoscope.',
+    ),
   },
   'missing-image': {
     certainty: 'proved',
     title: 'An image that only one side has',
-    fix: '# Build the same platforms, or pick one image with --platform or PATH:NAME.',
+    remedy: manual('Build the same platforms, or pick one image with --platform or PATH:NAME.'),
   },
   'base-image': {
-    certainty: 'likely',
     title: 'The base images differ',
-    fix: 'FROM IMAGE@sha256:DIGEST',
+    remedy: { edits: [example('FROM IMAGE@sha256:DIGEST')], safe: false },
   },
   'package-drift': {
     certainty: 'proved',
     title: 'Different package versions',
-    fix: '# Pin the versions.',
+    remedy: manual('Pin the versions.'),
   },
   'layer-split': {
     certainty: 'proved',
     title: 'Layers that are split or ordered differently',
-    fix: '# Keep the steps in one order, and give buildah --layers. Or compare with --level runtime.',
+    remedy: manual(
+      'Keep the steps in one order, and give buildah --layers. Or compare with --level runtime.',
+    ),
   },
-  'strict-umask': {
-    certainty: 'likely',
-    title: 'Modes that a strict umask would explain',
-    fix: UMASK_FIX,
-  },
-  umask: {
-    certainty: 'proved',
-    title: 'Modes set by the umask',
-    fix: UMASK_FIX,
-  },
+  'strict-umask': { title: 'Modes that a strict umask would explain', remedy: SAME_MODES },
+  umask: { certainty: 'proved', title: 'Modes set by the umask', remedy: SAME_MODES },
   'config-date': {
     certainty: 'proved',
     title: 'Dates in the config',
-    fix: '# Leave the date out, or give that of the commit: --build-arg NAME="$(git log -1 --format=%cI)"',
+    remedy: manual(
+      'Leave the date out, or use the date of the commit: --build-arg NAME="$(git log -1 --format=%cI)"',
+    ),
   },
   'env-order': {
     certainty: 'proved',
     title: 'Environment variables in another order',
-    fix: '# Set them in one order, and build both with the same builder.',
+    remedy: manual('Set them in one order, and build both with the same builder.'),
+  },
+  'compose-labels': {
+    certainty: 'proved',
+    title: 'Labels that Docker Compose adds',
+    remedy: manual(
+      `They name the project, the service and the version of Compose. Leave them out:\n${COMPOSE_FLAGS}`,
+    ),
+  },
+  'platform-spelling': {
+    certainty: 'proved',
+    title: 'The same platform, written in two ways',
+    remedy: manual('Give both builds the same --platform, including the variant, and use the same builder.'),
+  },
+  'workdir-layer': {
+    title: 'A directory that the builders create in different layers',
+    remedy: manual(
+      'Builders differ in when they create the directory of WORKDIR.\nUse the same builder for both, or compare with --level runtime.',
+    ),
+  },
+  'mount-stub': {
+    title: 'An empty file that the builder left where it mounted something',
+    remedy: manual('It depends on the build host. Build both on the same kind of host, or leave it out:', [
+      example('# dsc compare --exclude FILE ...'),
+    ]),
   },
 } satisfies Entries;

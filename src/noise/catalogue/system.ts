@@ -1,91 +1,138 @@
 // What system tools write on any distribution, and the less common package managers.
-import { EPOCH_FIX, remove } from '../remedy.js';
+import { automatic, example, manual, remove, runAfter, SET_EPOCH } from '../remedy.js';
 import type { Entries } from '../types.js';
+import { aptInstalls } from './debian.js';
+
+const FONT_CACHE_NAME = '*.cache-#';
 
 export const SYSTEM = {
   'shadow-day': {
     certainty: 'proved',
     title: 'The day of the build in /etc/shadow',
-    fix: EPOCH_FIX,
     reason: 'adding a user writes the current day into /etc/shadow',
     paths: ['etc/shadow', 'etc/shadow-'],
     varies: 'by-content',
+    secret: true,
+    leftBy: [{ program: /^(useradd|adduser)$/, unlessSet: ['SOURCE_DATE_EPOCH'], writes: ['/etc/shadow'] }],
+    remedy: automatic([SET_EPOCH], {
+      note: "BusyBox's adduser ignores this. There, clear the third field of /etc/shadow and /etc/shadow-.",
+      fallback: automatic([runAfter("sed -i -E 's/^([^:]*:[^:]*:)[1-9][0-9]*/\\1/' /etc/shadow*")]),
+    }),
   },
   'ldconfig-cache': {
     title: "ldconfig's aux-cache",
     reason: 'it contains inode numbers and change times',
-    fix: remove('/var/cache/ldconfig/aux-cache'),
     paths: ['var/cache/ldconfig/aux-cache'],
     varies: 'always',
+    leftovers: [{ set: 1, kind: 'cache', paths: ['var/cache/ldconfig/aux-cache'] }],
+    // Nearly every install brings a library, and dpkg then runs ldconfig.
+    leftBy: [
+      { program: /^ldconfig$/, unlessArg: /^-[pnN]$/, writes: ['/var/cache/ldconfig/aux-cache'] },
+      aptInstalls('.*', ['/var/cache/ldconfig/aux-cache']),
+    ],
   },
-  'pacman-state': {
-    title: 'pacman log and keyring',
-    reason: 'they contain times and a generated key',
-    fix: remove('/var/log/pacman.log /etc/pacman.d/gnupg'),
-    paths: ['var/log/pacman.log', 'etc/pacman.d/gnupg/*'],
+  'font-cache': {
+    title: 'font caches',
+    reason: 'they contain the times of the font directories',
+    paths: [
+      'var/cache/fontconfig/*.cache-*',
+      'usr/lib/fontconfig/cache/*.cache-*',
+      'var/log/fontconfig.log',
+      '**/.cache/fontconfig',
+    ],
+    except: ['var/log/fontconfig.log', '**/CACHEDIR.TAG'],
     varies: 'always',
+    leftovers: [
+      {
+        set: 1,
+        kind: 'cache',
+        paths: [
+          `var/cache/fontconfig/${FONT_CACHE_NAME}`,
+          `usr/lib/fontconfig/cache/${FONT_CACHE_NAME}`,
+          `~/.cache/fontconfig/${FONT_CACHE_NAME}`,
+        ],
+      },
+      { set: 1, kind: 'log', paths: ['var/log/fontconfig.log'] },
+    ],
+    leftBy: [
+      { program: /^fc-cache$/, writes: ['/var/cache/fontconfig/*.cache-*'] },
+      aptInstalls('fontconfig', ['/var/cache/fontconfig/*.cache-*']),
+    ],
   },
-  'nix-database': {
-    title: 'Nix database',
-    reason: 'it records when each store path was registered',
-    fix: '# Copy the closure into a fresh stage, without /nix/var:\nCOPY --from=build /nix/store /nix/store',
-    paths: ['nix/var/nix/db/db.sqlite*'],
+  'font-uuid': {
+    title: 'IDs of font directories',
+    reason: 'fontconfig 2.13 names its caches by these random IDs',
+    paths: ['usr/{,local/}share/{fonts,poppler}/**/.uuid'],
+    varies: 'always',
+    leftovers: [{ set: 1, kind: 'cache', paths: ['usr/{,local/}share/{fonts,poppler}/**/.uuid'] }],
+    remedy: automatic([runAfter('find /usr/share /usr/local/share -name .uuid -type f -delete')]),
+  },
+  'man-cache': {
+    title: 'manual page index',
+    reason: 'it contains the times of the pages',
+    paths: ['var/cache/man/index.db', 'var/cache/man/*/index.db'],
     varies: 'sometimes',
+    leftovers: [{ set: 1, kind: 'index', paths: ['var/cache/man/{,*/}index.db'] }],
   },
   'machine-id': {
     title: 'machine ID',
     reason: 'it is generated at random during the install',
-    fix: 'RUN ... && : > /etc/machine-id && rm -f /var/lib/dbus/machine-id',
     paths: ['etc/machine-id', 'var/lib/dbus/machine-id'],
     varies: 'always',
-  },
-  'random-seed': {
-    title: 'random seeds',
-    reason: 'they are random',
-    fix: remove('/var/lib/systemd/random-seed ~/.rnd'),
-    paths: ['var/lib/systemd/random-seed', 'root/.rnd', 'home/*/.rnd'],
-    varies: 'always',
+    leftBy: [aptInstalls('systemd', ['/etc/machine-id']), aptInstalls('dbus', ['/var/lib/dbus/machine-id'])],
+    remedy: manual(
+      'D-Bus and some other programs need a machine ID. systemd makes a new one if the file is empty.',
+      [runAfter(': > /etc/machine-id && rm -f /var/lib/dbus/machine-id')],
+      { startup: 'dbus-uuidgen --ensure' },
+    ),
   },
   'systemd-catalog': {
     title: "systemd's message catalog",
     reason: 'its order varies',
-    fix: remove('/var/lib/systemd/catalog/database'),
     paths: ['var/lib/systemd/catalog/database'],
     varies: 'sometimes',
   },
   'account-backups': {
     title: 'backups of the account files',
     reason: 'they contain the state before the last change',
-    fix: remove('/etc/passwd- /etc/group- /etc/gshadow- /etc/.pwd.lock'),
     paths: ['etc/passwd-', 'etc/group-', 'etc/gshadow-', 'etc/.pwd.lock'],
-    varies: 'sometimes',
+    varies: 'with-inputs',
   },
   'host-network-files': {
     title: 'network files of the build host',
     reason: 'they are copied from the host',
-    fix: '# Copy the files of /etc that you need by name:\nCOPY --from=build /etc/passwd /etc/group /etc/',
     paths: ['etc/resolv.conf', 'etc/hostname'],
     varies: 'sometimes',
-  },
-  'font-cache': {
-    title: 'font caches',
-    reason: 'they contain the times of the font directories',
-    fix: remove('/var/cache/fontconfig/* /var/log/fontconfig.log'),
-    paths: ['var/cache/fontconfig/*', 'var/log/fontconfig.log'],
-    varies: 'always',
-  },
-  'man-cache': {
-    title: 'manual page index',
-    reason: 'it contains the times of the pages',
-    fix: remove('/var/cache/man/*'),
-    paths: ['var/cache/man/index.db', 'var/cache/man/*/index.db'],
-    varies: 'sometimes',
+    remedy: manual('Copy the files of /etc that you need by name:', [
+      example('COPY --from=build /etc/passwd /etc/group /etc/'),
+    ]),
   },
   'wget-hsts': {
     title: "wget's HSTS list",
     reason: 'it records the time of each download',
-    fix: remove('~/.wget-hsts'),
     paths: ['**/.wget-hsts'],
     varies: 'always',
+  },
+  'pacman-state': {
+    title: 'pacman log and keyring',
+    reason: 'they contain times and a generated key',
+    paths: ['var/log/pacman.log', 'etc/pacman.d/gnupg/*'],
+    varies: 'always',
+    secret: true,
+    leftBy: [{ program: /^pacman$/, args: [/^-[SUR]/], writes: ['/var/log/pacman.log'] }],
+    remedy: manual(
+      'Without its keyring, pacman cannot install packages, in a later step or in the container.',
+      [remove('var/log/pacman.log', 'etc/pacman.d/gnupg')],
+      { startup: 'pacman-key --init && pacman-key --populate' },
+    ),
+  },
+  'nix-database': {
+    title: 'Nix database',
+    reason: 'it records when each store path was registered',
+    paths: ['nix/var/nix/db/db.sqlite*'],
+    varies: 'sometimes',
+    remedy: manual('Copy the closure into a fresh stage, without /nix/var:', [
+      example('COPY --from=build /nix/store /nix/store'),
+    ]),
   },
 } satisfies Entries;

@@ -2,13 +2,13 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import t from 'tap';
-import { BOOKKEEPING } from '../../../dist/lib/jobs/audit/image/files.js';
 import { audit } from '../../../dist/lib/jobs/audit/index.js';
 import { RULE_TITLES } from '../../../dist/lib/jobs/audit/rules.js';
 import { NOISE_RULES } from '../../../dist/lib/noise/path-rules.js';
 import { PINNED } from '../../support/auditing.js';
 import { dsc, ROOT, scratch, testdata } from '../../support/dsc.js';
 import { archive, imageFile } from '../../support/images.js';
+import { samplePaths } from '../../support/path-patterns.js';
 
 process.env.TZ = 'UTC';
 const NOW = Date.parse('2025-03-04T10:00:00Z') / 1000;
@@ -129,10 +129,10 @@ t.test('what may be an input, or cannot be dated, is a warning', async (t) => {
 
 t.test("each row of compare's table, in both directions", async (t) => {
   for (const { id, paths, varies } of NOISE_RULES.filter((rule) => rule.varies !== 'by-content')) {
-    const path = paths[0].replace('**', 'opt').replaceAll('*', 'x');
+    const path = samplePaths(paths[0])[0];
     const { findings } = await audit({ image: await imageOf(t, [['RUN install', { [path]: 'data' }]]) });
     const found = findings.filter(({ severity }) => severity !== 'info');
-    if (BOOKKEEPING.includes(id)) t.same(found, [], `${id} is what every install writes`);
+    if (varies === 'with-inputs') t.same(found, [], `${id} is what every install writes`);
     else
       t.match(
         found,

@@ -160,7 +160,7 @@ t.test('causes', async (t) => {
     ['unexplained', 'proved', 'proved', 'likely', 'likely'],
   );
   const fixOf = (name) => result.differences.find(({ path }) => path === name).fix;
-  t.match(fixOf('page.gz'), /--chmod.*gzip -n/s, 'each reason has its fix');
+  t.match(fixOf('page.gz'), /chmod -R.*gzip -n/s, 'each reason has its fix');
   t.match(fixOf("it's text"), `'/it'\\''s text'`);
   t.equal(result.match, 'none', 'no explanation changes the verdict');
 });

@@ -1,10 +1,10 @@
 // The files that a rebuild would change: known by their path, or found to hold the time of the build.
-import type { ByteString } from '../../../base/bytes.js';
+import { toText, type ByteString } from '../../../base/bytes.js';
 import type { Limits } from '../../../base/limits.js';
 import { count } from '../../../base/words.js';
-import { CAUSES } from '../../../noise/causes.js';
-import { noiseRuleFor } from '../../../noise/match-rule.js';
-import { EPOCH_FIX, type NoiseRule } from '../../../noise/path-rules.js';
+import { CAUSES, remedyFor, type Cause } from '../../../noise/causes.js';
+import { noiseRuleFor, predictedCause } from '../../../noise/match-rule.js';
+import { fixText } from '../../../noise/fix-text.js';
 import type { Attributes } from '../../../image/tree/node.js';
 import type { Reading } from '../../../image/result.js';
 import { nodeAt } from '../../../image/tree/tree.js';
@@ -17,19 +17,10 @@ import { placeOf, severityAt, type Findings, type Subject } from './subject.js';
 interface File extends Pick<Attributes, 'size' | 'mtime' | 'contentHash'> {
   path: ByteString;
   layer: number;
-  rule?: NoiseRule;
+  rule?: Cause;
 }
 
 type Verdict = Pick<Finding, 'rule' | 'severity' | 'message' | 'fix'>;
-
-/** Every normal install writes these. They change only with the packages, or if they hold a time. */
-export const BOOKKEEPING = [
-  'dpkg-database',
-  'dpkg-backups',
-  'account-backups',
-  'apk-database',
-  'apk-scripts',
-];
 
 const LARGEST_SEARCHED = 2 ** 20;
 const LARGEST_STAMP_FILE = 1024;
@@ -50,12 +41,16 @@ function* filesOf({ image }: Subject): Generator<File> {
 }
 
 /** What its path alone says. */
-function byPath({ rule }: File, { clock }: Subject): Verdict | undefined {
-  if (!rule || rule.varies === 'by-content' || BOOKKEEPING.includes(rule.id)) return undefined;
-  const respectsEpoch = rule.fix === EPOCH_FIX;
-  if (respectsEpoch && clock.epoch) return undefined;
-  const severity = rule.varies === 'always' || respectsEpoch ? 'error' : 'warning';
-  return { rule: rule.id, severity, message: `${rule.title}: ${rule.reason}`, fix: rule.fix };
+function byPath({ path }: File, { clock }: Subject): Verdict | undefined {
+  const { cause, sure } = predictedCause(path, { epochSet: !!clock.epoch }) ?? {};
+  if (!cause) return undefined;
+  const fix = fixText(remedyFor(cause.id, { path: toText(path) }));
+  return {
+    rule: cause.id,
+    severity: sure ? 'error' : 'warning',
+    message: `${cause.title}: ${cause.reason}`,
+    fix,
+  };
 }
 
 /** A file that is older than the build came from a package or an archive, and holds no time of this build. */

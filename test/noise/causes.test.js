@@ -5,12 +5,12 @@ import { CAUSES } from '../../dist/lib/noise/causes.js';
 import { noiseRuleFor } from '../../dist/lib/noise/match-rule.js';
 import { NOISE_RULES } from '../../dist/lib/noise/path-rules.js';
 import { ROOT, run } from '../support/dsc.js';
+import { samplePaths } from '../support/path-patterns.js';
 
 t.test('each rule is reached by each of its paths', async (t) => {
   t.equal(new Set(NOISE_RULES.map(({ id }) => id)).size, NOISE_RULES.length);
   for (const { id, paths } of NOISE_RULES)
-    for (const path of paths)
-      t.equal(noiseRuleFor(path.replace('**', 'some/where').replaceAll('*', 'x'))?.id, id, path);
+    for (const path of paths.flatMap(samplePaths)) t.equal(noiseRuleFor(path)?.id, id, path);
 });
 
 t.test('paths that only look alike have no rule', async (t) => {
@@ -30,7 +30,7 @@ t.test('paths that only look alike have no rule', async (t) => {
 t.test('every fix is Dockerfile text, and its commands are valid shell', async (t) => {
   const lines = [...NOISE_RULES, ...Object.values(CAUSES)].flatMap(({ fix }) => fix.split('\n'));
   t.same(
-    lines.filter((line) => !/^(#|ARG|RUN|COPY|FROM) /.test(line)),
+    lines.filter((line) => !/^(#|ARG|ENV|RUN|COPY|FROM) /.test(line)),
     [],
   );
   const script = lines.flatMap((line) => /^RUN (.*)/.exec(line)?.[1] ?? []).join('\n');
@@ -38,7 +38,7 @@ t.test('every fix is Dockerfile text, and its commands are valid shell', async (
 });
 
 t.test('the manual lists every cause', async (t) => {
-  const manual = readFileSync(join(ROOT, 'docs/compare.md'), 'utf8');
+  const manual = readFileSync(join(ROOT, 'docs/causes.md'), 'utf8');
   const ids = [...NOISE_RULES.map(({ id }) => id), ...Object.keys(CAUSES)];
   t.same(
     ids.filter((id) => !manual.includes(`\`${id}\``)),
