@@ -27,14 +27,23 @@ function restoreHidden(args: Record<string, unknown>): void {
   }
 }
 
+/** Parses, and returns what yargs would have printed. */
+async function outputOf(parser: Argv, words: string[]): Promise<string> {
+  let text = '';
+  await parser.parseAsync(words, {}, (_error, _args, output) => {
+    text = output;
+  });
+  return text;
+}
+
 /** Prints the commands, flags or values that start with the last word. Where a file name is due, there are none. */
 async function complete(parser: Argv, words: string[]): Promise<number> {
-  // For zsh, yargs would add descriptions.
-  for (const name of ['SHELL', 'ZSH_NAME']) delete process.env[name];
   const last = words.at(-1) ?? '';
-  const found = (await parser.getCompletion(words)).filter(
-    (word) => word.startsWith(last) && word.startsWith('-') === last.startsWith('-'),
-  );
+  // For zsh, yargs adds a colon and a description.
+  const offered = (await outputOf(parser, [COMPLETE, 'dsc', ...words])).replace(/:.*/g, '').split('\n');
+  // yargs also offers one-letter aliases, as `--o`.
+  const shape = last.startsWith('-') ? /^--../ : /^[^-]/;
+  const found = offered.filter((word) => shape.test(word) && word.startsWith(last));
   await print(found.map((word) => `${word}\n`).join(''));
   return found.length > 0 ? EXIT.holds : EXIT.doesNotHold;
 }
@@ -82,10 +91,7 @@ async function run(argv: string[]): Promise<number> {
   // yargs lays out its help on every run, and wrapping is the slow part.
   const wantsHelp = argv.some((word) => word === '-h' || word === '--help');
   parser.wrap(wantsHelp ? Math.min(110, widthOf(process.stdout) ?? 110) : null);
-  let help = '';
-  await parser.parseAsync(argv.map(hidden), {}, (_error, _args, output) => {
-    help = output;
-  });
+  const help = await outputOf(parser, argv.map(hidden));
   if (job) {
     tuneEngine();
     return job();

@@ -31,8 +31,18 @@ const PARTS = [
 ];
 const QUIET = ['--prefer-offline', '--no-audit', '--no-fund'];
 
-const repository = scratch(t);
-for (const part of PARTS) cpSync(join(ROOT, part), join(repository, part), { recursive: true });
+function checkout(t) {
+  const folder = scratch(t);
+  for (const part of PARTS) cpSync(join(ROOT, part), join(folder, part), { recursive: true });
+  return folder;
+}
+
+async function pack(t) {
+  const cwd = checkout(t);
+  symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
+  const { stdout } = await must('npm', ['pack', '--silent'], { cwd });
+  return join(cwd, stdout.trim().split('\n').at(-1));
+}
 
 async function tryInstalled(t, source) {
   const cwd = scratch(t, { 'package.json': '{ "type": "module" }', 'main.ts': PROGRAM });
@@ -55,6 +65,7 @@ async function tryInstalled(t, source) {
 }
 
 t.test('from a git URL', needs('npm', 'git'), async (t) => {
+  const repository = checkout(t);
   const git = (...args) =>
     must('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args], { cwd: repository });
   await git('init');
@@ -63,8 +74,9 @@ t.test('from a git URL', needs('npm', 'git'), async (t) => {
   await tryInstalled(t, `git+file://${repository}`);
 });
 
-t.test('from npm pack', needs('npm'), async (t) => {
-  symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'));
-  const { stdout } = await must('npm', ['pack', '--silent'], { cwd: repository });
-  await tryInstalled(t, join(repository, stdout.trim().split('\n').at(-1)));
+t.test('from npm pack, which gives the same bytes in every checkout', needs('npm', 'tar'), async (t) => {
+  const [first, second] = [await pack(t), await pack(t)];
+  t.ok(readFileSync(first).equals(readFileSync(second)));
+  t.notMatch((await must('tar', ['-tf', first])).stdout, /\.cache$/m);
+  await tryInstalled(t, first);
 });

@@ -1,11 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import t from 'tap';
 import { compareText } from '../../../dist/lib/report/compare/text.js';
 import { textStyle } from '../../../dist/lib/report/style.js';
 import { causesOf, compareImages } from '../../support/compare.js';
-import { must, scratch } from '../../support/dsc.js';
 import { rpmDatabase } from '../../support/nested.js';
+import { rpmLayers } from '../../support/rpm.js';
 import { needs } from '../../support/tools.js';
 
 const owners = ({ differences }) =>
@@ -86,30 +84,7 @@ t.test('apk', async (t) => {
 });
 
 t.test('rpm, from a database that rpm wrote', needs('rpm', 'rpmbuild'), async (t) => {
-  const side = async (version) => {
-    const spec = `Name: tool\nVersion: ${version}\nRelease: 1\nEpoch: 2\nSummary: s\nLicense: MIT\nBuildArch: noarch\n%description\n%install\nmkdir -p %{buildroot}/opt\necho ${version} > %{buildroot}/opt/tool\n%files\n/opt/tool\n`;
-    const folder = scratch(t, { 'tool.spec': spec });
-    await must('rpmbuild', [
-      '-bb',
-      '--define',
-      `_topdir ${folder}`,
-      '--dbpath',
-      join(folder, 'unused'),
-      join(folder, 'tool.spec'),
-    ]);
-    await must('rpm', [
-      '--dbpath',
-      join(folder, 'db'),
-      '--justdb',
-      '--nodeps',
-      '-i',
-      join(folder, `RPMS/noarch/tool-${version}-1.noarch.rpm`),
-    ]);
-    return [
-      { 'var/lib/rpm/rpmdb.sqlite': readFileSync(join(folder, 'db/rpmdb.sqlite')), 'opt/tool': version },
-    ];
-  };
-  const result = await compareImages(t, await side('1.0'), await side('1.1'));
+  const result = await compareImages(t, await rpmLayers(t, '1.0'), await rpmLayers(t, '1.1'));
   t.same(result.images[0].packages, [{ manager: 'rpm', name: 'tool', a: '2:1.0-1', b: '2:1.1-1' }]);
   t.equal(owners(result)['opt/tool'], 'tool');
 });
