@@ -122,7 +122,7 @@ class Converter {
 
 /** The lock's type holds its builds. The file wraps them with a version. */
 function lockSchema(builds) {
-  const properties = { version: { const: 1 }, builds };
+  const properties = { version: { enum: [1, 2] }, builds };
   return { type: 'object', properties, required: Object.keys(properties), additionalProperties: false };
 }
 

@@ -16,7 +16,8 @@ t.test('another image for the same source needs --update', async (t) => {
   const { folder, record, verify } = await checkout(t);
   await record(FIRST);
   const first = lockIn(folder);
-  t.equal(first, readFileSync(testdata('demo/dsc.lock'), 'utf8'), 'the lock is as format version 1 has it');
+  const { builds } = JSON.parse(readFileSync(testdata('demo/dsc.lock'), 'utf8'));
+  t.has(JSON.parse(first), { version: 2, builds }, 'version 2 has all that version 1 has');
   t.match(await record('builds/buildah-oci-2.tar'), { code: 0, stdout: /^unchanged/ });
   t.match(await record('changes/setuid-bit.tar'), { code: 1, stdout: /^refused[^]*layer 4[^]*--update/ });
   t.match(
@@ -170,7 +171,7 @@ t.test('a lock that cannot be read is named, and left as it is', async (t) => {
       good.replace('  "version": 1', '<<<<<<< HEAD\n=======\n>>>>>>> other'),
       /merge conflict markers, on line \d+[^]*dsc record/,
     ],
-    ['{"version": 2, "other": {}}', /newer format version 2[^]*Upgrade/],
+    ['{"version": 3, "other": {}}', /newer format version 3[^]*Upgrade/],
     [good.slice(0, 300), /not valid JSON/],
     ['', /empty/],
     [good.replace('"context"', '"contxt"'), /builds\.demo\.recipe\.contxt/],

@@ -3,7 +3,7 @@ import type { Digests, Level } from '../../../image/tree/levels.js';
 import type { SourceRecipe } from '../../../source/recipe.js';
 
 export const LOCK_NAME = 'dsc.lock';
-export const LOCK_VERSION = 1;
+export const LOCK_VERSION = 2;
 
 export interface LockedLayer {
   diffId: string;

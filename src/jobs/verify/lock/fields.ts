@@ -1,0 +1,63 @@
+// The fields of a lock file, by format version. lock.ts has their types.
+import { levelOf } from '../../../image/tree/digests.js';
+import { LEVELS } from '../../../image/tree/levels.js';
+import { LOCK_VERSION } from './lock.js';
+import { flag, hash, is, listOf, mapOf, matching, oneOf, optional, struct, text, texts, type Shape } from './shape.js';
+
+type Fields = Record<string, Shape>;
+
+const RECIPE: Fields = {
+  context: text,
+  dockerfile: optional(text),
+  noDockerfile: flag,
+  target: optional(text),
+  buildArgs: optional(mapOf(is((value) => value === null || typeof value === 'string', 'a string or null'))),
+  buildContexts: optional(mapOf(text)),
+  ignoreFile: optional(text),
+  builder: optional(oneOf(['docker', 'buildah'])),
+  extraPaths: texts,
+  extraStrings: texts,
+  ignorePaths: texts,
+  fullPermissions: flag,
+  resolveBases: flag,
+};
+
+const BUILD: Fields = { level: oneOf(LEVELS), exclude: listOf(text), excludeLabel: listOf(text) };
+
+const RECORD: Fields = {
+  source: hash,
+  instructions: listOf(struct({ text: matching(/^/, 'a string'), hash })),
+  digests: struct(
+    Object.fromEntries(
+      LEVELS.map((level) => [
+        level,
+        is((value) => typeof value === 'string' && levelOf(value) === level, `a digest of level ${level}`),
+      ]),
+    ),
+  ),
+  config: struct({ hash, fields: mapOf(hash) }),
+  layers: listOf(
+    struct({ diffId: matching(/^sha256:[0-9a-f]{64}$/, 'a sha256 digest'), step: optional(hash) }),
+  ),
+};
+
+// Every field that version 2 adds is optional, so a record of version 1 stays valid when its file is rewritten.
+const RECIPE_2: Fields = {
+  ...RECIPE,
+};
+
+const BUILD_2: Fields = {
+  ...BUILD,
+};
+
+const RECORD_2: Fields = {
+  ...RECORD,
+};
+
+export function lockShape(version: unknown): Shape {
+  const [recipe, build, record] = version === 1 ? [RECIPE, BUILD, RECORD] : [RECIPE_2, BUILD_2, RECORD_2];
+  return struct({
+    version: is((value) => value === 1 || value === LOCK_VERSION, `1 or ${LOCK_VERSION}`),
+    builds: mapOf(struct({ recipe: struct(recipe), ...build, platforms: mapOf(struct(record)) })),
+  });
+}
