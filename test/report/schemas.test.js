@@ -134,6 +134,6 @@ t.test('a wrong shape does not fit', (t) => {
   t.ok(edited('digest', 'dsc1-content-', 'dsc1-rootfs-'));
   t.ok(edited('compare', '"holds":false', '"holds":true'));
   t.ok(edited('audit', /"field":"[^"]*",/, ''));
-  t.ok(edited('lock', '"version":1', '"version":2'));
+  t.ok(edited('lock', '"version":2', '"version":3'));
   t.end();
 });
