@@ -9,6 +9,7 @@ export const dpkg: Manager = {
   name: 'dpkg',
   // Distroless images have a file for each package, and checksums in place of lists.
   record: /^var\/lib\/dpkg\/status(\.d\/[^/]+(?<!\.md5sums))?$/,
+  fileList: /^var\/lib\/dpkg\/(info\/[^/]+\.list|status\.d\/[^/]+\.md5sums)$/,
   companions(record, root) {
     if (record !== STATUS) return [`${record}.md5sums`];
     const names = [...(nodeAt(root, INFO)?.children?.keys() ?? [])];

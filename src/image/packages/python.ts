@@ -15,6 +15,7 @@ const listOf = (record: string): string =>
 export const python: Manager = {
   name: 'python',
   record: /\.(dist-info\/METADATA|egg-info\/PKG-INFO)$/,
+  fileList: /\.(dist-info\/RECORD|egg-info\/installed-files\.txt)$/,
   companions: (record) => [listOf(record)],
   read(record) {
     const [head = []] = paragraphsOf(record.content);

@@ -1,7 +1,8 @@
-import type { Database } from 'sql.js';
-import { readDependency } from '../../base/embedded.js';
 import type { ByteString } from '../../base/bytes.js';
 import type { Manager, Package } from './manager.js';
+import { berkeleyHeaders } from './rpm-berkeley.js';
+import { ndbHeaders } from './rpm-ndb.js';
+import { sqliteHeaders } from './rpm-sqlite.js';
 
 const TAG = {
   name: 1000,
@@ -14,8 +15,6 @@ const TAG = {
   folders: 1118,
 };
 const ROW_SIZE = 16;
-const PLAIN_TABLE =
-  /^CREATE TABLE \S+ \(\s*hnum INTEGER PRIMARY KEY( AUTOINCREMENT)?,\s*blob BLOB( NOT NULL)?\s*\)$/i;
 
 /** A package's header as rpm stores it: two counts, rows of tag, type, offset and count, then the data. */
 export function parseHeader(blob: Buffer): Package | undefined {
@@ -51,42 +50,18 @@ export function parseHeader(blob: Buffer): Package | undefined {
   return { key: `${name}.${arch}`, name, version: `${epoch ? `${epoch}:` : ''}${version}-${release}`, paths };
 }
 
-function packagesIn(database: Database, size: number): Package[] | undefined {
-  // A view or a computed column would run the image's own SQL, which need not end.
-  const [schema] = database.exec("SELECT sql FROM sqlite_master WHERE name = 'Packages' COLLATE NOCASE");
-  if (schema?.values.length !== 1 || !PLAIN_TABLE.test(String(schema.values[0]![0]))) return undefined;
-  const packages: Package[] = [];
-  const statement = database.prepare('SELECT blob FROM Packages');
-  for (let left = size; statement.step();) {
-    const [blob] = statement.get();
-    // Pages that are linked more than once would yield more than the file holds.
-    if (!(blob instanceof Uint8Array) || (left -= blob.length) < 0) return undefined;
-    const one = parseHeader(Buffer.from(blob.buffer, blob.byteOffset, blob.length));
-    if (!one) return undefined;
-    packages.push(one);
-  }
-  return packages;
-}
-
 export const rpm: Manager = {
   name: 'rpm',
-  record: /^(var\/lib|usr\/lib\/sysimage|usr\/share)\/rpm\/rpmdb\.sqlite$/,
+  record: /^(var\/lib|usr\/lib\/sysimage|usr\/share)\/rpm\/(rpmdb\.sqlite|Packages(\.db)?)$/,
+  hasDatabase: true,
   async read({ content }) {
-    if (content.toString('latin1', 0, 16) !== 'SQLite format 3\0') return undefined;
-    const wasmBinary = new Uint8Array(readDependency('sql.js/dist/sql-wasm.wasm')).buffer;
-    const { Database } = await (await import('sql.js')).default({ wasmBinary });
-    // Marked as having no write-ahead log, which a database in memory cannot open.
-    const copy = new Uint8Array(content).fill(1, 18, 20);
-    let database: Database | undefined;
-    try {
-      return packagesIn((database = new Database(copy)), content.length);
-    } catch {
-      return undefined;
-    } finally {
-      database?.close();
-    }
+    const headers = berkeleyHeaders(content) ?? ndbHeaders(content) ?? (await sqliteHeaders(content));
+    const packages = headers?.map(parseHeader);
+    return packages?.every((one) => one !== undefined) ? packages : undefined;
   },
-  shared: /^((var\/lib|usr\/lib\/sysimage|usr\/share)\/rpm\/rpmdb\.sqlite|etc\/ld\.so\.cache)$/,
+  // Berkeley DB has a file for each index, such as Basenames.
+  shared:
+    /^((var\/lib|usr\/lib\/sysimage|usr\/share)\/rpm\/(rpmdb\.sqlite|[A-Z]\w+(\.db)?)|etc\/ld\.so\.cache)$/,
   pin: (name, version) => `${name}-${version}`,
   fix: (pins) => `# With rpmoci, build with --locked. Otherwise pin:\nRUN dnf install -y ${pins}`,
 };

@@ -1,28 +1,17 @@
 // Which packages are in other versions, and which of the differing files are theirs.
-import { byCodeUnit, toText, type ByteString } from '../../base/bytes.js';
+import { byCodeUnit, type ByteString } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
-import { shellWord, shorten } from '../../base/words.js';
 import type { TreeNode } from '../../image/tree/node.js';
-import { nodeAt, resolvePath } from '../../image/tree/tree.js';
-import { cleanPath, splitPath } from '../../formats/tar/path.js';
+import { nodeAt } from '../../image/tree/tree.js';
 import { CAUSES } from '../../noise/causes.js';
 import type { Contents } from './contents.js';
 import type { FileDifference } from './files.js';
 import { append } from './lists.js';
 import { both, SIDES } from '../../base/sides.js';
 import type { Both, PackageDrift } from './types.js';
-import { apk } from '../../image/packages/apk.js';
-import { dpkg } from '../../image/packages/dpkg.js';
+import { managerOf, MANAGERS, recordContent } from '../../image/packages/index.js';
 import type { Manager, Package } from '../../image/packages/manager.js';
-import { npm } from '../../image/packages/npm.js';
-import { python } from '../../image/packages/python.js';
-import { rpm } from '../../image/packages/rpm.js';
-
-/** The system's come first, since they also install Python and npm packages. */
-export const MANAGERS: readonly Manager[] = [dpkg, apk, rpm, python, npm];
-
-const MAX_PINS = 3;
-const LONGEST_WORD = 120;
+import { ownerOf, pathResolver, pinFix, versionOf, wordFor } from '../../image/packages/owners.js';
 
 export interface Drift {
   packages: PackageDrift[];
@@ -38,7 +27,6 @@ async function readRecords(
   records: FileDifference[],
   roots: Both<TreeNode>,
   contents: Contents,
-  limits: Limits,
 ): Promise<Both<Installed>> {
   const installed = both((): Installed => new Map());
   const attributesAt = (root: TreeNode, path: ByteString): TreeNode['attributes'] | undefined =>
@@ -63,7 +51,7 @@ async function readRecords(
         const content = contents.get(record[side]);
         const file = (path: ByteString): Buffer | undefined => contents.get(attributesAt(roots[side], path));
         if (!record[side]) return [];
-        return content && manager.read({ path: record.path, content, file, limits });
+        return content && manager.read({ path: record.path, content: recordContent(manager, content), file });
       }),
     );
     if (!a || !b) continue;
@@ -72,32 +60,11 @@ async function readRecords(
   return installed;
 }
 
-const wordFor = (bytes: ByteString): string => shorten(toText(bytes), LONGEST_WORD);
-
-function versionOf(packages: Package[] | undefined): ByteString | undefined {
-  return packages && [...new Set(packages.map(({ version }) => version))].sort().join(', ');
-}
-
-/** Lists name `/lib/x` where the file is `/usr/lib/x`. */
-function pathResolver(root: TreeNode, limits: Limits): (listed: ByteString) => ByteString | undefined {
-  const folders = new Map<ByteString, ByteString | undefined>();
-  // A list names a folder once for all its files, so a small one can expand to very many bytes.
-  let room = limits['metadata-size'];
-  return (listed) => {
-    if ((room -= listed.length) < 0 || listed.length > limits['path-length']) return undefined;
-    const [folder, name] = splitPath(cleanPath(listed));
-    if (!folders.has(folder)) folders.set(folder, resolvePath(root, folder));
-    const real = folders.get(folder);
-    return real ? `${real}/${name}` : real === '' ? name : undefined;
-  };
-}
-
-function pinFix(manager: Manager, packages: PackageDrift[]): string {
-  const pins = packages
-    .map(({ name, a, b }) => manager.pin(name, (a ?? b)!))
-    .filter((pin) => /^[!-~]+$/.test(pin));
-  const words = pins.slice(0, MAX_PINS).map(shellWord);
-  return manager.fix([...words, ...(words.length < packages.length ? ['...'] : [])].join(' '));
+/** Jars and programs are large. They are left out if they would use up the bytes that compare may read to find causes. */
+function recordsOf(manager: Manager, files: FileDifference[], limits: Limits): FileDifference[] {
+  const records = files.filter(({ path, a, b }) => managerOf(path, a && b) === manager);
+  const bytes = records.reduce((sum, { a, b }) => sum + (a?.size ?? 0) + (b?.size ?? 0), 0);
+  return manager.marker && bytes > limits['content-budget'] / 2 ? [] : records;
 }
 
 export async function findDrift(
@@ -108,12 +75,11 @@ export async function findDrift(
 ): Promise<Drift> {
   const drift: Drift = { packages: [], files: new Map() };
   const resolve = both((side) => pathResolver(roots[side], limits));
+  const candidates = files.filter(({ path, a, b, later }) => !later && managerOf(path, a && b));
   for (const manager of MANAGERS) {
-    const records = files.filter(
-      (file) => !file.later && !drift.files.has(file) && manager.record.test(file.path),
-    );
+    const records = recordsOf(manager, candidates, limits).filter((file) => !drift.files.has(file));
     if (records.length === 0) continue;
-    const installed = await readRecords(manager, records, roots, contents, limits);
+    const installed = await readRecords(manager, records, roots, contents);
     const packages: PackageDrift[] = [];
     const owners = new Map<ByteString | undefined, PackageDrift>();
     for (const key of new Set([...installed.a.keys(), ...installed.b.keys()])) {
@@ -137,8 +103,7 @@ export async function findDrift(
       // Every package lists /usr, and none of them sets its mode.
       if (drift.files.has(file) || (file.a?.type === 'directory' && file.b?.type === 'directory')) continue;
       const { path } = file;
-      const owner =
-        owners.get(path) ?? owners.get(manager.goesWith?.(path)) ?? owners.get(python.goesWith!(path));
+      const owner = ownerOf(owners, manager, path);
       if (owner || manager.shared?.test(path)) claimed.set(file, owner);
     }
     // A package that came with the base is fixed by pinning the base.

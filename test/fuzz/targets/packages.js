@@ -1,30 +1,56 @@
-// The package databases that compare reads. Every manager gets every input.
-import { resolveLimits } from '../../../dist/lib/base/limits.js';
-import { MANAGERS } from '../../../dist/lib/jobs/compare/drift.js';
+// The files that list packages. Every manager gets every input.
+import assert from 'node:assert';
+import { MANAGERS, recordContent } from '../../../dist/lib/image/packages/index.js';
+import { MarkerSearch } from '../../../dist/lib/image/packages/marker-search.js';
 import { parseHeader } from '../../../dist/lib/image/packages/rpm.js';
 import { rpmDatabase, rpmHeader } from '../../support/nested.js';
+import { dpkgStatus, gemspec, goBuildInfo, mavenJar, RPM_DATABASES } from '../../support/packages.js';
 
 const HEADER = rpmHeader('tool', '1.0', '/opt/', ['a', 'b']);
-const limits = resolveLimits();
 
 export const seeds = async () => [
-  Buffer.from(
-    'Package: a\nStatus: install ok installed\nArchitecture: all\nVersion: 1\n\nPackage: b\nVersion: 2\n',
-  ),
-  Buffer.from('P:musl\nV:1.2\nF:lib\nR:ld.so\n\nP:b\nV:2\n'),
-  Buffer.from('Name: a\nVersion: 1\n\n"a,""b.py",sha256=x,1\n../bin/a,,\n'),
-  Buffer.from('{"name":"@s/a","version":"1.0.0"}'),
+  ...[
+    dpkgStatus({ a: 1, b: 2 }),
+    'P:musl\nV:1.2\nF:lib\nR:ld.so\n\nP:b\nV:2\n',
+    'Name: a\nVersion: 1\n\n"a,""b.py",sha256=x,1\n../bin/a,,\n',
+    '{"name":"@s/a","version":"1.0.0","build":"0","files":["a"]}',
+    '{"packages":[{"name":"a/b","version":"dev-main","source":{"reference":"abc"}}]}',
+    gemspec('a', '1'),
+  ].map((text) => Buffer.from(text)),
   HEADER,
   await rpmDatabase([HEADER, HEADER]),
+  ...RPM_DATABASES,
+  mavenJar('a', '1', { 'WEB-INF/lib/b-2.0.jar': '' }),
+  goBuildInfo('go1.22', ['dep a v1 h1:x', '=> b v2 h1:y']),
 ];
 
-export const words = ['Package: ', 'Version: ', '\n\n', '\r\n', 'P:', 'V:', '\xff\xff\xff\xff'];
+export const words = [
+  'Package: ',
+  'Version: ',
+  '\n\n',
+  '\r\n',
+  'P:',
+  'V:',
+  '\xff\xff\xff\xff',
+  '-INF/',
+  'Go buildinf:',
+];
 
-export async function check(content) {
-  const packages = [parseHeader(content)];
+function searchedInTwoChunks({ marker }, bytes) {
+  const search = new MarkerSearch(marker);
+  search.write(bytes.subarray(0, bytes.length >> 1));
+  search.write(bytes.subarray(bytes.length >> 1));
+  return search.end();
+}
+
+export async function check(bytes) {
+  const packages = [parseHeader(bytes)];
   for (const manager of MANAGERS) {
+    const content = recordContent(manager, bytes);
+    if (manager.marker) assert.deepStrictEqual(searchedInTwoChunks(manager, bytes), content);
+    manager.goesWith?.(bytes.toString('latin1', 0, 2 ** 14));
     for (const path of ['var/lib/dpkg/status', 'a.dist-info/METADATA'])
-      packages.push(...((await manager.read({ path, content, file: () => content, limits })) ?? []));
+      packages.push(...((await manager.read({ path, content, file: () => bytes })) ?? []));
   }
   for (const one of packages) Array.from(one?.paths() ?? []);
 }

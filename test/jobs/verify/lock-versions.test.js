@@ -20,5 +20,8 @@ t.test('a lock file of version 1 is rewritten only when a record changes', async
   t.equal(version, 2);
   t.strictSame(builds.demo, JSON.parse(VERSION_1).builds.demo, 'the other record is kept as it was');
   t.equal((await verify(IMAGE, { lock, name: 'demo' })).verdict, 'reproduced');
-  t.equal((await verify(testdata('changes/setuid-bit.tar'), { lock, name: 'demo' })).verdict, 'not-reproduced');
+  t.equal(
+    (await verify(testdata('changes/setuid-bit.tar'), { lock, name: 'demo' })).verdict,
+    'not-reproduced',
+  );
 });

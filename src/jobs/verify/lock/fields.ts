@@ -2,7 +2,20 @@
 import { levelOf } from '../../../image/tree/digests.js';
 import { LEVELS } from '../../../image/tree/levels.js';
 import { LOCK_VERSION } from './lock.js';
-import { flag, hash, is, listOf, mapOf, matching, oneOf, optional, struct, text, texts, type Shape } from './shape.js';
+import {
+  flag,
+  hash,
+  is,
+  listOf,
+  mapOf,
+  matching,
+  oneOf,
+  optional,
+  struct,
+  text,
+  texts,
+  type Shape,
+} from './shape.js';
 
 type Fields = Record<string, Shape>;
 

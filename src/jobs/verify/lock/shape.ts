@@ -58,4 +58,3 @@ export const text = matching(/^[^\0]*$/, 'a string');
 export const texts = optional(listOf(text));
 export const flag = optional(is((value) => typeof value === 'boolean', 'true or false'));
 export const hash = matching(/^[0-9a-f]{64}$/, '64 hex digits');
-
