@@ -4,10 +4,11 @@ import { FieldHash } from '../../base/hash.js';
 import type { Image } from '../manifest/image.js';
 import { LEVELS, type Digests, type Exclusions, type Level } from './levels.js';
 
-function digest(level: Level, lists: string[][], hashes: string[]): string {
-  const hash = new FieldHash(level);
+/** `kind` is a level, with the noise set if one is ignored: `content-noise1`. */
+function digest(kind: string, lists: string[][], hashes: string[]): string {
+  const hash = new FieldHash(kind);
   for (const list of lists) hash.add(list.length, ...list.map(toByteString));
-  return `dsc1-${level}-${hash.add(...hashes).hex()}`;
+  return `dsc1-${kind}-${hash.add(...hashes).hex()}`;
 }
 
 /** The two levels that need no look at the files. */
@@ -27,19 +28,27 @@ export function treeDigests(
   rootHash: string,
   stepHashes: string[],
   { exclude, excludeLabel }: Required<Exclusions>,
+  noiseSet?: number,
 ): Omit<Digests, 'exact' | 'layers'> {
+  const noise = noiseSet ? `-noise${noiseSet}` : '';
   return {
-    content: digest('content', [exclude, excludeLabel], [configHash, rootHash, ...stepHashes]),
-    runtime: digest('runtime', [exclude, excludeLabel], [configHash, rootHash]),
-    rootfs: digest('rootfs', [exclude], [rootHash]),
+    content: digest(`content${noise}`, [exclude, excludeLabel], [configHash, rootHash, ...stepHashes]),
+    runtime: digest(`runtime${noise}`, [exclude, excludeLabel], [configHash, rootHash]),
+    rootfs: digest(`rootfs${noise}`, [exclude], [rootHash]),
   };
 }
+
+const PLAIN_DIGEST = /^dsc1-(layers|content|runtime|rootfs)-[0-9a-f]{64}$/;
+const NOISE_DIGEST = /^dsc1-(content|runtime|rootfs)-noise1-[0-9a-f]{64}$/;
 
 /** The level that a digest's text states. Undefined if it is no digest of this format version. */
 export function levelOf(text: string): Level | undefined {
   if (/^sha256:[0-9a-f]{64}$/.test(text)) return 'exact';
-  return /^dsc1-(layers|content|runtime|rootfs)-[0-9a-f]{64}$/.exec(text)?.[1] as Level | undefined;
+  return (PLAIN_DIGEST.exec(text) ?? NOISE_DIGEST.exec(text))?.[1] as Level | undefined;
 }
+
+/** Whether a digest's text says that it was made with `--ignore-noise`. */
+export const ignoresNoise = (text: string): boolean => NOISE_DIGEST.test(text);
 
 export function strictestMatch(a: Digests, b: Digests): Level | 'none' {
   return LEVELS.find((level) => a[level] === b[level]) ?? 'none';

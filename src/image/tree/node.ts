@@ -15,6 +15,8 @@ export interface Attributes {
   deviceMinor: number;
   /** Part of no tree digest. 0 for a directory that no entry states. */
   mtime: number;
+  /** Only in a noise-free tree, where `size` and `contentHash` are those without time stamps: the real file. */
+  stored?: Attributes;
 }
 
 /** What one layer did to one path. Paths have no leading slash. */

@@ -28,6 +28,12 @@ const STUB_FILES = new Set(['hosts', 'hostname', 'resolv.conf']);
 const MOUNT_POINTS = new Set(['dev', 'proc', 'sys']);
 const STUB_PARENTS = new Set(['run', 'etc']);
 
+/** For a child of the root. */
+export function isStubWhenEmpty(name: ByteString, attributes: Attributes): boolean {
+  if (attributes.type !== 'directory') return false;
+  return MOUNT_POINTS.has(name) || (STUB_PARENTS.has(name) && sameAttributes(attributes, IMPLICIT_DIRECTORY));
+}
+
 /** `below` is the exclusions' progress below this child. */
 export function isStub(
   view: View,
@@ -42,9 +48,7 @@ export function isStub(
     return (
       parent.name === 'etc' && STUB_FILES.has(name) && attributes.type === 'file' && attributes.size === 0
     );
-  if (!node.children) return false;
-  if (!MOUNT_POINTS.has(name) && !(STUB_PARENTS.has(name) && sameAttributes(attributes, IMPLICIT_DIRECTORY)))
-    return false;
+  if (!node.children || !isStubWhenEmpty(name, attributes)) return false;
   for (const childName of view.names(node)) {
     const child = view.child(node, childName);
     const progress = child && PathExcluder.enter(below, childName);

@@ -5,6 +5,7 @@ import { holdsAt } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, LEVELS, type Level } from '../../image/tree/levels.js';
 import { readSoundPair } from '../../image/read.js';
+import type { Source } from '../../source/source.js';
 import type { Reading } from '../../image/result.js';
 import { byImportance, CAUSES, type Cause } from '../../noise/causes.js';
 import type { Draft } from './draft.js';
@@ -82,10 +83,20 @@ async function useContent(
   return warnings;
 }
 
+/** The code that reads a Dockerfile is loaded only if there is one. */
+async function openSource(options: CompareOptions): Promise<Source | undefined> {
+  if (!options.source) return undefined;
+  const source = await (await import('../../source/source.js')).Source.open(options.source, options);
+  // A mistake in the Dockerfile is reported before the images are read.
+  source.plan();
+  return source;
+}
+
 /** As `compare`, for inputs that are read already, with the same exclusions as in `options`. They stay open. */
 export async function compareReadings(
   readings: Both<Reading>,
   options: CompareOptions = {},
+  openedSource?: Source,
 ): Promise<Comparison> {
   const { level = DEFAULT_LEVEL } = options;
   const pairs = pairImages(readings.a.images, readings.b.images);
@@ -127,6 +138,9 @@ export async function compareReadings(
     warnings: [],
   };
   const more = await useContent(result, listed, holds ? [] : drafts, session, options);
+  const source = openedSource ?? (await openSource(options));
+  if (source)
+    more.push(...(await import('./source-lines.js')).addSourceLines(result.differences, pairs, source));
   result.warnings = [
     ...new Set([...SIDES.flatMap((side) => warningsOf(readings[side])), ...session.warnings, ...more]),
   ];
@@ -139,6 +153,7 @@ export async function compare(a: string, b: string, options: CompareOptions = {}
   if (!LEVELS.includes(level))
     throw new DscError('usage', `${level} is not a level`, `Give one of ${LEVELS.join(', ')}.`);
   if (options.extract !== undefined) await assertEmpty(options.extract);
+  const source = await openSource(options);
   const readings = await readSoundPair(a, b, options);
   try {
     const empty = readings.find(({ images }) => images.length === 0);
@@ -148,7 +163,7 @@ export async function compare(a: string, b: string, options: CompareOptions = {}
         `${empty.label} contains no image`,
         'Give an input that contains an image.',
       );
-    return await compareReadings({ a: readings[0], b: readings[1] }, options);
+    return await compareReadings({ a: readings[0], b: readings[1] }, options, source);
   } finally {
     await Promise.all(readings.map((reading) => reading.close()));
   }

@@ -17,7 +17,7 @@ export interface Draft {
 }
 
 // A step may be a whole script, and is repeated for each file that it wrote.
-const LONGEST_STEP = 300;
+export const MAX_STEP = 300;
 
 /** The fields that place a difference. Where the sides' steps are not the same, it is that of the later layer. */
 export function place(images: Both<ImageContent>, row: Row): Pick<Difference, 'layer' | 'step'> {
@@ -26,6 +26,6 @@ export function place(images: Both<ImageContent>, row: Row): Pick<Difference, 'l
   const { step } = images[last].layers[row[last]!]!;
   return {
     layer: Object.fromEntries(sides.map((side) => [side, row[side]! + 1])),
-    ...(step && { step: shorten(step, LONGEST_STEP) }),
+    ...(step && { step: shorten(step, MAX_STEP) }),
   };
 }

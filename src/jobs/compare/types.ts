@@ -3,6 +3,7 @@ import type { PackageDrift } from '../../image/packages/manager.js';
 import type { Certainty } from '../../noise/causes.js';
 import type { ReadOptions } from '../../image/read.js';
 import type { Digests, Level } from '../../image/tree/levels.js';
+import type { SourceRecipe } from '../../source/recipe.js';
 
 export type { Both, Certainty, PackageDrift, Side };
 
@@ -15,6 +16,8 @@ export interface CompareOptions extends Omit<ReadOptions, 'keep'> {
   all?: boolean;
   /** A new or empty folder, into which both versions of the differing files are written. */
   extract?: string;
+  /** The source of the build. Differences then have the line of its Dockerfile. */
+  source?: SourceRecipe;
 }
 
 /** One property in which a path differs, with its value on each side that has one. */
@@ -23,11 +26,28 @@ export interface Aspect extends Partial<Both<string>> {
   name: string;
 }
 
+/** The instruction that most likely made a difference. */
+export interface SourceLine {
+  /** In the Dockerfile, counted from 1. */
+  line: number;
+  instruction: string;
+  /** The name of its stage, or the number if it has none. */
+  stage?: string;
+  /** For a file that `COPY --from` brought into the image: its absolute path in that stage. */
+  path?: string;
+  /** The lines of those COPY instructions, the last one first. */
+  copiedAt?: number[];
+}
+
 export interface Difference extends Partial<Both<string>> {
   /** Index into `Comparison.images`. */
   image: number;
   /** The file. Every difference has either this or `field`. */
   path?: string;
+  /** B's path, if the two names differ only in a content hash or a random ID. `path` is then A's. */
+  renamedTo?: string;
+  /** The file whose difference causes this one, as a checksum list follows the files that it lists. */
+  follows?: string;
   /** The config field, such as `config.Env.MODE`, with its values as JSON in `a` and `b`. Or `layers`, or `platform`. */
   field?: string;
   /** From A to B: `added` is in B alone. */
@@ -37,6 +57,8 @@ export interface Difference extends Partial<Both<string>> {
   layer?: Partial<Both<number>>;
   /** The build step that made that layer. */
   step?: string;
+  /** Only with the option `source`. */
+  source?: SourceLine;
   /** Set where the difference is in a lower layer only: what a later layer does to the file. */
   later?: 'deleted' | 'overwritten';
   cause: string;

@@ -14,6 +14,7 @@ import {
   type Line,
 } from './outline.js';
 import { sideNotes, type SideNote } from './side-notes.js';
+import { unlistedStepsNote } from './unlisted-steps.js';
 import { markup, plain } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
 
@@ -109,7 +110,7 @@ export function compareHtml(result: Comparison, { all = false }: CompareReportOp
     groups.length > 0 && `<div class="bar"><h2>Differences</h2>${filter}</div>`,
     ...groups.map(section),
     '<p id="nothing" class="soft" hidden>No difference matches the filter.</p>',
-    ...sideNotes(result, all).map(note),
+    ...[...(all ? [] : unlistedStepsNote(result, groups)), ...sideNotes(result, all)].map(note),
   ];
   return `<!doctype html>
 <html lang="en">

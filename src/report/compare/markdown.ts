@@ -12,6 +12,7 @@ import {
 } from './outline.js';
 import { exclusionText } from '../exclusions.js';
 import { sideNotes, type SideNote } from './side-notes.js';
+import { unlistedStepsNote } from './unlisted-steps.js';
 import { mdBlock, mdCode, mdTable, mdText } from '../markdown.js';
 
 // A comment on a pull request is limited to 65,536 characters.
@@ -34,7 +35,7 @@ function groupBlocks({ cause, certainty, title, lines, more, fixes }: Group, all
 }
 
 function noteBlocks({ title, items, flags }: SideNote): string[] {
-  const fixes = [...new Set(items.flatMap(({ fix }) => fix ?? []))];
+  const fixes = [...new Set(items.flatMap(({ fix }) => fix || []))];
   return [
     `### ${mdText(title)}`,
     items.map(({ text }) => `- ${mdText(text)}`).join('\n'),
@@ -68,7 +69,7 @@ export function compareMarkdown(result: Comparison, { all = false }: CompareRepo
       .map((warning) => `> Warning: ${mdText(shorten(warning, 500))}`),
     ...(result.next ? [mdText(nextText(result.next)), mdBlock(result.next.fix, 'dockerfile')] : []),
     ...groups.flatMap((group) => groupBlocks(group, all)),
-    ...sideNotes(result, all).flatMap(noteBlocks),
+    ...[...(all ? [] : unlistedStepsNote(result, groups)), ...sideNotes(result, all)].flatMap(noteBlocks),
     ...(diffs.length > 0 ? ['### Diffs', ...diffs] : []),
   ];
   let size = 0;

@@ -1,7 +1,13 @@
 // What the reports of a comparison say, in any format. Nothing here is escaped.
 import { count, shorten } from '../../base/words.js';
 import { append } from '../../jobs/compare/lists.js';
-import type { CauseCount, Comparison, Difference, PackageDrift } from '../../jobs/compare/types.js';
+import type {
+  CauseCount,
+  Comparison,
+  Difference,
+  PackageDrift,
+  SourceLine,
+} from '../../jobs/compare/types.js';
 import type { Level } from '../../image/tree/levels.js';
 
 export interface CompareReportOptions {
@@ -70,16 +76,22 @@ export function nextText({ level, causes }: NonNullable<Comparison['next']>): st
   return `Not the same at ${level}: ${named.join(', ')}${causes.length > named.length ? ' and more' : ''}. --level ${level} lists them.`;
 }
 
-export function whereOf({ images }: Comparison, { image, field, layer, step }: Difference): string {
+function lineText({ line, stage, copiedAt }: SourceLine): string {
+  return copiedAt ? `line ${line} in stage ${stage}, copied by line ${copiedAt[0]}` : `line ${line}`;
+}
+
+export function whereOf({ images }: Comparison, { image, field, layer, step, source }: Difference): string {
   const { a, b } = layer ?? {};
   const numbers = a && b && a !== b ? `${a} of A, ${b} of B` : (a ?? b);
   const parts = [
     images.length > 1 && field !== 'platform' && images[image]!.platform,
     layer && `layer ${numbers}`,
+    source && lineText(source),
   ]
     .filter(Boolean)
     .join(', ');
-  return step ? `${parts}: ${step.replace(/\s+/g, ' ')}` : parts;
+  const instruction = source?.instruction ?? step;
+  return instruction ? `${parts}: ${instruction.replace(/\s+/g, ' ')}` : parts;
 }
 
 function lineOf(result: Comparison, difference: Difference): Line {

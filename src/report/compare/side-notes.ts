@@ -28,10 +28,11 @@ function manifestNote(result: Comparison, { document, image, a, b, reasons }: Ma
 }
 
 function manifestNotes(result: Comparison, all: boolean): SideNote[] {
-  // Different images have different manifests, which needs no note.
-  const saysMore = ({ reasons }: ManifestDifference): boolean =>
-    reasons.some(({ cause }) => cause !== 'image-id' && cause !== 'manifests');
-  const shown = result.manifests.filter((one) => result.holds || saysMore(one));
+  // Different images have different manifests, often with the time or the last step's ID in an annotation.
+  const onlyFollowsImage = ({ reasons }: ManifestDifference): boolean =>
+    reasons.some(({ cause }) => cause === 'image-id' || cause === 'manifests') &&
+    reasons.every(({ cause }) => cause === 'image-id' || cause === 'manifests' || cause === 'annotations');
+  const shown = result.manifests.filter((one) => all || result.holds || !onlyFollowsImage(one));
   return shown.slice(0, all ? Infinity : MAX_MANIFESTS).map((one) => manifestNote(result, one));
 }
 

@@ -16,10 +16,11 @@ import { plain, plainLines } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
 import { fixLines } from '../fix-lines.js';
 import { sideNotes, type SideNote } from './side-notes.js';
+import { unlistedStepsNote, type Shown } from './unlisted-steps.js';
 import type { Style } from '../style.js';
 
 const MAX_CAUSES = 8;
-const MAX_KNOWN_LINES = 14;
+const MAX_KNOWN_STEPS = 8;
 const MAX_PATHS = 4;
 const MAX_PLATFORMS = 8;
 const WIDTH = { subject: 120, detail: 240, where: 108, paths: 95 };
@@ -77,28 +78,25 @@ function pathList(differences: Difference[]): string {
   return fitting.join(', ') + (more > 0 ? ` and ${count(more, 'more', 'more')}` : '');
 }
 
-/** All that the table of paths explains, as one block: a line for each kind of file, and one fix for each step. */
-function knownFilesText(result: Comparison, style: Style): string {
+/** The causes that a path suggests, as one block: a line for each cause, and one fix for each step. */
+function knownFiles(result: Comparison, style: Style): { text: string; shown: Shown[] } {
   const bySteps = new Map<string, Difference[]>();
   for (const one of result.differences)
     if (RULE_CAUSES.has(one.cause)) append(bySteps, whereOf(result, one), one);
   const out = [`${style.warn('likely')}: ${style.bold('Files that are known to change in every build')}`];
-  let [room, left] = [MAX_KNOWN_LINES, 0];
-  for (const [where, differences] of bySteps) {
+  const shown: Shown[] = [];
+  for (const [where, differences] of [...bySteps].slice(0, MAX_KNOWN_STEPS)) {
     const byRule = new Map<string, Difference[]>();
     for (const one of differences) append(byRule, one.cause, one);
-    const shown = [...byRule].slice(0, Math.max(room, 0));
-    left += shown.reduce((rest, [, own]) => rest - own.length, differences.length);
-    if (shown.length === 0) continue;
-    room -= shown.length + 1;
+    const fixes = [...new Set([...byRule.values()].map(([first]) => first!.fix))];
+    shown.push(...[...byRule.keys()].map((cause) => ({ cause, fixes, lines: [{ where }] })));
     out.push(
       style.dim(`  ${plain(shorten(where, WIDTH.where))}`),
-      ...shown.map(([cause, own]) => `    - ${style.dim(`[${cause}]`)} ${plain(pathList(own))}`),
-      ...fixLines(joinFixes([...new Set(shown.map(([, own]) => own[0]!.fix))]), style),
+      ...[...byRule].map(([cause, own]) => `    - ${style.dim(`[${cause}]`)} ${plain(pathList(own))}`),
+      ...fixLines(joinFixes(fixes), style),
     );
   }
-  if (left > 0) out.push(style.dim(`  and ${count(left, 'more file')}; --all lists them`));
-  return out.join('\n');
+  return { text: out.join('\n'), shown };
 }
 
 function noteText({ title, items, flags }: SideNote, style: Style): string {
@@ -146,16 +144,16 @@ export function compareText(
   const rest = apart
     .filter((group) => !shown.includes(group))
     .map((group) => `${group.cause} (${group.count})`);
+  const block = folded.length > 0 ? knownFiles(result, style) : undefined;
   const textOf = (group: Group): string | false =>
-    group === folded[0]
-      ? knownFilesText(result, style)
-      : shown.includes(group) && groupText(group, style, all);
+    group === folded[0] ? block!.text : shown.includes(group) && groupText(group, style, all);
+  const unlisted = all ? [] : unlistedStepsNote(result, [...shown, ...(block?.shown ?? [])]);
   const blocks = [
     headLines(result, style, all).join('\n'),
     ...groups.map(textOf),
     rest.length > 0 && `More causes, which --all lists: ${rest.join(', ')}`,
     result.next && [nextText(result.next), ...fixLines(result.next.fix, style)].join('\n'),
-    ...sideNotes(result, all).map((note) => noteText(note, style)),
+    ...[...unlisted, ...sideNotes(result, all)].map((note) => noteText(note, style)),
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }

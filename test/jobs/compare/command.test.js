@@ -136,8 +136,8 @@ t.test('reports stay short with many differences in many layers', async (t) => {
   const [a, b] = await pair(t, (turn) => Array.from({ length: 127 }, (_, number) => layer(number, turn)));
   const lines = async (...flags) => (await dsc(['compare', a, b, ...flags])).stdout.split('\n');
   const brief = await lines();
-  t.ok(brief.length < 30);
-  t.match(brief.join('\n'), /5,080 differences.*and 5,065 more/s);
+  t.ok(brief.length < 35);
+  t.match(brief.join('\n'), /5,080 differences.*and 5,065 more.*layers 2-127 /s);
   t.ok((await lines('--all')).length > 5080);
   t.ok((await lines('--format', 'markdown', '--patch')).join('\n').length < 65_536);
 });
