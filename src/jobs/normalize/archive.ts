@@ -7,7 +7,7 @@ import { throwIfInterrupted } from '../../base/errors.js';
 import type { Json, JsonObject } from '../../base/json.js';
 import { BLOCK } from '../../formats/tar/block.js';
 import { END_OF_ARCHIVE, headerBlock, paddingFor } from './tar-headers.js';
-import { writeAt } from './write-at.js';
+import { writeAt } from '../../base/write-at.js';
 
 export type Descriptor = JsonObject & { mediaType: string; digest: string; size: number };
 

@@ -1,4 +1,4 @@
 import { serveTasks } from '../../base/workers/serve.js';
-import { deflateBlock } from './deflate.js';
+import { deflateBlock } from '../../formats/compression/write/deflate.js';
 
 serveTasks(deflateBlock);

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import type { Chunks } from '../../formats/compression/chunks.js';
 import { awaitedLater } from '../../image/layer/result.js';
 import { WorkerPool } from '../../base/workers/pool.js';
-import { deflateBlock, type Block } from './deflate.js';
+import { deflateBlock, type Block } from '../../formats/compression/write/deflate.js';
 
 const BLOCK_SIZE = 2 ** 20;
 /** No name, no time, and an unknown system. */

@@ -1,0 +1,96 @@
+// Collects a stream, so that it can be read in any order: in memory while it is small, then in a temporary file.
+import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readSync, unlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { changedError, DscError, writeError } from '../base/errors.js';
+import { writeAt } from '../base/write-at.js';
+import type { ByteSource } from './byte-source.js';
+
+const MEMORY_SIZE = 2 ** 25;
+const READ_AHEAD = 2 ** 15;
+const NOTHING: Buffer = Buffer.alloc(0);
+/** Buffers are used again, because new memory is slow on first use. Only the part that is used takes up RAM. */
+const spareBuffers: Buffer[] = [];
+
+function spoolError(error: unknown): DscError {
+  const { code, message } = writeError(`a temporary file in ${tmpdir()}`, error);
+  return new DscError(code, message, 'Set TMPDIR to a folder with room for the largest archive in the image.');
+}
+
+function openUnnamed(): number {
+  const path = join(tmpdir(), `dsc-${randomUUID()}`);
+  const descriptor = openSync(path, 'wx+', 0o600);
+  // Without a name it goes away however the process ends.
+  unlinkSync(path);
+  return descriptor;
+}
+
+/** Close it when done. What was read from it is not valid after that. */
+export class Spool implements ByteSource {
+  size = 0;
+  #memory: Buffer | undefined;
+  #file: number | undefined;
+  #ahead = NOTHING;
+  #aheadStart = 0;
+
+  constructor(private readonly expectedSize = 0) {}
+
+  write(bytes: Uint8Array): void {
+    if (Math.max(this.expectedSize, this.size + bytes.length) > MEMORY_SIZE) this.#writeToFile(bytes);
+    else (this.#memory ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MEMORY_SIZE)).set(bytes, this.size);
+    this.size += bytes.length;
+  }
+
+  read(start: number, length: number, scratch?: Buffer): Buffer {
+    const end = Math.min(start + length, this.size);
+    if (end <= start) return NOTHING;
+    if (this.#memory) return this.#memory.subarray(start, end);
+    if (scratch) return this.#readFile(scratch.subarray(0, end - start), start);
+    if (start < this.#aheadStart || end > this.#aheadStart + this.#ahead.length) {
+      const wanted = Math.max(end - start, Math.min(READ_AHEAD, this.size - start));
+      this.#ahead = this.#readFile(Buffer.allocUnsafeSlow(wanted), start);
+      this.#aheadStart = start;
+    }
+    return this.#ahead.subarray(start - this.#aheadStart, end - this.#aheadStart);
+  }
+
+  close(): void {
+    this.#releaseMemory();
+    if (this.#file !== undefined) closeSync(this.#file);
+    this.#file = undefined;
+  }
+
+  #writeToFile(bytes: Uint8Array): void {
+    try {
+      this.#file ??= openUnnamed();
+      if (this.#memory) writeAt(this.#file, this.#memory.subarray(0, this.size), 0);
+      this.#releaseMemory();
+      writeAt(this.#file, bytes, this.size);
+    } catch (error) {
+      throw spoolError(error);
+    }
+  }
+
+  #readFile(into: Buffer, start: number): Buffer {
+    for (let done = 0, length; done < into.length; done += length) {
+      length = readSync(this.#file!, into, done, into.length - done, start + done);
+      if (length === 0) throw changedError('a temporary file');
+    }
+    return into;
+  }
+
+  #releaseMemory(): void {
+    if (this.#memory) spareBuffers.push(this.#memory);
+    this.#memory = undefined;
+  }
+}
+
+export async function withSpool<T>(use: (spool: Spool) => Promise<T>): Promise<T> {
+  const spool = new Spool();
+  try {
+    return await use(spool);
+  } finally {
+    spool.close();
+  }
+}

@@ -1,0 +1,21 @@
+// A file must keep its bytes if a checksum or signature of it is stored nearby.
+import type { ByteString } from '../../base/bytes.js';
+import { splitPath } from '../../formats/tar/path.js';
+
+const SUFFIXES = ['.md5', '.sha1', '.sha256', '.sha512', '.asc', '.sig'];
+const LISTS_IN_FOLDER = ['MD5SUMS', 'SHA1SUMS', 'SHA256SUMS', 'SHA512SUMS'];
+/** In a vendored crate, and in an image that `docker save` wrote. They cover everything below their folder. */
+const LISTS_ABOVE = ['.cargo-checksum.json', 'repositories', 'oci-layout'];
+
+const join = (folder: ByteString, name: ByteString): ByteString => (folder ? `${folder}/${name}` : name);
+
+/** The file that has a checksum or signature of the one at `path`, if there is one. */
+export function checksumFileFor(path: ByteString, isFile: (path: ByteString) => boolean): ByteString | undefined {
+  const [parent] = splitPath(path);
+  const candidates = [...SUFFIXES.map((suffix) => path + suffix), ...LISTS_IN_FOLDER.map((name) => join(parent, name))];
+  for (let folder = path; folder;) {
+    [folder] = splitPath(folder);
+    candidates.push(...LISTS_ABOVE.map((name) => join(folder, name)));
+  }
+  return candidates.find(isFile);
+}
