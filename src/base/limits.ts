@@ -28,6 +28,9 @@ export const LIMITS = {
   'content-budget': [256 * MiB, 'bytes of differing files that compare reads to find causes'],
   'nested-depth': [4, 'archives inside archives that compare opens'],
   'nested-size': [256 * MiB, 'bytes that one archive inside an image unpacks to in compare'],
+  'noise-depth': [12, 'levels of archives and compression in one file, when noise is ignored or stripped'],
+  'noise-size': [256 * MiB, 'bytes that the archives in one layer unpack to, beyond 32 times their size'],
+  'noise-directory': [256 * MiB, 'bytes in the central directory of one zip file, when noise is ignored or stripped'],
   'dockerfile-size': [2 * MiB, 'bytes in a Dockerfile or ignore file'],
   'variable-size': [MiB, 'bytes that one Dockerfile word expands to'],
 } as const satisfies Record<string, readonly [number, string]>;

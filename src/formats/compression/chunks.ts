@@ -13,8 +13,8 @@ export async function collect(chunks: Chunks, most: number): Promise<Buffer | un
 }
 
 // eslint-disable-next-line @typescript-eslint/require-await
-export async function* chunksOf(bytes: Buffer): Chunks {
-  if (bytes.length > 0) yield bytes;
+export async function* chunksOf(bytes: Buffer | Iterable<Buffer>): Chunks {
+  for (const piece of Buffer.isBuffer(bytes) ? [bytes] : bytes) if (piece.length > 0) yield piece;
 }
 
 /** The first `length` bytes (fewer if there are no more), and the whole stream again. */

@@ -48,7 +48,22 @@ export interface TarHeader {
   offset: number;
 }
 
+/** What stands for a file's size and content hash when its time stamps are ignored (noise/stamps). */
+export interface Stamp {
+  /** The id of the rule that was applied. */
+  rule: string;
+  /** The id of the cause in the catalogue. */
+  cause: string;
+  size: number;
+  /** In hex. For an archive it starts with `archive:`. */
+  hash: string;
+  /** Of a .pyc file: the time of its source, as its header states it. */
+  sourceTime?: number;
+}
+
 export interface LayerEntry extends TarHeader {
   /** Of a file's content, in hex (base/content-hash.ts). Empty for the other types. */
   contentHash: string;
+  /** Only if the scan was asked for stamps. Read it through `stampAt`. */
+  stamp?: Stamp;
 }

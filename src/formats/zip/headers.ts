@@ -94,3 +94,25 @@ export function dosTime(header: Buffer, kind: HeaderKind): number {
   const day = Date.UTC(1980 + (date >> 9), ((date >> 5) & 15) - 1, date & 31) / 1000;
   return day + (time >> 11) * 3600 + ((time >> 5) & 63) * 60 + (time & 31) * 2;
 }
+
+/** The nearest time that all the time fields of a zip file can store: an even second from 1980 to 2038. */
+export function zipTime(seconds: number): number {
+  const inRange = Math.min(Math.max(seconds, Date.UTC(1980, 0) / 1000), 2 ** 31 - 1);
+  return inRange - (inRange % 2);
+}
+
+/** Gives a function that sets every time in a header to `seconds`, which must be a `zipTime`. */
+export function timeSetter(seconds: number): (header: Buffer, kind: HeaderKind) => void {
+  const date = new Date(seconds * 1000);
+  const day = ((date.getUTCFullYear() - 1980) << 9) | ((date.getUTCMonth() + 1) << 5) | date.getUTCDate();
+  const clock = (date.getUTCHours() << 11) | (date.getUTCMinutes() << 5) | (date.getUTCSeconds() >> 1);
+  const windowsTime = BigInt(seconds - Date.UTC(1601, 0) / 1000) * 10_000_000n;
+  return (header, kind) => {
+    header.writeUInt16LE(clock, kind.time);
+    header.writeUInt16LE(day, kind.time + 2);
+    for (const [at, width] of extraTimes(header, kind)) {
+      if (width === 4) header.writeUInt32LE(seconds, at);
+      else header.writeBigUInt64LE(windowsTime, at);
+    }
+  };
+}

@@ -1,5 +1,5 @@
 // Entries cross between threads as one string and one array of numbers: far cheaper than cloning objects.
-import { ENTRY_TYPES, NO_RECORDS, type LayerEntry } from '../../formats/tar/entry.js';
+import { ENTRY_TYPES, NO_RECORDS, type LayerEntry, type Stamp } from '../../formats/tar/entry.js';
 
 export interface EntryBatch {
   /** Entries that stand for all those which differ from them only in what `text` and `numbers` hold. */
@@ -8,6 +8,8 @@ export interface EntryBatch {
   text: string;
   /** Of each entry: kind, lengths of those three strings, size, time, offset. */
   numbers: Float64Array;
+  /** By the index of the entry. */
+  stamps: Map<number, Stamp>;
 }
 
 const NUMBERS_PER_ENTRY = 7;
@@ -34,6 +36,7 @@ export function packEntries(entries: LayerEntry[]): EntryBatch {
   const numbers = new Float64Array(entries.length * NUMBERS_PER_ENTRY);
   const kinds: LayerEntry[] = [];
   const lastKinds = new Map<number, number>();
+  const stamps = new Map<number, Stamp>();
   let text = '';
   for (let index = 0, at = 0; index < entries.length; index++) {
     const entry = entries[index]!;
@@ -42,6 +45,7 @@ export function packEntries(entries: LayerEntry[]): EntryBatch {
     let kind = lastKinds.get(likeness);
     if (kind === undefined || !sameKind(kinds[kind]!, entry))
       lastKinds.set(likeness, (kind = kinds.push(entry) - 1));
+    if (entry.stamp) stamps.set(index, entry.stamp);
     text += name + linkTarget + contentHash;
     numbers[at++] = kind;
     numbers[at++] = name.length;
@@ -51,7 +55,7 @@ export function packEntries(entries: LayerEntry[]): EntryBatch {
     numbers[at++] = entry.mtime;
     numbers[at++] = entry.offset;
   }
-  return { kinds, text, numbers };
+  return { kinds, text, numbers, stamps };
 }
 
 /** V8 stores a small integer in place, but only if it does not arrive as a double. */
@@ -95,9 +99,11 @@ function useConstants(kind: LayerEntry): void {
 
 export function unpackEntries(batch: EntryBatch, into: LayerEntry[]): void {
   batch.kinds.forEach(useConstants);
+  const first = into.length;
   for (let at = 0, start = 0; at < batch.numbers.length; at += NUMBERS_PER_ENTRY) {
     const entry = entryAt(batch, at, start);
     start += entry.name.length + entry.linkTarget.length + entry.contentHash.length;
     into.push(entry);
   }
+  for (const [index, stamp] of batch.stamps) into[first + index]!.stamp = stamp;
 }

@@ -3,6 +3,7 @@ import { sha256 } from '../../base/hash.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import { TarParser } from '../../formats/tar/parser.js';
+import type { FileStamper } from './file-stamper.js';
 import { claimKeep, mayKeep, type KeepRule } from './keep.js';
 
 const EMPTY_HASH = sha256('');
@@ -16,6 +17,8 @@ export class FileHasher {
   readonly #parser: TarParser;
   #hash: ContentHash | undefined;
   #copy: Buffer | undefined;
+  /** The stamper, while it collects the current file. */
+  #stamping: FileStamper | undefined;
   #seen = 0;
   #zerosHashed = 0;
 
@@ -23,6 +26,7 @@ export class FileHasher {
     private readonly limits: Limits,
     private readonly keep?: KeepRule,
     mostBytes?: number,
+    private readonly stamper?: FileStamper,
   ) {
     this.#parser = new TarParser(limits, mostBytes);
   }
@@ -32,23 +36,31 @@ export class FileHasher {
   }
 
   /** The next bytes, or nothing at the end. */
-  write(chunk?: Buffer): void {
+  async write(chunk?: Buffer): Promise<void> {
+    if (chunk) this.#parser.feed(chunk);
+    else this.#parser.finish();
+    while (this.#parseToStampedFile()) await this.#stamping!.finish(this.#parser.header);
+  }
+
+  /** Returns true after a file that has a time stamp rule, and false when the bytes so far are used up. */
+  #parseToStampedFile(): boolean {
     const parser = this.#parser;
-    if (chunk) parser.feed(chunk);
-    else parser.finish();
     for (let event = parser.next(); event !== 'more' && event !== 'end'; event = parser.next()) {
       const entry = parser.header;
       if (event === 'entry') this.#open(entry);
       else if (event === 'data') this.#data(entry, parser.data);
       else if (event === 'hole') this.#hole(entry, parser.hole);
       else this.#close(entry);
+      if (event === 'close' && this.#stamping) return true;
     }
+    return false;
   }
 
-  #open({ size }: LayerEntry): void {
+  #open(entry: LayerEntry): void {
     this.#hash = undefined;
     this.#seen = 0;
-    this.#copy = this.keep && mayKeep(this.keep, size) ? Buffer.alloc(size) : undefined;
+    this.#copy = this.keep && mayKeep(this.keep, entry.size) ? Buffer.alloc(entry.size) : undefined;
+    this.#stamping = this.stamper?.start(entry) ? this.stamper : undefined;
   }
 
   #data(entry: LayerEntry, data: Uint8Array): void {
@@ -56,6 +68,7 @@ export class FileHasher {
     // Most files lie within one chunk, and one call hashes those much faster than a hash object does.
     if (data.length === entry.size) entry.contentHash = sha256(data);
     else (this.#hash ??= new ContentHash(entry.size)).update(data);
+    this.#stamping?.addData(entry, data);
     this.#copy?.set(data, this.#seen);
     this.#seen += data.length;
   }
@@ -63,6 +76,7 @@ export class FileHasher {
   #hole(entry: LayerEntry, size: number): void {
     this.#zerosHashed += (this.#hash ??= new ContentHash(entry.size)).addZeros(size);
     enforceLimit(this.limits, 'hashed-holes', this.#zerosHashed);
+    this.#stamping?.addHole(entry, size);
     this.#seen += size;
   }
 

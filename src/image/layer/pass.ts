@@ -28,6 +28,8 @@ export interface PassPlan {
   /** Of the bytes after decoding. */
   hashPlain: Algorithm[];
   files: boolean;
+  /** Whether to hash each file that has time stamps a second time, without them. */
+  stamps?: boolean;
   keep?: KeepRule;
   /** The most that the tar archive may announce. */
   mostBytes?: number;
@@ -87,11 +89,12 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     }
   };
 
-  let files = plan.files ? new FileHasher(plan.limits, plan.keep, plan.mostBytes) : undefined;
-  const parse = (chunk?: Buffer): void => {
+  const stamper = plan.files && plan.stamps ? new (await import('./file-stamper.js')).FileStamper(plan.limits) : undefined;
+  let files = plan.files ? new FileHasher(plan.limits, plan.keep, plan.mostBytes, stamper) : undefined;
+  const parse = async (chunk?: Buffer): Promise<void> => {
     if (!files) return;
     try {
-      files.write(chunk);
+      await files.write(chunk);
     } catch (error) {
       result.tarFailure = failureOf(error);
       files = undefined;
@@ -102,10 +105,10 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
   const consume = async (chunks: Chunks): Promise<void> => {
     for await (const chunk of chunks) {
       plain.update(chunk);
-      parse(chunk);
+      await parse(chunk);
       if (result.tarFailure?.code === 'limit') return;
     }
-    parse();
+    await parse();
   };
 
   try {
@@ -114,6 +117,8 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     );
   } catch (error) {
     if (!inputFailure) result.decodeFailure = failureOf(error);
+  } finally {
+    stamper?.close();
   }
   try {
     while (!inputFailure && plan.hash.length > 0 && !(await next()).done);

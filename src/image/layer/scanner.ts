@@ -29,7 +29,7 @@ function planFor(
   { algorithms, depth, keep }: Needs,
   compression: Compression,
   size: number,
-  limits: Limits,
+  { limits, stamps }: Scanner,
 ): PassPlan {
   const decode = depth === 'blob' ? 'none' : compression;
   return {
@@ -37,6 +37,7 @@ function planFor(
     decode,
     hashPlain: decode === 'none' ? [] : algorithms,
     files: depth === 'files',
+    stamps,
     mostBytes: decode === 'none' ? undefined : mostUnpacked(size, limits),
     keep,
     limits,
@@ -55,6 +56,8 @@ async function compressionAt(range: FileRange): Promise<Compression> {
 /** Hashes, decodes and parses blobs: small ones here, large ones on worker threads. Close it when done. */
 export class Scanner {
   readonly limits: Limits;
+  /** Whether entries get their `stamp`. */
+  readonly stamps: boolean;
   readonly #here = new Lanes(DOWNLOADS);
   readonly #stop = (): void => void this.close();
   #threads: Promise<ThreadedScans> | undefined;
@@ -67,7 +70,9 @@ export class Scanner {
   constructor(
     private readonly label: string,
     private readonly options: WorkOptions,
+    { stamps = false } = {},
   ) {
+    this.stamps = stamps;
     this.limits = resolveLimits(options.limits);
     options.signal?.addEventListener('abort', this.#stop);
   }
@@ -140,7 +145,7 @@ export class Scanner {
     const threads = blob.range && (await this.#threadsFor(blob.size));
     if (threads && blob.range) {
       const compression = await compressionAt(blob.range);
-      const plan = planFor(needs, compression, blob.size, this.limits);
+      const plan = planFor(needs, compression, blob.size, this);
       return scanOf(compression, threads.scanRange(blob.range, plan, blob.size / this.#total));
     }
     const started = this.#here.use(async () => {
@@ -162,7 +167,7 @@ export class Scanner {
     const threads = await this.#threadsFor(size);
     const { head, all } = await peek(this.guard(chunks), MAGIC_LENGTH);
     const compression = sniffCompression(head);
-    const plan = planFor(needs, compression, size, this.limits);
+    const plan = planFor(needs, compression, size, this);
     if (threads) {
       const { passes, taken } = threads.scanStream(all, plan, size);
       return { scan: scanOf(compression, passes), taken };

@@ -3,9 +3,8 @@ import { crc32 } from 'node:zlib';
 import type { Chunks } from '../../formats/compression/chunks.js';
 import { awaitedLater } from '../../image/layer/result.js';
 import { WorkerPool } from '../../base/workers/pool.js';
-import { deflateBlock, type Block } from '../../formats/compression/write/deflate.js';
+import { BLOCK_SIZE, deflateBlock, type Block } from '../../formats/compression/write/deflate.js';
 
-const BLOCK_SIZE = 2 ** 20;
 /** No name, no time, and an unknown system. */
 const HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff]);
 

@@ -5,7 +5,7 @@ import { enforceLimit } from '../../base/limits.js';
 import { crcOf, partOf, type ByteSource } from '../../formats/byte-source.js';
 import { inflate } from '../../formats/compression/inflate.js';
 import { withSpool } from '../../formats/spool.js';
-import { CENTRAL, dosTime, IN_ZIP64, LOCAL, numberAt, offsetField, putTimes, sizeFields, zipTime, type Field } from '../../formats/zip/headers.js';
+import { CENTRAL, dosTime, IN_ZIP64, LOCAL, numberAt, offsetField, sizeFields, timeSetter, zipTime, type Field } from '../../formats/zip/headers.js';
 import { DEFLATED, descriptorFields, HAS_DESCRIPTOR, localHeaderOf, readZip, recordOf, STORED, type Zip, type ZipMember } from '../../formats/zip/read.js';
 import { MemberOpener } from './members.js';
 import type { Nested, Output, Pass, StampedFile, StampRule } from './types.js';
@@ -37,7 +37,7 @@ function repeatsDirectory(local: Buffer, { flags, method, crc, storedSize, size 
 }
 
 class ZipWriter {
-  readonly #time: number;
+  readonly #setTimes: ReturnType<typeof timeSetter>;
   /** A copy of the central directory, which is edited as the members are written. */
   readonly #directory: Buffer;
 
@@ -46,7 +46,7 @@ class ZipWriter {
     private readonly zip: Zip,
     private readonly output: Output,
   ) {
-    this.#time = zipTime(file.time);
+    this.#setTimes = timeSetter(zipTime(file.time));
     this.#directory = Buffer.from(zip.directory);
   }
 
@@ -59,8 +59,8 @@ class ZipWriter {
       return false;
     }
     const record = this.#record(member);
-    putTimes(local, LOCAL, this.#time);
-    putTimes(record, CENTRAL, this.#time);
+    this.#setTimes(local, LOCAL);
+    this.#setTimes(record, CENTRAL);
     this.#put(record, offsetField(record)!, this.#offset());
     if (nested) {
       this.#openedMember(member, local, nested);

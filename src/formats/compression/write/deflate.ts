@@ -1,4 +1,7 @@
 import { Deflate, deflateSync } from 'fflate';
+import { piecesOf, type ByteSource } from '../../byte-source.js';
+
+export const BLOCK_SIZE = 2 ** 20;
 
 export interface Block {
   bytes: Uint8Array;
@@ -16,4 +19,10 @@ export function deflateBlock({ bytes, last }: Block): Uint8Array {
   stream.push(bytes);
   stream.flush(true);
   return Buffer.concat(pieces);
+}
+
+/** One raw deflate stream. */
+export function* writeDeflate(source: ByteSource): Generator<Uint8Array> {
+  let left = source.size;
+  for (const bytes of piecesOf(source, BLOCK_SIZE)) yield deflateBlock({ bytes, last: (left -= bytes.length) === 0 });
 }
