@@ -30,7 +30,10 @@ export const LIMITS = {
   'nested-size': [256 * MiB, 'bytes that one archive inside an image unpacks to in compare'],
   'noise-depth': [12, 'levels of archives and compression in one file, when noise is ignored or stripped'],
   'noise-size': [256 * MiB, 'bytes that the archives in one layer unpack to, beyond 32 times their size'],
-  'noise-directory': [256 * MiB, 'bytes in the central directory of one zip file, when noise is ignored or stripped'],
+  'noise-directory': [
+    256 * MiB,
+    'bytes in the central directory of one zip file, when noise is ignored or stripped',
+  ],
   'dockerfile-size': [2 * MiB, 'bytes in a Dockerfile or ignore file'],
   'variable-size': [MiB, 'bytes that one Dockerfile word expands to'],
 } as const satisfies Record<string, readonly [number, string]>;

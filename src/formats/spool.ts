@@ -15,7 +15,11 @@ const spareBuffers: Buffer[] = [];
 
 function spoolError(error: unknown): DscError {
   const { code, message } = writeError(`a temporary file in ${tmpdir()}`, error);
-  return new DscError(code, message, 'Set TMPDIR to a folder with room for the largest archive in the image.');
+  return new DscError(
+    code,
+    message,
+    'Set TMPDIR to a folder with room for the largest archive in the image.',
+  );
 }
 
 function openUnnamed(): number {

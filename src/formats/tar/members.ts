@@ -23,7 +23,8 @@ export interface TarMember extends TarPart, Pick<TarHeader, 'name' | 'type' | 'l
 }
 
 export const paddedSize = (size: number): number => Math.ceil(size / BLOCK) * BLOCK;
-export const dataOf = (source: ByteSource, { start, size }: TarPart): Buffer => source.read(start + BLOCK, size);
+export const dataOf = (source: ByteSource, { start, size }: TarPart): Buffer =>
+  source.read(start + BLOCK, size);
 
 /** Undefined where tar programs could disagree on what the extensions mean. */
 function applyExtensions(source: ByteSource, header: TarHeader, parts: TarPart[]): PaxRecords | undefined {
@@ -35,7 +36,8 @@ function applyExtensions(source: ByteSource, header: TarHeader, parts: TarPart[]
   const [name, link] = [bodyOf('L'), bodyOf('K')].map(
     (body): ByteString | undefined => body?.toString('latin1').split('\0', 1)[0],
   );
-  if ((name !== undefined && pax?.has('path')) || (link !== undefined && pax?.has('linkpath'))) return undefined;
+  if ((name !== undefined && pax?.has('path')) || (link !== undefined && pax?.has('linkpath')))
+    return undefined;
   if ([...(pax?.keys() ?? [])].some((key) => key.startsWith('GNU.sparse.'))) return undefined;
   if ([...(global?.keys() ?? [])].some((key) => key !== 'comment')) return undefined;
   if (pax) applyPax(header, pax);
@@ -63,7 +65,17 @@ function listMembers(source: ByteSource, limits: Limits): { members: TarMember[]
       const type = header.type === 'file' && name.endsWith('/') ? 'directory' : header.type;
       if (!pax || type === 'other' || typeflag === 'S' || size < 0 || (size > 0 && type !== 'file'))
         return undefined;
-      members.push({ typeflag, start, size, name, type, linkTarget, mtime, extensions, paxSize: pax.has('size') });
+      members.push({
+        typeflag,
+        start,
+        size,
+        name,
+        type,
+        linkTarget,
+        mtime,
+        extensions,
+        paxSize: pax.has('size'),
+      });
       enforceLimit(limits, 'entries', members.length);
       extensions = [];
     }

@@ -41,7 +41,12 @@ export class FileStamper {
   }
 
   async finish(entry: LayerEntry): Promise<void> {
-    const stamp = await this.#pass.stampOf(this.#rule!, entry.name, this.#spool ?? this.#whole!, entry.contentHash);
+    const stamp = await this.#pass.stampOf(
+      this.#rule!,
+      entry.name,
+      this.#spool ?? this.#whole!,
+      entry.contentHash,
+    );
     if (stamp) entry.stamp = stamp;
     this.close();
   }

@@ -89,7 +89,8 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     }
   };
 
-  const stamper = plan.files && plan.stamps ? new (await import('./file-stamper.js')).FileStamper(plan.limits) : undefined;
+  const stamper =
+    plan.files && plan.stamps ? new (await import('./file-stamper.js')).FileStamper(plan.limits) : undefined;
   let files = plan.files ? new FileHasher(plan.limits, plan.keep, plan.mostBytes, stamper) : undefined;
   const parse = async (chunk?: Buffer): Promise<void> => {
     if (!files) return;

@@ -29,9 +29,15 @@ function writeMember({ source, time }: StampedFile, member: ArMember, output: Ou
 }
 
 /** Opens the two tar archives of a .deb. If the first has `md5sums`, the files in the second stay as they are. */
-function debOpener({ source, time }: StampedFile, pass: Pass): (member: ArMember) => Promise<Nested | undefined> {
+function debOpener(
+  { source, time }: StampedFile,
+  pass: Pass,
+): (member: ArMember) => Promise<Nested | undefined> {
   let hasChecksums = true;
-  const control: PackagePart = { keepContents: true, onPaths: (paths) => (hasChecksums = paths.includes('md5sums')) };
+  const control: PackagePart = {
+    keepContents: true,
+    onPaths: (paths) => (hasChecksums = paths.includes('md5sums')),
+  };
   return async (member) => {
     const [name, start, { size }] = [nameOf(member), member.start + AR_HEADER_SIZE, member];
     const rule = pass.ruleFor(name);
@@ -45,7 +51,8 @@ async function write(file: StampedFile, output: Output, pass: Pass): Promise<boo
   const members = readAr(file.source);
   if (!members?.length) return false;
   // A signed .deb has more members, and their signatures cover the times in the tar archives.
-  const open = DEB_MEMBERS.test(members.map(nameOf).join(' ')) && members.length === 3 && debOpener(file, pass);
+  const open =
+    DEB_MEMBERS.test(members.map(nameOf).join(' ')) && members.length === 3 && debOpener(file, pass);
   output.add(Buffer.from(AR_MAGIC));
   for (const member of members) writeMember(file, member, output, open ? await open(member) : undefined);
   return true;

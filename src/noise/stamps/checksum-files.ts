@@ -10,9 +10,15 @@ const LISTS_ABOVE = ['.cargo-checksum.json', 'repositories', 'oci-layout'];
 const join = (folder: ByteString, name: ByteString): ByteString => (folder ? `${folder}/${name}` : name);
 
 /** The file that has a checksum or signature of the one at `path`, if there is one. */
-export function checksumFileFor(path: ByteString, isFile: (path: ByteString) => boolean): ByteString | undefined {
+export function checksumFileFor(
+  path: ByteString,
+  isFile: (path: ByteString) => boolean,
+): ByteString | undefined {
   const [parent] = splitPath(path);
-  const candidates = [...SUFFIXES.map((suffix) => path + suffix), ...LISTS_IN_FOLDER.map((name) => join(parent, name))];
+  const candidates = [
+    ...SUFFIXES.map((suffix) => path + suffix),
+    ...LISTS_IN_FOLDER.map((name) => join(parent, name)),
+  ];
   for (let folder = path; folder;) {
     [folder] = splitPath(folder);
     candidates.push(...LISTS_ABOVE.map((name) => join(folder, name)));

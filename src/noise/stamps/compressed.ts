@@ -15,7 +15,12 @@ const COST_OF_A_STREAM = 2 ** 17;
 /** bzip2 is decoded in JavaScript, so it gets less room than the others. */
 const COST_OF_A_BYTE: Record<Compressor, number> = { xz: 1, zstd: 1, bzip2: 2 };
 
-async function unpack(compressor: Compressor, source: ByteSource, content: Spool, pass: Pass): Promise<boolean> {
+async function unpack(
+  compressor: Compressor,
+  source: ByteSource,
+  content: Spool,
+  pass: Pass,
+): Promise<boolean> {
   if (sniffCompression(source.read(0, MAGIC_LENGTH)) !== compressor) return false;
   if (compressor === 'zstd' && !hasOnlyDataFrames(source)) return false;
   pass.spend(COST_OF_A_STREAM);

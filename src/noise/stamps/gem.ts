@@ -25,9 +25,15 @@ function hexOf(algorithm: string, source: ByteSource): string {
 }
 
 /** YAML quotes only checksums that look like a number, so here all are quoted. */
-function withChecksums(list: string, checksum: (algorithm: string, part: string, stated: string) => string): string {
+function withChecksums(
+  list: string,
+  checksum: (algorithm: string, part: string, stated: string) => string,
+): string {
   return list.replace(/(SHA\d+):\n(?: .*\n)+/g, (section, algorithm: string) =>
-    section.replace(/(\S+): '?(\w+)'?/g, (_, part: string, stated: string) => `${part}: '${checksum(algorithm, part, stated)}'`),
+    section.replace(
+      /(\S+): '?(\w+)'?/g,
+      (_, part: string, stated: string) => `${part}: '${checksum(algorithm, part, stated)}'`,
+    ),
   );
 }
 
@@ -45,7 +51,9 @@ function isRightList(packed: ByteSource, actual: Checksum, pass: Pass): Promise<
 async function canRewrite(source: ByteSource, members: TarMember[], pass: Pass): Promise<boolean> {
   const byName = new Map(members.map((member) => [member.name, contentOf(source, member)]));
   const hasUsualMembers =
-    members.length === 3 && members[2]!.name === CHECKSUMS && [...PARTS.keys()].every((name) => byName.has(name));
+    members.length === 3 &&
+    members[2]!.name === CHECKSUMS &&
+    [...PARTS.keys()].every((name) => byName.has(name));
   if (!hasUsualMembers || !members.every((member) => canReplace(source, member))) return false;
   return isRightList(byName.get(CHECKSUMS)!, (algorithm, part) => hexOf(algorithm, byName.get(part)!), pass);
 }
@@ -65,7 +73,12 @@ async function write(file: StampedFile, output: Output, pass: Pass): Promise<boo
   for (const member of archive.members) {
     const { name } = member;
     const content = contentOf(source, member);
-    const nested = await pass.nested(PARTS.get(name) ?? inGzip(listRule), { name, source: content, time, inPackage: {} });
+    const nested = await pass.nested(PARTS.get(name) ?? inGzip(listRule), {
+      name,
+      source: content,
+      time,
+      inPackage: {},
+    });
     for (const algorithm of output.size === undefined ? [] : ['SHA1', 'SHA256', 'SHA512'])
       checksums.set(`${algorithm} ${name}`, hexOf(algorithm, nested?.stored ?? content));
     if (!writeMember(file, member, output, nested)) return false;

@@ -28,8 +28,13 @@ interface Member {
 const startsMember = (source: ByteSource): boolean => source.read(0, MAGIC.length).equals(MAGIC);
 
 /** Checks the member that `source` starts with, and unpacks it into `content`. Undefined if it is damaged. */
-export async function readGzipMember(source: ByteSource, pass: Pass, content?: Spool): Promise<Member | undefined> {
-  const header = readGzipHeader(source.read(0, USUAL_HEADER)) ?? readGzipHeader(source.read(0, LONGEST_HEADER));
+export async function readGzipMember(
+  source: ByteSource,
+  pass: Pass,
+  content?: Spool,
+): Promise<Member | undefined> {
+  const header =
+    readGzipHeader(source.read(0, USUAL_HEADER)) ?? readGzipHeader(source.read(0, LONGEST_HEADER));
   if (!header) return undefined;
   pass.spend(COST_OF_A_MEMBER);
   let [crc, contentSize] = [0, 0];
@@ -40,7 +45,9 @@ export async function readGzipMember(source: ByteSource, pass: Pass, content?: S
     content?.write(piece);
   });
   if (dataSize === undefined) return undefined;
-  const isIntact = source.read(header.size + dataSize, GZIP_TRAILER_SIZE).equals(trailerFor(crc, contentSize));
+  const isIntact = source
+    .read(header.size + dataSize, GZIP_TRAILER_SIZE)
+    .equals(trailerFor(crc, contentSize));
   return isIntact ? { header, size: header.size + dataSize + GZIP_TRAILER_SIZE } : undefined;
 }
 

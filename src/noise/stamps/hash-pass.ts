@@ -69,7 +69,12 @@ class DescriptionHash implements Output {
 
 export class HashPass extends BasePass {
   /** Undefined if the file does not parse, or if its times are 0 and its content hash serves. */
-  async stampOf(rule: StampRule, name: ByteString, source: ByteSource, contentHash: string): Promise<Stamp | undefined> {
+  async stampOf(
+    rule: StampRule,
+    name: ByteString,
+    source: ByteSource,
+    contentHash: string,
+  ): Promise<Stamp | undefined> {
     if (rule === GZIP && source.size <= LARGEST_SEARCHED && hasNoGzipTime(readAll(source))) return undefined;
     this.startFile(source.size);
     try {

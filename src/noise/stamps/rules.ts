@@ -29,7 +29,11 @@ const ROWS: Row[] = [
   ['shadow shadow-', text.SHADOW, /^etc\/shadow-?$/],
   ['.yaml', text.PNPM_MODULES, /(?:^|\/)node_modules\/\.modules\.yaml$/],
   ['.json', text.PNPM_WORKSPACE, /(?:^|\/)node_modules\/\.pnpm-workspace-state(?:-v1)?\.json$/],
-  ['.properties', text.MAVEN_PROPERTIES, /(?:^|\/)(?:META-INF\/maven\/[^/]+\/[^/]+|maven-archiver)\/pom\.properties$/],
+  [
+    '.properties',
+    text.MAVEN_PROPERTIES,
+    /(?:^|\/)(?:META-INF\/maven\/[^/]+\/[^/]+|maven-archiver)\/pom\.properties$/,
+  ],
   ['.repositories', text.MAVEN_PROPERTIES, /(?:^|\/)_remote\.repositories$/],
   ['.xml', text.MAVEN_METADATA, /(?:^|\/)maven-metadata-local\.xml$/],
   ['.gemspec', text.INSTALLED_GEMSPEC, /(?:^|\/)specifications\/[^/]+$/],
@@ -46,14 +50,17 @@ const COMPRESSED = new Map<string, Compressor | 'gzip'>([
 ]);
 
 /** Downloads that their tool checks against a recorded checksum. They never differ, and must not be rewritten. */
-const CHECKED_DOWNLOADS = /(?:^|\/)(?:\.yarn\/(?:berry\/)?cache|pkg\/mod|\.?cargo\/registry|caches\/modules-2)\//;
+const CHECKED_DOWNLOADS =
+  /(?:^|\/)(?:\.yarn\/(?:berry\/)?cache|pkg\/mod|\.?cargo\/registry|caches\/modules-2)\//;
 
 const ROWS_BY_ENDING = new Map<string, Row[]>();
 for (const row of ROWS) {
-  for (const ending of row[0].split(' ')) ROWS_BY_ENDING.set(ending, [...(ROWS_BY_ENDING.get(ending) ?? []), row]);
+  for (const ending of row[0].split(' '))
+    ROWS_BY_ENDING.set(ending, [...(ROWS_BY_ENDING.get(ending) ?? []), row]);
 }
 
-const endingOf = (name: ByteString): string => name.slice(Math.max(name.lastIndexOf('.'), name.lastIndexOf('/') + 1));
+const endingOf = (name: ByteString): string =>
+  name.slice(Math.max(name.lastIndexOf('.'), name.lastIndexOf('/') + 1));
 
 function uncompressedRule(name: ByteString, ending: string): StampRule | undefined {
   return ROWS_BY_ENDING.get(ending)?.find(([, , path]) => !path || path.test(cleanPath(name)))?.[1];
@@ -70,6 +77,8 @@ function compressedRule(compressor: Compressor | 'gzip', innerName: ByteString):
 export function ruleByName(name: ByteString): StampRule | undefined {
   const ending = endingOf(name);
   const compressor = COMPRESSED.get(ending);
-  const rule = compressor ? compressedRule(compressor, name.slice(0, -ending.length)) : uncompressedRule(name, ending);
+  const rule = compressor
+    ? compressedRule(compressor, name.slice(0, -ending.length))
+    : uncompressedRule(name, ending);
   return rule && !CHECKED_DOWNLOADS.test(cleanPath(name)) ? rule : undefined;
 }

@@ -33,7 +33,13 @@ function putChecksum(block: Buffer): boolean {
   return true;
 }
 
-function writeHeader(source: ByteSource, part: TarPart, time: number, output: Output, size?: number): boolean {
+function writeHeader(
+  source: ByteSource,
+  part: TarPart,
+  time: number,
+  output: Output,
+  size?: number,
+): boolean {
   const block = Buffer.from(source.read(part.start, BLOCK));
   const isGnu = block.toString('latin1', 257, 265) === GNU_MAGIC;
   for (const at of isGnu ? [MTIME, GNU_ATIME, GNU_CTIME] : [MTIME])
@@ -72,7 +78,13 @@ function writePaxHeader(source: ByteSource, part: TarPart, time: number, output:
 }
 
 /** Writes all that comes before a member's data. `size` is given if the data changes. False if it does not parse. */
-export function writeHeaders(source: ByteSource, member: TarMember, time: number, output: Output, size?: number): boolean {
+export function writeHeaders(
+  source: ByteSource,
+  member: TarMember,
+  time: number,
+  output: Output,
+  size?: number,
+): boolean {
   for (const part of member.extensions) {
     if (part.typeflag === 'x' && hasZeroPadding(source, part)) {
       if (!writePaxHeader(source, part, time, output)) return false;

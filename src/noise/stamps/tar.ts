@@ -20,7 +20,12 @@ export const canReplace = (source: ByteSource, member: TarMember): boolean =>
   member.type === 'file' && !member.paxSize && hasZeroPadding(source, member);
 
 /** False if the member does not parse. */
-export function writeMember({ source, time }: StampedFile, member: TarMember, output: Output, nested?: Nested): boolean {
+export function writeMember(
+  { source, time }: StampedFile,
+  member: TarMember,
+  output: Output,
+  nested?: Nested,
+): boolean {
   if (!writeHeaders(source, member, time, output, nested?.storedSize)) {
     nested?.close();
     return false;
@@ -59,7 +64,9 @@ async function write(file: StampedFile, output: Output, pass: Pass): Promise<boo
   const { members } = archive;
   inPackage?.onPaths?.(members.map(({ name }) => cleanPath(name)));
   // A hard link gives the same content another name, for which the rule may be wrong.
-  const linked = new Set(members.flatMap(({ type, linkTarget }) => (type === 'hardlink' ? cleanPath(linkTarget) : [])));
+  const linked = new Set(
+    members.flatMap(({ type, linkTarget }) => (type === 'hardlink' ? cleanPath(linkTarget) : [])),
+  );
   const canOpen = (member: TarMember): boolean =>
     !inPackage?.keepContents && !linked.has(cleanPath(member.name)) && canReplace(source, member);
   const files = members.filter(({ type }) => type === 'file');
@@ -68,7 +75,9 @@ async function write(file: StampedFile, output: Output, pass: Pass): Promise<boo
   for (const member of inPackage ? members : tarOrder(members)) {
     const rule = opener.ruleFor(member);
     const nested =
-      rule && canOpen(member) ? await pass.nested(rule, opener.fileFor(member, rule, contentOf(source, member))) : undefined;
+      rule && canOpen(member)
+        ? await pass.nested(rule, opener.fileFor(member, rule, contentOf(source, member)))
+        : undefined;
     if (!writeMember(file, member, output, nested)) return false;
   }
   writeEnd(partOf(source, archive.end), output);

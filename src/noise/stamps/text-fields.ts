@@ -106,7 +106,7 @@ export const CONDA_HISTORY = fieldRule(
 
 export const UV_CACHE = fieldRule(
   'uv-cache',
-  'uv-cache-time',
+  'uv-metadata',
   pattern`(\{"secs_since_epoch":)(?:0|[1-9]\d{0,11}),"nanos_since_epoch":(?:0|[1-9]\d{0,8})(?=\})`,
   (date) => `${date.getTime() / 1000},"nanos_since_epoch":0`,
 );
@@ -114,7 +114,7 @@ export const UV_CACHE = fieldRule(
 /** The checksum and size of uv_cache.json follow from its times. RECORD allows both to be empty. */
 export const UV_RECORD = fieldRule(
   'uv-record',
-  'uv-cache-time',
+  'uv-metadata',
   pattern`((?:^|\n)[^,/\n]+\.dist-info/uv_cache\.json,)sha256=[\w-]{43},\d+(?=\r?\n)`,
   () => ',',
 );

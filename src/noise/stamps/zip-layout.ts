@@ -42,9 +42,14 @@ export function isPlainZip(source: ByteSource, zip: Zip): boolean {
   return (
     members.length > 0 &&
     countIsRight &&
-    members.every(({ flags, next }, at) => !(flags & ENCRYPTED) && next === (members[at + 1]?.start ?? directoryStart)) &&
-    endOffsets(zip).every(([field, distance]) => numberAt(ending, field) === directoryStart + distance - shift) &&
-    source.read(directoryStart - APK_SIGNATURE.length, APK_SIGNATURE.length).toString('latin1') !== APK_SIGNATURE
+    members.every(
+      ({ flags, next }, at) => !(flags & ENCRYPTED) && next === (members[at + 1]?.start ?? directoryStart),
+    ) &&
+    endOffsets(zip).every(
+      ([field, distance]) => numberAt(ending, field) === directoryStart + distance - shift,
+    ) &&
+    source.read(directoryStart - APK_SIGNATURE.length, APK_SIGNATURE.length).toString('latin1') !==
+      APK_SIGNATURE
   );
 }
 
@@ -53,7 +58,9 @@ function hasOneName(zip: Zip, member: ZipMember): boolean {
   const { name, flags, recordStart, recordEnd } = member;
   if (/[\x80-\xff]/.test(name) && !(flags & UTF8_NAME && isUtf8(Buffer.from(name, 'latin1')))) return false;
   const hasExtras = recordEnd - recordStart > CENTRAL.size + name.length;
-  return !hasExtras || !extraFields(recordOf(zip, member), CENTRAL).some(({ id }) => id === UNICODE_PATH_EXTRA);
+  return (
+    !hasExtras || !extraFields(recordOf(zip, member), CENTRAL).some(({ id }) => id === UNICODE_PATH_EXTRA)
+  );
 }
 
 /** The members in an order that keeps all that can matter of the stored order, and nothing else of it. */
@@ -63,7 +70,9 @@ export function zipOrder(source: ByteSource, zip: Zip): ZipMember[] {
   const sorted = sortByPath(members, (member) => isDirectory(member) && !isSymlink(zip, member));
   const leading = members.findIndex(({ name }) => !READ_FIRST.test(name));
   if (!sorted || leading < 0) return members;
-  const inStoredOrder = new Set(members.filter(({ name }) => READ_FIRST.test(name) || ON_CLASS_PATH.test(name)));
+  const inStoredOrder = new Set(
+    members.filter(({ name }) => READ_FIRST.test(name) || ON_CLASS_PATH.test(name)),
+  );
   return [
     ...members.slice(0, leading),
     ...sorted.filter((member) => !inStoredOrder.has(member)),

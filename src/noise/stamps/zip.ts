@@ -5,8 +5,29 @@ import { enforceLimit } from '../../base/limits.js';
 import { crcOf, partOf, type ByteSource } from '../../formats/byte-source.js';
 import { inflate } from '../../formats/compression/inflate.js';
 import { withSpool } from '../../formats/spool.js';
-import { CENTRAL, dosTime, IN_ZIP64, LOCAL, numberAt, offsetField, sizeFields, timeSetter, zipTime, type Field } from '../../formats/zip/headers.js';
-import { DEFLATED, descriptorFields, HAS_DESCRIPTOR, localHeaderOf, readZip, recordOf, STORED, type Zip, type ZipMember } from '../../formats/zip/read.js';
+import {
+  CENTRAL,
+  dosTime,
+  IN_ZIP64,
+  LOCAL,
+  numberAt,
+  offsetField,
+  sizeFields,
+  timeSetter,
+  zipTime,
+  type Field,
+} from '../../formats/zip/headers.js';
+import {
+  DEFLATED,
+  descriptorFields,
+  HAS_DESCRIPTOR,
+  localHeaderOf,
+  readZip,
+  recordOf,
+  STORED,
+  type Zip,
+  type ZipMember,
+} from '../../formats/zip/read.js';
 import { MemberOpener } from './members.js';
 import type { Nested, Output, Pass, StampedFile, StampRule } from './types.js';
 import { endOffsets, isDirectory, isPlainZip, isSymlink, zipOrder } from './zip-layout.js';
@@ -150,7 +171,11 @@ function zipRule(id: string, checksumList: RegExp): StampRule {
     const opener = new MemberOpener(
       file,
       zip.members.filter(isFile),
-      (member) => ({ before: dosTime(recordOf(zip, member), CENTRAL), after: zipTime(file.time), tolerance: 1 }),
+      (member) => ({
+        before: dosTime(recordOf(zip, member), CENTRAL),
+        after: zipTime(file.time),
+        tolerance: 1,
+      }),
       pass,
     );
     const members = canMove ? zipOrder(source, zip) : zip.members;
@@ -162,7 +187,12 @@ function zipRule(id: string, checksumList: RegExp): StampRule {
       const encoding = member.method === DEFLATED ? 'deflate' : undefined;
       const nested =
         rule &&
-        (await openMember(source, member, (content) => pass.nested(rule, opener.fileFor(member, rule, content), encoding), pass));
+        (await openMember(
+          source,
+          member,
+          (content) => pass.nested(rule, opener.fileFor(member, rule, content), encoding),
+          pass,
+        ));
       if (!writer.member(member, nested)) return false;
     }
     writer.end(members);

@@ -52,7 +52,8 @@ function sortRotations(block: number[]): Int32Array {
   const ranks = Int32Array.from(block);
   const keys = new Float64Array(length);
   for (let span = 1, distinct = 0; span < 2 * length && distinct < length; span *= 2) {
-    for (let at = 0; at < length; at++) keys[at] = (ranks[at]! * BASE + ranks[(at + span) % length]!) * BASE + at;
+    for (let at = 0; at < length; at++)
+      keys[at] = (ranks[at]! * BASE + ranks[(at + span) % length]!) * BASE + at;
     keys.sort();
     distinct = 0;
     for (let at = 0, previous = -1; at < length; at++) {

@@ -24,5 +24,6 @@ export function deflateBlock({ bytes, last }: Block): Uint8Array {
 /** One raw deflate stream. */
 export function* writeDeflate(source: ByteSource): Generator<Uint8Array> {
   let left = source.size;
-  for (const bytes of piecesOf(source, BLOCK_SIZE)) yield deflateBlock({ bytes, last: (left -= bytes.length) === 0 });
+  for (const bytes of piecesOf(source, BLOCK_SIZE))
+    yield deflateBlock({ bytes, last: (left -= bytes.length) === 0 });
 }
