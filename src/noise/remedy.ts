@@ -26,9 +26,11 @@ export interface Remedy {
   startup?: string;
   /** What to try if the edits do not help. */
   fallback?: Remedy;
+  /** Other files that the edits change, in the syntax of path-pattern.ts. `dsc fix` allows no others. */
+  alsoChanges?: string[];
 }
 
-type More = Pick<Remedy, 'note' | 'startup' | 'fallback'>;
+type More = Pick<Remedy, 'note' | 'startup' | 'fallback' | 'alsoChanges'>;
 
 export const automatic = (edits: Edit[], more: More = {}): Remedy => ({ edits, safe: true, ...more });
 
@@ -69,7 +71,8 @@ function literalParts(path: string): string[] {
   return parts;
 }
 
-function shellPath(path: string): string {
+/** A path of a `remove` edit as one shell word, in which only its wildcards expand. */
+export function shellPath(path: string): string {
   const home = path.startsWith('~/') ? '~/' : '';
   const parts = literalParts(path.slice(home.length));
   return home + parts.map((part) => part && shellWord(part)).join('*');
