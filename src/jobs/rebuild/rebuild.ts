@@ -4,7 +4,7 @@ import { readSoundLayers } from '../../image/read.js';
 import { sourceChecksum, type SourceRecipe } from '../../source/index.js';
 import { record } from '../verify/record.js';
 import type { Recording } from '../verify/record-result.js';
-import { runBuilds, type Side } from './run-builds.js';
+import { prepareBuilds, runBuilds, type Side } from './run-builds.js';
 import { prepareRequest, type Request } from './request.js';
 import { localContexts } from './second-checkout.js';
 import type { Rebuild, RebuildOptions } from './types.js';
@@ -64,7 +64,7 @@ export async function rebuild(recipe: SourceRecipe, options: RebuildOptions = {}
   const contexts = [recipe.context, ...localContexts(recipe).map(([, path]) => path)];
 
   const work = async (folder: string): Promise<Rebuild> => {
-    const sides = await runBuilds(request, folder, options, onWarning);
+    const sides = await runBuilds(await prepareBuilds(request, folder, options, onWarning), against);
     const [a, b] = sides;
     try {
       const platform = against === undefined ? undefined : await platformOf(b, options);

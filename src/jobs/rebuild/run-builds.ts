@@ -40,16 +40,26 @@ function otherUmask(): number {
   return ours & 0o020 ? 0o002 : 0o022;
 }
 
-export async function runBuilds(
+/**
+ * Runs one build and saves its image. The `first` of a pair is built from the context, and the `second` from the
+ * copy. `instead` replaces parts of the recipe.
+ */
+export type BuildRunner = (
+  which: 'first' | 'second',
+  label: string,
+  instead?: Partial<SourceRecipe>,
+) => Promise<Side>;
+
+/** Copies the context now, so that an edit during the first build is not reported as a difference. */
+export async function prepareBuilds(
   request: Request,
   folder: string,
   options: RebuildOptions,
   onWarning: (message: string) => void,
-): Promise<[Side, Side]> {
+): Promise<BuildRunner> {
   const { against, builderArgs = [], signal, onOutput, onStatus } = options;
   const varied = options.vary?.includes('umask') ?? false;
   const recipe = await explicitRecipe(request, folder);
-  // Made first, so that an edit during the first build is not reported as a difference.
   const copy =
     against === undefined || varied
       ? await secondCheckout(recipe, folder, {
@@ -64,22 +74,22 @@ export async function runBuilds(
       : recipe;
 
   let earliest = copy === recipe || against === undefined ? 0 : Date.now() + TIME_STEP * 1000;
-  const build = async (label: string, from: SourceRecipe): Promise<Side> => {
+  return async (which, label, instead) => {
+    const from = which === 'first' ? recipe : copy;
     // If both builds ran within one clock tick, a time stamp that they write would be equal by chance.
-    await setTimeout(Math.max(0, earliest - Date.now()), undefined, { signal }).catch(() =>
-      throwIfInterrupted(signal),
-    );
+    const wait = which === 'first' ? 0 : Math.max(0, earliest - Date.now());
+    await setTimeout(wait, undefined, { signal }).catch(() => throwIfInterrupted(signal));
     onStatus?.(
       `${label}, with ${request.builder.name}${from === recipe ? '' : ', from a copy of the context'}`,
     );
     const file = join(folder, `${label.replace(' ', '-')}.tar`);
-    const umask = varied && from === copy ? otherUmask() : undefined;
     const job = {
-      label: `the ${label}`,
-      recipe: from,
+      // `the first build`, but `build 3`.
+      label: /\d$/.test(label) ? label : `the ${label}`,
+      recipe: { ...from, ...instead },
       builderArgs,
       file,
-      umask,
+      umask: varied && from === copy ? otherUmask() : undefined,
       signal,
       onOutput,
       onWarning,
@@ -87,9 +97,14 @@ export async function runBuilds(
     earliest = (await buildAndSave(request.builder, job)) + TIME_STEP * 1000;
     return { input: file, label };
   };
-  if (against === undefined) return [await build('first build', recipe), await build('second build', copy)];
+}
+
+/** The two sides of a rebuild. */
+export async function runBuilds(build: BuildRunner, against: string | undefined): Promise<[Side, Side]> {
+  if (against === undefined)
+    return [await build('first', 'first build'), await build('second', 'second build')];
   return [
     { input: against, label: against === '-' ? 'standard input' : against },
-    await build('rebuild', copy),
+    await build('second', 'rebuild'),
   ];
 }

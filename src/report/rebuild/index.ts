@@ -10,7 +10,7 @@ import { textStyle, type Style } from '../style.js';
 const TODAY_ONLY =
   'Two builds in a row cannot show what changes over days, such as image tags and package versions. Run `dsc audit` to find those.';
 
-export function wasRefused({ recording }: Rebuild): boolean {
+export function wasRefused({ recording }: Pick<Rebuild, 'recording'>): boolean {
   return recording?.outcome === 'refused' || recording?.outcome === 'stale';
 }
 
