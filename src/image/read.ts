@@ -9,6 +9,7 @@ import type { ParsedLayers } from './manifest/layer-scans.js';
 import { parsePlatform } from './manifest/platform.js';
 import { keepRule, type KeepRule } from './layer/keep.js';
 import { Scanner } from './layer/scanner.js';
+import type { CollectOptions } from './packages/collect.js';
 import { isPipe, openStore, type StoreOptions } from './store/open.js';
 import { parseReference } from './store/reference.js';
 import type { Store } from './store/store.js';
@@ -23,6 +24,11 @@ export interface ReadOptions extends StoreOptions, Exclusions {
   platform?: string;
   /** From a pipe, keep up to this many bytes of files for `readFiles`. */
   keep?: { budget: number };
+}
+
+export interface CollectingOptions extends ReadOptions {
+  /** Keep the package lists, and the files that it names, for `readFiles`. */
+  collect?: CollectOptions;
 }
 
 interface Job<Kind extends Image> {
@@ -125,7 +131,7 @@ function contentJob(
  */
 export async function readImages(
   input: string,
-  options: ReadOptions = {},
+  options: CollectingOptions = {},
   exclusionsFor?: (names: string[]) => Exclusions,
 ): Promise<Reading> {
   return readInput(input, options, contentJob(labelOf(input), options, exclusionsFor));
@@ -144,7 +150,7 @@ async function sound<Kind extends Image>(reading: Reading<Kind>): Promise<Readin
 }
 
 /** As `readImages`, but damage is an error. */
-export async function readSoundImages(input: string, options: ReadOptions = {}): Promise<Reading> {
+export async function readSoundImages(input: string, options: CollectingOptions = {}): Promise<Reading> {
   return sound(await readImages(input, options));
 }
 

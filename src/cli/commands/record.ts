@@ -1,3 +1,4 @@
+import { DscError } from '../../base/errors.js';
 import { defineCommand, EXIT } from '../define-command.js';
 import {
   exclusionOptions,
@@ -30,6 +31,11 @@ export const recordCommand = defineCommand({
           describe: 'The level at which later builds must match (default: as recorded, or content)',
         },
         update: { type: 'boolean', describe: 'Accept a different image for the same source' },
+        'no-files': {
+          type: 'boolean',
+          describe: 'Keep file names out of the lock file, now and in later runs',
+        },
+        files: { type: 'boolean', describe: 'List the files in the lock file again, after --no-files' },
         strict: strictOption,
       })
       .example('$0 record image.tar --source .', 'Then commit dsc.lock')
@@ -37,6 +43,8 @@ export const recordCommand = defineCommand({
     return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown']);
   },
   async run(args) {
+    if (args.noFiles && args.files)
+      throw new DscError('usage', '--files and --no-files contradict each other', 'Give one of them.');
     const [{ record }, { recordSheet }, { sheetMarkdown, sheetText }] = await Promise.all([
       import('../../jobs/verify/record.js'),
       import('../../report/record/sheet.js'),
@@ -50,6 +58,7 @@ export const recordCommand = defineCommand({
       name,
       level,
       update,
+      files: args.noFiles ? false : args.files,
       strict,
     };
     const result = await withCleanUp((signal) => record(args.image, { ...options, signal }));

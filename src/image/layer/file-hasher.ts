@@ -3,6 +3,7 @@ import { sha256 } from '../../base/hash.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import { TarParser } from '../../formats/tar/parser.js';
+import { Collector, type CollectRule } from '../packages/collect.js';
 import type { FileStamper } from './file-stamper.js';
 import { claimKeep, mayKeep, type KeepRule } from './keep.js';
 
@@ -15,6 +16,7 @@ export class FileHasher {
   readonly kept = new Map<string, Uint8Array>();
 
   readonly #parser: TarParser;
+  readonly #collector: Collector | undefined;
   #hash: ContentHash | undefined;
   #copy: Buffer | undefined;
   /** The stamper, while it collects the current file. */
@@ -27,7 +29,9 @@ export class FileHasher {
     private readonly keep?: KeepRule,
     mostBytes?: number,
     private readonly stamper?: FileStamper,
+    collect?: CollectRule,
   ) {
+    this.#collector = collect && new Collector(collect, this.kept);
     this.#parser = new TarParser(limits, mostBytes);
   }
 
@@ -39,7 +43,10 @@ export class FileHasher {
   async write(chunk?: Buffer): Promise<void> {
     if (chunk) this.#parser.feed(chunk);
     else this.#parser.finish();
-    while (this.#parseToStampedFile()) await this.#stamping!.finish(this.#parser.header);
+    while (this.#parseToStampedFile()) {
+      await this.#stamping!.finish(this.#parser.header);
+      this.#collector?.close(this.#parser.header);
+    }
   }
 
   /** Returns true after a file that has a time stamp rule, and false when the bytes so far are used up. */
@@ -61,6 +68,7 @@ export class FileHasher {
     this.#seen = 0;
     this.#copy = this.keep && mayKeep(this.keep, entry.size) ? Buffer.alloc(entry.size) : undefined;
     this.#stamping = this.stamper?.start(entry) ? this.stamper : undefined;
+    this.#collector?.open(entry);
   }
 
   #data(entry: LayerEntry, data: Uint8Array): void {
@@ -69,6 +77,7 @@ export class FileHasher {
     if (data.length === entry.size) entry.contentHash = sha256(data);
     else (this.#hash ??= new ContentHash(entry.size)).update(data);
     this.#stamping?.addData(entry, data);
+    this.#collector?.write(data);
     this.#copy?.set(data, this.#seen);
     this.#seen += data.length;
   }
@@ -84,6 +93,7 @@ export class FileHasher {
     this.entries.push(entry);
     if (entry.type !== 'file') return;
     entry.contentHash ||= this.#hash?.hex() ?? EMPTY_HASH;
+    if (!this.#stamping) this.#collector?.close(entry);
     const { contentHash, size } = entry;
     if (this.#copy && !this.kept.has(contentHash) && claimKeep(this.keep!, contentHash, size)) {
       this.kept.set(contentHash, this.#copy);

@@ -6,6 +6,7 @@ import type { Chunks } from '../../formats/compression/chunks.js';
 import { decode } from '../../formats/compression/decompress.js';
 import type { Compression } from '../../formats/compression/sniff.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
+import type { CollectRule } from '../packages/collect.js';
 import { FileHasher } from './file-hasher.js';
 import type { KeepRule } from './keep.js';
 
@@ -30,6 +31,7 @@ export interface PassPlan {
   files: boolean;
   /** Whether to hash each file that has time stamps a second time, without them. */
   stamps?: boolean;
+  collect?: CollectRule;
   keep?: KeepRule;
   /** The most that the tar archive may announce. */
   mostBytes?: number;
@@ -91,7 +93,9 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
 
   const stamper =
     plan.files && plan.stamps ? new (await import('./file-stamper.js')).FileStamper(plan.limits) : undefined;
-  let files = plan.files ? new FileHasher(plan.limits, plan.keep, plan.mostBytes, stamper) : undefined;
+  let files = plan.files
+    ? new FileHasher(plan.limits, plan.keep, plan.mostBytes, stamper, plan.collect)
+    : undefined;
   const parse = async (chunk?: Buffer): Promise<void> => {
     if (!files) return;
     try {

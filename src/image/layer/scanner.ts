@@ -8,6 +8,7 @@ import { MAGIC_LENGTH, sniffCompression, type Compression } from '../../formats/
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import { defaultJobs } from '../../base/workers/cpus.js';
 import { Lanes } from '../../base/workers/lanes.js';
+import { collectRule, type CollectOptions, type CollectRule } from '../packages/collect.js';
 import { rangeChunks, type FileRange } from './file-range.js';
 import { runPass, type PassPlan, type PassResult } from './pass.js';
 import { awaitedLater, type BlobFacts, type Needs, type Scan } from './result.js';
@@ -29,7 +30,7 @@ function planFor(
   { algorithms, depth, keep }: Needs,
   compression: Compression,
   size: number,
-  { limits, stamps }: Scanner,
+  { limits, stamps, collect }: Scanner,
 ): PassPlan {
   const decode = depth === 'blob' ? 'none' : compression;
   return {
@@ -38,6 +39,7 @@ function planFor(
     hashPlain: decode === 'none' ? [] : algorithms,
     files: depth === 'files',
     stamps,
+    collect,
     mostBytes: decode === 'none' ? undefined : mostUnpacked(size, limits),
     keep,
     limits,
@@ -58,6 +60,7 @@ export class Scanner {
   readonly limits: Limits;
   /** Whether entries get their `stamp`. */
   readonly stamps: boolean;
+  readonly collect: CollectRule | undefined;
   readonly #here = new Lanes(DOWNLOADS);
   readonly #stop = (): void => void this.close();
   #threads: Promise<ThreadedScans> | undefined;
@@ -69,10 +72,11 @@ export class Scanner {
 
   constructor(
     private readonly label: string,
-    private readonly options: WorkOptions,
+    private readonly options: WorkOptions & { collect?: CollectOptions },
     { stamps = false } = {},
   ) {
     this.stamps = stamps;
+    this.collect = options.collect && collectRule(options.collect);
     this.limits = resolveLimits(options.limits);
     options.signal?.addEventListener('abort', this.#stop);
   }

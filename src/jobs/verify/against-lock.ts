@@ -3,15 +3,20 @@ import { DscError } from '../../base/errors.js';
 import { shorten } from '../../base/words.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, type Exclusions, type Level } from '../../image/tree/levels.js';
-import type { ImageContent } from '../../image/result.js';
+import type { ImageContent, Reading } from '../../image/result.js';
+import type { CollectOptions } from '../../image/packages/collect.js';
 import { usableRecipe } from './lock/file.js';
 import type { Lock, LockedBuild } from './lock/lock.js';
 import { buildNamedFor } from './lock/pick.js';
 import type { SourceRecipe } from '../../source/recipe.js';
-import { firstDifference, movedInstructions } from './first-difference.js';
+import { movedInstructions } from './first-difference.js';
 import type { Check } from './combine.js';
 import type { LockCheck, MovedInstruction } from './result.js';
 import { loopWarnings, type CheckedSource } from './source-check.js';
+import { listedFiles } from './summary/listed-files.js';
+
+const NO_SUMMARY =
+  'this record is older than the lists of packages and files. The next one that is written will have them';
 
 export interface LockChoices extends Exclusions {
   name?: string;
@@ -84,7 +89,12 @@ export class LockChecker {
   }
 
   /** `input` is the IMAGE argument. `source` is absent if the lock file has no such build. */
-  check(image: ImageContent, source: CheckedSource | undefined, input: string): Check {
+  async check(
+    image: ImageContent,
+    source: CheckedSource | undefined,
+    input: string,
+    reading: Reading,
+  ): Promise<Check> {
     const name = this.#pick(image.names);
     const build = this.#build(image.names);
     const level = this.choices.level ?? build?.level ?? DEFAULT_LEVEL;
@@ -102,8 +112,15 @@ export class LockChecker {
     if (source.summary.checksum !== record.source)
       return unrecorded(unsetArgumentNotes(source), movedInstructions(source.summary.instructions, record));
     if (image.digests[level] === record.digests[level]) return { verdict: 'reproduced', fields: { lock } };
-    const departure = firstDifference(image, record, level, source.evaluation.plan);
-    return { verdict: 'not-reproduced', fields: { lock: { ...lock, departure } } };
+    const { explainMismatch } = await import('./changes/index.js');
+    const { departure, changes } = await explainMismatch({ image, record, level, source }, reading);
+    const notes = record.files || build?.noFiles ? [] : [NO_SUMMARY];
+    return { verdict: 'not-reproduced', fields: { lock: { ...lock, departure }, changes }, notes };
+  }
+
+  /** What the scan must keep, so that a failed check can be explained without a second read. */
+  toCollect(): CollectOptions {
+    return { unlessHash: listedFiles(this.lock) };
   }
 
   #contentsNote(name: string | undefined, build: LockedBuild | undefined): string {

@@ -1,4 +1,5 @@
 // `dsc verify` and `dsc record`: check an image against digests, its source and the lock file, and write that file.
+export type { ChangeGroup, FileChange, MadeBy, PackageChange } from './changes/types.js';
 export { record, type RecordOptions } from './record.js';
 export type { RecordedImage, Recording, RecordOutcome } from './record-result.js';
 export type {

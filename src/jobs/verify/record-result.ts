@@ -1,4 +1,5 @@
 import type { Digests, Exclusions, Level } from '../../image/tree/levels.js';
+import type { ChangeGroup } from './changes/types.js';
 import type { Evidence } from './evidence/index.js';
 import type { Departure, VerifiedImage } from './result.js';
 
@@ -16,6 +17,8 @@ export interface RecordedImage {
   recorded?: string;
   /** For `refused`. Absent if the exclusions have changed, so that the digests cannot be compared. */
   departure?: Departure;
+  /** With `departure`: the packages and files that differ, by cause. */
+  changes?: ChangeGroup[];
 }
 
 export interface Recording extends Required<Exclusions> {

@@ -8,9 +8,11 @@ import type { SourceRecipe } from '../../source/recipe.js';
 import { changeLock, readLock, storedRecipe } from './lock/file.js';
 import { LOCK_NAME } from './lock/lock.js';
 import { buildNameToRecord } from './lock/pick.js';
-import type { Recording } from './record-result.js';
-import { loopWarnings, sourceLoop, Sources } from './source-check.js';
-import { updateBuild, type BuiltImage } from './update-build.js';
+import type { RecordedImage, Recording } from './record-result.js';
+import { loopWarnings, sourceLoop, Sources, sourceSummary } from './source-check.js';
+import { summarizeImage } from './summary/index.js';
+import { listedFiles } from './summary/listed-files.js';
+import { updateBuild, type BuildChange, type BuiltImage, type Decision } from './update-build.js';
 
 export interface RecordOptions extends Omit<ReadOptions, 'keep'> {
   source: SourceRecipe;
@@ -22,59 +24,110 @@ export interface RecordOptions extends Omit<ReadOptions, 'keep'> {
   level?: Level;
   /** Replaces the record even if the source is the same and the image is different. */
   update?: boolean;
+  /** False leaves the list of files out of the lock file. Default: as recorded, or true. */
+  files?: boolean;
   /** Throws if the source checksum cannot cover everything that the build reads. */
   strict?: boolean;
 }
 
 /** Writes a source's checksum and its image's digests to the lock file: for every platform of the input, or for none. */
 export async function record(input: string, options: RecordOptions): Promise<Recording> {
-  const { lock: path = LOCK_NAME, level, update, signal } = options;
-  const limits = resolveLimits(options.limits);
+  const { lock: path = LOCK_NAME } = options;
   const exclusions = normalExclusions(options);
   refuseBadOptions(options);
-  // A broken lock file is reported before the wait for a large image.
-  readLock(path, limits);
-  const { built, warnings } = await readBuiltImages(input, path, options);
-  const recipe = storedRecipe(options.source, path);
-
-  const { name, change } = await changeLock(path, limits, signal, (lock) => {
-    const name = buildNameToRecord(lock, recipe, built[0]!.image.names, options);
-    const change = updateBuild(lock.get(name), built, { recipe, level, exclusions, update });
-    lock.set(name, change.build);
-    return { name, change, write: change.outcome === 'recorded' };
-  });
-  return {
-    outcome: change.outcome,
-    input,
-    lock: path,
-    build: name,
-    level: change.build.level,
-    ...exclusions,
-    images: change.images,
-    warnings: [...new Set([...warnings, ...change.warnings])],
-  };
-}
-
-/** Reads each image of the input, together with its source. */
-async function readBuiltImages(
-  input: string,
-  lockPath: string,
-  options: RecordOptions,
-): Promise<{ built: BuiltImage[]; warnings: string[] }> {
-  const reading = await readSoundImages(input, options);
+  // Read first, so that a broken lock file is reported before the wait for a large image.
+  const earlier = readLock(path, resolveLimits(options.limits));
+  const collect = { unlessHash: earlier && listedFiles(earlier) };
+  const reading = await readSoundImages(input, { ...options, collect });
   try {
     refuseRepeatedPlatforms(reading);
-    const sources = new Sources(reading, options);
-    const built: BuiltImage[] = [];
-    for (const image of reading.images) {
-      const source = await sources.check(options.source, image, true);
-      refuseCopiedLock(source, lockPath);
-      built.push({ image, source });
-    }
-    return { built, warnings: [...reading.notes, ...built.flatMap((one) => warningsOf(one, input))] };
+    const built = await readBuiltImages(reading, path, options);
+    const { name, change } = await writeRecords(built, path, options);
+    const images = await describeImages(built, change.decisions, reading);
+    const warnings = [
+      ...reading.notes,
+      ...built.flatMap((one) => warningsOf(one, input)),
+      ...change.warnings,
+    ];
+    const {
+      outcome,
+      build: { level },
+    } = change;
+    return {
+      outcome,
+      input,
+      lock: path,
+      build: name,
+      level,
+      ...exclusions,
+      images,
+      warnings: [...new Set(warnings)],
+    };
   } finally {
     await reading.close();
   }
+}
+
+/** Each image of the input, together with its source and its summary. */
+async function readBuiltImages(
+  reading: Reading,
+  lockPath: string,
+  options: RecordOptions,
+): Promise<BuiltImage[]> {
+  const sources = new Sources(reading, options);
+  const built: BuiltImage[] = [];
+  for (const image of reading.images) {
+    const source = await sources.check(options.source, image, true);
+    refuseCopiedLock(source, lockPath);
+    const summary = await summarizeImage(
+      image,
+      source.evaluation.plan,
+      reading,
+      resolveLimits(options.limits),
+    );
+    built.push({ image, source, summary });
+  }
+  return built;
+}
+
+function writeRecords(
+  built: BuiltImage[],
+  path: string,
+  options: RecordOptions,
+): Promise<{ name: string; change: BuildChange }> {
+  const { level, update, files, signal } = options;
+  const recipe = storedRecipe(options.source, path);
+  const request = { recipe, level, exclusions: normalExclusions(options), update, files };
+  return changeLock(path, resolveLimits(options.limits), signal, (lock) => {
+    const name = buildNameToRecord(lock, recipe, built[0]!.image.names, options);
+    const change = updateBuild(lock.get(name), built, request);
+    lock.set(name, change.build);
+    return { name, change, write: change.outcome === 'recorded' };
+  });
+}
+
+async function describeImages(
+  built: BuiltImage[],
+  decisions: Decision[],
+  reading: Reading,
+): Promise<RecordedImage[]> {
+  const images: RecordedImage[] = [];
+  for (const [at, { outcome, recorded, mismatch }] of decisions.entries()) {
+    const { image, source } = built[at]!;
+    const { names, platform, digests } = image;
+    const why = mismatch && (await (await import('./changes/index.js')).explainMismatch(mismatch, reading));
+    images.push({
+      outcome,
+      names,
+      platform,
+      digests,
+      source: sourceSummary(source),
+      evidence: source.evidence!,
+      recorded,
+      ...why,
+    });
+  }
+  return images;
 }
 
 function refuseBadOptions({ name, source }: RecordOptions): void {
@@ -98,6 +151,6 @@ function refuseCopiedLock(source: BuiltImage['source'], lockPath: string): void 
   if (loop) throw new DscError('usage', loop.cause, loop.fix);
 }
 
-function warningsOf({ image, source }: BuiltImage, input: string): string[] {
-  return [...image.warnings, ...source.warnings, ...loopWarnings(source, [input])];
+function warningsOf({ image, source, summary }: BuiltImage, input: string): string[] {
+  return [...image.warnings, ...source.warnings, ...summary.warnings, ...loopWarnings(source, [input])];
 }

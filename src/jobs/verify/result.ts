@@ -1,4 +1,5 @@
 import type { Digests, Exclusions, Level } from '../../image/tree/levels.js';
+import type { ChangeGroup } from './changes/types.js';
 import type { Evidence } from './evidence/index.js';
 import type { Artifact, Fault, Layer } from '../../image/manifest/image.js';
 
@@ -53,6 +54,8 @@ export interface VerifiedImage extends Required<Exclusions> {
   source?: { context: string; dockerfile?: string; checksum: string };
   evidence?: Evidence;
   lock?: LockCheck;
+  /** If it does not match its record: the packages and files that differ, by cause. */
+  changes?: ChangeGroup[];
   expected?: Expectation[];
 }
 

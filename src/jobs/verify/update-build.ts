@@ -4,16 +4,18 @@ import type { ImageContent } from '../../image/result.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, type Exclusions, type Level } from '../../image/tree/levels.js';
 import type { SourceRecipe } from '../../source/recipe.js';
-import { firstDifference } from './first-difference.js';
+import type { Mismatch } from './changes/index.js';
 import { lockRecord } from './lock/entry.js';
 import type { LockedBuild } from './lock/lock.js';
 import type { RecordedImage, RecordOutcome } from './record-result.js';
-import { sourceSummary, type CheckedSource } from './source-check.js';
+import type { CheckedSource } from './source-check.js';
+import { withSummary, type ImageSummary } from './summary/index.js';
 
 /** An image, and the source that it is said to come from. */
 export interface BuiltImage {
   image: ImageContent;
   source: CheckedSource;
+  summary: ImageSummary;
 }
 
 interface Request {
@@ -21,17 +23,21 @@ interface Request {
   level?: Level;
   exclusions: Required<Exclusions>;
   update?: boolean;
+  files?: boolean;
 }
 
 export interface BuildChange {
   /** The lock file is written only for `recorded`. */
   outcome: RecordOutcome;
   build: LockedBuild;
-  images: RecordedImage[];
+  decisions: Decision[];
   warnings: string[];
 }
 
-type Decision = Pick<RecordedImage, 'outcome' | 'recorded' | 'departure'>;
+/** About one image. A refused one has a `mismatch`, unless its record has other exclusions. */
+export interface Decision extends Pick<RecordedImage, 'outcome' | 'recorded'> {
+  mismatch?: Mismatch;
+}
 
 /** Of several images, the outcome that comes first here counts. */
 const OUTCOMES: RecordOutcome[] = ['stale', 'refused', 'recorded', 'unchanged'];
@@ -42,13 +48,14 @@ export function updateBuild(
   request: Request,
 ): BuildChange {
   const build = startBuild(old, request);
-  const images = built.map((one) => describe(one, decide(one, request.update ? undefined : old, build)));
-  for (const [at, { image, source }] of built.entries()) {
-    if (images[at]!.outcome === 'recorded')
-      build.platforms.set(image.platform, lockRecord(source.summary, image));
+  const decisions = built.map((one) => decide(one, old, build, request));
+  for (const [at, { image, source, summary }] of built.entries()) {
+    if (decisions[at]!.outcome !== 'recorded') continue;
+    const record = withSummary(lockRecord(source.summary, image), image, summary, !build.noFiles);
+    build.platforms.set(image.platform, record);
   }
-  const outcome = overallOutcome(images, old, build);
-  return { outcome, build, images, warnings: outcome === 'recorded' ? removalWarnings(old, build) : [] };
+  const outcome = overallOutcome(decisions, old, build);
+  return { outcome, build, decisions, warnings: outcome === 'recorded' ? removalWarnings(old, build) : [] };
 }
 
 function sameExclusions(a: Exclusions, b: Exclusions): boolean {
@@ -56,48 +63,49 @@ function sameExclusions(a: Exclusions, b: Exclusions): boolean {
 }
 
 /** The new settings, with the old records that are still valid under them. */
-function startBuild(old: LockedBuild | undefined, { recipe, level, exclusions }: Request): LockedBuild {
+function startBuild(
+  old: LockedBuild | undefined,
+  { recipe, level, exclusions, files }: Request,
+): LockedBuild {
   // Digests that were made with other exclusions can never match again.
   const platforms = new Map(old && sameExclusions(old, exclusions) ? old.platforms : []);
-  return { recipe, level: level ?? old?.level ?? DEFAULT_LEVEL, ...exclusions, platforms };
+  // A forgotten flag must not publish file names, so the choice stays until it is reversed.
+  const noFiles = (files === undefined ? old?.noFiles : !files) || undefined;
+  if (noFiles)
+    for (const [platform, record] of platforms) platforms.set(platform, { ...record, files: undefined });
+  return { recipe, level: level ?? old?.level ?? DEFAULT_LEVEL, ...exclusions, noFiles, platforms };
 }
 
-function decide({ image, source }: BuiltImage, old: LockedBuild | undefined, build: LockedBuild): Decision {
+function decide(
+  { image, source }: BuiltImage,
+  old: LockedBuild | undefined,
+  build: LockedBuild,
+  request: Request,
+): Decision {
   if (source.evidence!.contradictions.length > 0) return { outcome: 'stale' };
   const record = old?.platforms.get(image.platform);
-  if (!old || record?.source !== source.summary.checksum) return { outcome: 'recorded' };
+  if (request.update || !old || record?.source !== source.summary.checksum) return { outcome: 'recorded' };
   const matchesAt = (level: Level): boolean => record.digests[level] === image.digests[level];
   const comparable = sameExclusions(old, build);
   if (!matchesAt(old.level) && !matchesAt('exact')) {
-    const { plan } = source.evaluation;
-    const departure = comparable ? firstDifference(image, record, old.level, plan) : undefined;
-    return { outcome: 'refused', recorded: record.digests[old.level], departure };
+    const mismatch = comparable ? { image, record, level: old.level, source } : undefined;
+    return { outcome: 'refused', recorded: record.digests[old.level], mismatch };
   }
+  if (request.files && !record.files) return { outcome: 'recorded' };
   // The stricter digests change with every build. The old ones stay, so that the lock file does not change.
   return { outcome: comparable && matchesAt(build.level) ? 'unchanged' : 'recorded' };
 }
 
-function describe({ image, source }: BuiltImage, { outcome, ...why }: Decision): RecordedImage {
-  const { names, platform, digests } = image;
-  return {
-    outcome,
-    names,
-    platform,
-    digests,
-    source: sourceSummary(source),
-    evidence: source.evidence!,
-    ...why,
-  };
-}
-
 function overallOutcome(
-  images: RecordedImage[],
+  decisions: Decision[],
   old: LockedBuild | undefined,
   build: LockedBuild,
 ): RecordOutcome {
-  const outcome = OUTCOMES.find((one) => images.some((image) => image.outcome === one))!;
+  const outcome = OUTCOMES.find((one) => decisions.some(({ outcome }) => outcome === one))!;
   const sameSettings =
-    build.level === old?.level && isDeepStrictEqual(build.recipe, structuredClone(old.recipe));
+    build.level === old?.level &&
+    build.noFiles === old.noFiles &&
+    isDeepStrictEqual(build.recipe, structuredClone(old.recipe));
   return outcome === 'unchanged' && !sameSettings ? 'recorded' : outcome;
 }
 

@@ -43,7 +43,9 @@ export async function verify(input: string, options: VerifyOptions = {}): Promis
   const expected = (options.expect ?? []).map(parseExpectation);
   refuseSharedStandardInput(input, options);
   const lock = await openLock(options);
-  const reading = await readImages(input, options, (names) => exclusionsOf(names, lock, options));
+  const reading = await readImages(input, { ...options, collect: lock?.toCollect() }, (names) =>
+    exclusionsOf(names, lock, options),
+  );
   try {
     if (reading.faults.length > 0) {
       const images = reading.images.map((image) => uncheckedImage(image, lock, options));
@@ -70,7 +72,7 @@ async function checkImage(image: ImageContent, job: Job): Promise<(Check | undef
     checkMediaTypes(image),
     checkExpected(image, reading.images, expected),
     source && sources?.toCheck(source),
-    lock?.check(image, source, input),
+    await lock?.check(image, source, input, reading),
   ];
 }
 

@@ -1,6 +1,7 @@
 // The report of `dsc record`.
 import type { RecordedImage, Recording } from '../../jobs/verify/record-result.js';
 import { badFact, code, fact, type Fact, type FactSheet } from '../facts.js';
+import { changeSections } from '../verify/changes.js';
 import {
   firstDifferenceFacts,
   evidenceFacts,
@@ -42,7 +43,10 @@ export function recordSheet(result: Recording): FactSheet {
       'build the image again. If it is up to date, give dsc the same flags as the build (--build-arg, --target, -f)',
     ],
   }[outcome];
-  const sections = images.map((image) => ({ title: imageTitle(image), facts: imageFacts(image, result) }));
+  const sections = images.flatMap((image) => [
+    { title: imageTitle(image), facts: imageFacts(image, result) },
+    ...changeSections(image.changes),
+  ]);
   const tone = outcome === 'recorded' || outcome === 'unchanged' ? 'good' : 'bad';
   return {
     verdict: outcome,

@@ -1,6 +1,7 @@
 // verify's result as an in-toto v1 statement, for cosign or ssh-keygen to sign. It holds no time and no path of
 // the machine, so the same check gives the same bytes.
 import type { Digests, Level } from '../../image/tree/levels.js';
+import type { ChangeGroup } from '../../jobs/verify/changes/types.js';
 import type { Verdict, Verification, VerifiedImage } from '../../jobs/verify/result.js';
 import { jsonText } from '../escape.js';
 
@@ -33,6 +34,8 @@ interface AttestedImage {
   level?: Level;
   exclude: string[];
   excludeLabel: string[];
+  /** For `not-reproduced`: the packages and files that differ from the record. */
+  changes?: ChangeGroup[];
 }
 
 function subjectsOf({ names, platform, manifestDigest, digests }: VerifiedImage): Subject[] {
@@ -55,6 +58,7 @@ function attested({
   lock,
   exclude,
   excludeLabel,
+  changes,
 }: VerifiedImage): AttestedImage {
   return {
     verdict,
@@ -64,6 +68,7 @@ function attested({
     level: lock?.level,
     exclude,
     excludeLabel,
+    changes,
   };
 }
 

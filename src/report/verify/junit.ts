@@ -1,6 +1,7 @@
 import type { Verification } from '../../jobs/verify/result.js';
 import { factWords, type Fact } from '../facts.js';
 import { junitReport, type TestCase } from '../junit.js';
+import { changeSections } from './changes.js';
 import { imageTitle } from './facts.js';
 import { imageFacts } from './sheet.js';
 
@@ -17,7 +18,10 @@ export function verifyJunit({ input, faults, notes, images }: Verification): str
   };
   const cases = images.map((image): TestCase => {
     const name = `${imageTitle(image)}: ${image.verdict}`;
-    const text = lines(imageFacts(image));
+    const text = lines([
+      ...imageFacts(image),
+      ...changeSections(image.changes).flatMap(({ facts }) => facts),
+    ]);
     const passed = image.verdict === 'intact' || image.verdict === 'reproduced';
     return {
       name: imageTitle(image),

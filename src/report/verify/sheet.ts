@@ -2,6 +2,7 @@
 import { byteSize, count, shellWord } from '../../base/words.js';
 import type { MovedInstruction, Verification, VerifiedImage } from '../../jobs/verify/result.js';
 import { badFact, bounded, code, fact, type Fact, type FactSheet } from '../facts.js';
+import { changeSections } from './changes.js';
 import {
   firstDifferenceFacts,
   evidenceFacts,
@@ -107,7 +108,7 @@ function nextStep({ verdict, input, images }: Verification): Fact[] {
       ),
     ];
   return verdict === 'not-reproduced'
-    ? [fact('next', 'see why, with the earlier image: ', code(`dsc compare EARLIER ${image}`))]
+    ? [fact('next', 'if you have the earlier image, see the details: ', code(`dsc compare EARLIER ${image}`))]
     : [];
 }
 
@@ -153,7 +154,10 @@ export function verifySheet(result: Verification): FactSheet {
   const { verdict, images } = result;
   const title = (image: VerifiedImage): string =>
     imageTitle(image) + (images.length > 1 && verdict !== 'intact' ? `: ${image.verdict}` : '');
-  const sections = images.map((image) => ({ title: title(image), facts: imageFacts(image) }));
+  const sections = images.flatMap((image) => [
+    { title: title(image), facts: imageFacts(image) },
+    ...changeSections(image.changes),
+  ]);
   return {
     verdict,
     tone: TONES[verdict],

@@ -19,6 +19,9 @@ import {
 
 type Fields = Record<string, Shape>;
 
+const FILE_LINE =
+  /^([0-7]{1,4} -?\d+:-?\d+ ([0-9a-f]{8}|dir)|[0-9a-f]{8}|deleted|temporary)( was [0-9a-f]{8})?$/;
+
 const RECIPE: Fields = {
   context: text,
   dockerfile: optional(text),
@@ -61,10 +64,16 @@ const RECIPE_2: Fields = {
 
 const BUILD_2: Fields = {
   ...BUILD,
+  noFiles: flag,
 };
 
 const RECORD_2: Fields = {
   ...RECORD,
+  baseLayers: optional(
+    is((value) => Number.isInteger(value) && (value as number) >= 0, 'a number of layers'),
+  ),
+  packages: optional(mapOf(mapOf(matching(/^/, 'a string')))),
+  files: optional(mapOf(matching(FILE_LINE, "a file's mode, owner and short hash"))),
 };
 
 export function lockShape(version: unknown): Shape {

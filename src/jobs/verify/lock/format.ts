@@ -70,3 +70,10 @@ function sortedJson(value: unknown, indent: string): string {
 export function formatLock(builds: Lock): string {
   return `${sortedJson({ version: LOCK_VERSION, builds }, '')}\n`;
 }
+
+const RECORD_INDENT = ' '.repeat(8);
+
+/** How many bytes a record, or some of its fields, take in the file. */
+export function bytesInLock(record: Partial<LockRecord>): number {
+  return Buffer.byteLength(sortedJson(record, RECORD_INDENT));
+}

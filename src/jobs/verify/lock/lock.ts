@@ -11,6 +11,9 @@ export interface LockedLayer {
   step?: string;
 }
 
+/** The version of each package, by package manager and by name. Several versions have `, ` between them. */
+export type PackageList = Record<string, Record<string, string>>;
+
 /** One source and the image that it gave, for one platform. */
 export interface LockRecord {
   source: string;
@@ -20,6 +23,11 @@ export interface LockRecord {
   /** The normal config's hash, and a hash of each of its fields. */
   config: { hash: string; fields: Record<string, string> };
   layers: LockedLayer[];
+  /** How many of the layers are the base image's. */
+  baseLayers?: number;
+  packages?: PackageList;
+  /** A short description of each file, or folded directory, in the build's own layers. */
+  files?: Record<string, string>;
 }
 
 export interface LockedBuild {
@@ -28,6 +36,8 @@ export interface LockedBuild {
   level: Level;
   exclude: string[];
   excludeLabel: string[];
+  /** Its records have no `files`. */
+  noFiles?: boolean;
   platforms: Map<string, LockRecord>;
 }
 
