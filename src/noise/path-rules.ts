@@ -1,8 +1,4 @@
-import { CAUSES, type Cause } from './causes.js';
-
-export const EPOCH_FIX = 'ARG SOURCE_DATE_EPOCH=315532800';
-
-export type NoiseRule = Cause;
+import { CAUSES } from './causes.js';
 
 /** The causes that have paths. */
 export const NOISE_RULES = Object.values(CAUSES).filter(({ paths }) => paths);

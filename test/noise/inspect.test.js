@@ -13,7 +13,7 @@ const CHANGED = { ...FILES, 'Main.class': '\xca\xfe\0coda'.repeat(20) };
 for (const [format, make] of Object.entries({ tar, zip, ar })) {
   t.test(format, async (t) => {
     const first = await make(FILES, EARLY);
-    const against = async (...args) => proof('x', first, await make(...args));
+    const against = async (...args) => await proof('x', first, await make(...args));
     t.same(await against(FILES, LATE), [`${format}-times`]);
     t.same(await against(REVERSED, EARLY), [`${format}-order`]);
     t.same(await against(REVERSED, LATE), [`${format}-order`, `${format}-times`]);
@@ -23,7 +23,7 @@ for (const [format, make] of Object.entries({ tar, zip, ar })) {
     const trailed = async (time) =>
       Buffer.concat([await make(FILES, time), Buffer.alloc(1024), Buffer.from(`${time}`)]);
     t.type(
-      proof('x', await trailed(EARLY), await trailed(LATE)),
+      await proof('x', await trailed(EARLY), await trailed(LATE)),
       'string',
       'bytes after the end are not passed over',
     );
@@ -32,112 +32,145 @@ for (const [format, make] of Object.entries({ tar, zip, ar })) {
 
 t.test('what an archive holds beside names and contents counts', async (t) => {
   const first = await tar(FILES, EARLY);
-  t.match(proof('x', first, await tar(FILES, LATE, { mode: 0o4755 })), /a\.txt differs in its mode/);
-  t.match(proof('x', first, await tar(FILES, LATE, { uid: 7 })), /owner/);
+  t.match(await proof('x', first, await tar(FILES, LATE, { mode: 0o4755 })), /a\.txt differs in its mode/);
+  t.match(await proof('x', first, await tar(FILES, LATE, { uid: 7 })), /owner/);
   t.match(
-    proof('x', first, await tar(FILES, LATE, { pax: { 'SCHILY.xattr.user.a': 'b' } })),
+    await proof('x', first, await tar(FILES, LATE, { pax: { 'SCHILY.xattr.user.a': 'b' } })),
     /extended attributes/,
   );
   const twice = (...contents) => archive(contents.map((content) => ({ name: 'same', content })));
   t.match(
-    proof('x', await twice('1', '2'), await twice('2', '1')),
+    await proof('x', await twice('1', '2'), await twice('2', '1')),
     /same differs/,
     'the last of a repeated name wins',
   );
 
   const jar = zip(FILES, EARLY);
-  t.match(proof('x', jar, zip(FILES, LATE, { os: 3, attrs: 0o755 << 16 })), /mode/);
-  t.match(proof('x', jar, zip(FILES, LATE, { comment: 'hi' })), /comment/);
-  t.match(proof('x', jar, zip(FILES, LATE, { extra: { 7: Buffer.from('x') } })), /extra fields/);
+  t.match(await proof('x', jar, zip(FILES, LATE, { os: 3, attrs: 0o755 << 16 })), /mode/);
+  t.match(await proof('x', jar, zip(FILES, LATE, { comment: 'hi' })), /comment/);
+  t.match(await proof('x', jar, zip(FILES, LATE, { extra: { 7: Buffer.from('x') } })), /extra fields/);
   const launched = (script, time) => Buffer.concat([Buffer.from(script), zip(FILES, time)]);
-  t.same(proof('x', launched('#!/bin/sh\na\n', EARLY), launched('#!/bin/sh\na\n', LATE)), ['zip-times']);
-  t.match(proof('x', launched('#!/bin/sh\na\n', EARLY), launched('#!/bin/sh\nb\n', LATE)), /before the zip/);
+  t.same(await proof('x', launched('#!/bin/sh\na\n', EARLY), launched('#!/bin/sh\na\n', LATE)), [
+    'zip-times',
+  ]);
+  t.match(
+    await proof('x', launched('#!/bin/sh\na\n', EARLY), launched('#!/bin/sh\nb\n', LATE)),
+    /before the zip/,
+  );
 });
 
 t.test('gzip', async (t) => {
   const text = 'words '.repeat(100);
-  t.same(proof('x.gz', gzip(text, EARLY), gzip(text, LATE)), ['gzip-header']);
-  t.match(inspect('x.gz', gzip(text, 0, { filename: 'a' }), gzip(text, 0)).reasons, [
+  t.same(await proof('x.gz', gzip(text, EARLY), gzip(text, LATE)), ['gzip-header']);
+  t.match((await inspect('x.gz', gzip(text, 0, { filename: 'a' }), gzip(text, 0))).reasons, [
     { what: 'the name in the gzip header' },
   ]);
-  t.same(proof('x.gz', gzip(text, 0, { level: 0 }), gzip(text, 0, { level: 9 })), ['compression']);
-  t.match(proof('x.gz', gzip('a\n', EARLY), gzip('b\n', LATE)), /unpacked, content differs from line 1/);
+  t.same(await proof('x.gz', gzip(text, 0, { level: 0 }), gzip(text, 0, { level: 9 })), ['compression']);
+  t.match(
+    await proof('x.gz', gzip('a\n', EARLY), gzip('b\n', LATE)),
+    /unpacked, content differs from line 1/,
+  );
   const members = (time, second) => Buffer.concat([gzip(text, time), gzip(second, 0)]);
-  t.match(proof('x.gz', members(EARLY, 'a'), members(LATE, 'b')), /follows the first gzip member/);
+  t.match(await proof('x.gz', members(EARLY, 'a'), members(LATE, 'b')), /follows the first gzip member/);
   const packed = async (time) => gzip(await tar(FILES, time), time);
-  t.same(proof('x.tgz', await packed(EARLY), await packed(LATE)), ['gzip-header', 'tar-times']);
+  t.same(await proof('x.tgz', await packed(EARLY), await packed(LATE)), ['gzip-header', 'tar-times']);
 });
 
 t.test('causes are found through several archives, and a member keeps its own fix', async (t) => {
   const war = async (time, files) => gzip(await tar({ 'app.jar': zip(files, time) }, EARLY), 0);
   t.same(
-    proof('x', await war(EARLY, { 'm.pyc': pyc('x', EARLY) }), await war(LATE, { 'm.pyc': pyc('x', LATE) })),
+    await proof(
+      'x',
+      await war(EARLY, { 'm.pyc': pyc('x', EARLY) }),
+      await war(LATE, { 'm.pyc': pyc('x', LATE) }),
+    ),
     ['pyc-time', 'zip-times'],
   );
   t.match(
-    proof('x', await war(EARLY, FILES), await war(LATE, CHANGED)),
+    await proof('x', await war(EARLY, FILES), await war(LATE, CHANGED)),
     /app\.jar differs .*Main\.class differs/,
   );
-  t.match(inspect('x', zip({ a: 'x\n' }, EARLY), zip({ a: 'x\r\n' }, EARLY)).reasons, [{ fix: /MEMBER$/ }]);
+  t.match((await inspect('x', zip({ a: 'x\n' }, EARLY), zip({ a: 'x\r\n' }, EARLY))).reasons, [
+    { remedy: { safe: false, edits: [{ command: /MEMBER$/ }] } },
+  ]);
 });
 
 t.test('nested archives stop at the limits, and say which', async (t) => {
   const wrapped = (depth, time) =>
     depth === 0 ? pyc('x', time) : zip({ 'm.pyc': wrapped(depth - 1, time) }, EARLY);
-  t.same(proof('x', wrapped(4, EARLY), wrapped(4, LATE)), ['pyc-time']);
-  t.match(proof('x', wrapped(5, EARLY), wrapped(5, LATE)), /past the limit nested-depth/);
-  t.same(proof('x', wrapped(5, EARLY), wrapped(5, LATE), { limits: { 'nested-depth': 5 } }), ['pyc-time']);
+  t.same(await proof('x', wrapped(4, EARLY), wrapped(4, LATE)), ['pyc-time']);
+  t.match(await proof('x', wrapped(5, EARLY), wrapped(5, LATE)), /past the limit nested-depth/);
+  t.same(await proof('x', wrapped(5, EARLY), wrapped(5, LATE), { limits: { 'nested-depth': 5 } }), [
+    'pyc-time',
+  ]);
   const limits = { 'nested-size': 10_000 };
   const [a, b] = ['a', 'b'].map((letter) => letter.repeat(100_000));
-  t.match(proof('x', gzip(a, 0), gzip(b, 0), { limits }), /past the limit nested-size/);
-  t.match(proof('x', zip({ f: a }, EARLY), zip({ f: b }, EARLY), { limits }), /past the limit nested-size/);
+  t.match(await proof('x', gzip(a, 0), gzip(b, 0), { limits }), /past the limit nested-size/);
+  t.match(
+    await proof('x', zip({ f: a }, EARLY), zip({ f: b }, EARLY), { limits }),
+    /past the limit nested-size/,
+  );
 });
 
 t.test('pyc', async (t) => {
-  t.same(proof('m.pyc', pyc('code', EARLY), pyc('code', LATE)), ['pyc-time']);
-  t.equal(proof('m.pyc', pyc('code', EARLY), pyc('coda', LATE)), 'the bytecode differs');
+  t.same(await proof('m.pyc', pyc('code', EARLY), pyc('code', LATE)), ['pyc-time']);
+  t.equal(await proof('m.pyc', pyc('code', EARLY), pyc('coda', LATE)), 'the bytecode differs');
   const hashed = (hash) => pyc('code', hash).fill(3, 4, 5);
-  t.match(proof('m.pyc', hashed(1), hashed(2)), /another size or hash/, 'a hash is no time');
+  t.match(await proof('m.pyc', hashed(1), hashed(2)), /another size or hash/, 'a hash is no time');
   const old = (time) => Buffer.from(`03f30d0a${time}6300000000000000ff`, 'hex');
-  t.same(proof('m.pyc', old('01020304'), old('05060708')), ['pyc-time'], 'Python 2');
+  t.same(await proof('m.pyc', old('01020304'), old('05060708')), ['pyc-time'], 'Python 2');
 });
 
 t.test('shadow', async (t) => {
   const line = (day, hash = '!') => `root:*:19000:0:99999:7:::\napp:${hash}:${day}:0:99999:7:::\n`;
-  t.same(proof('etc/shadow', line(20000), line(20001)), ['shadow-day']);
-  t.same(proof('etc/shadow-', line(20000), line(20001)), ['shadow-day']);
+  t.same(await proof('etc/shadow', line(20000), line(20001)), ['shadow-day']);
+  t.same(await proof('etc/shadow-', line(20000), line(20001)), ['shadow-day']);
   t.equal(
-    proof('etc/shadow', line(20000, '$y$a'), line(20001, '$y$b')),
+    await proof('etc/shadow', line(20000, '$y$a'), line(20001, '$y$b')),
     'line 2 (app) differs in more than its day',
   );
-  t.type(proof('etc/shadow', line(20000), line(0)), 'string', 'day 0 forces a new password');
-  t.type(proof('etc/shadow', line(20000), `${line(20001)}new::1::::::\n`), 'string');
+  t.type(await proof('etc/shadow', line(20000), line(0)), 'string', 'day 0 forces a new password');
+  t.type(await proof('etc/shadow', line(20000), `${line(20001)}new::1::::::\n`), 'string');
 });
 
 t.test('ELF', async (t) => {
   const [one, two] = ['1', '2'].map((digit) => digit.repeat(20));
-  t.same(proof('x', elf(one, 'code'), elf(two, 'code')), ['build-id']);
-  t.match(proof('x', elf(one, 'code'), elf(two, 'coda')), /content differs from byte 159/);
-  t.type(proof('x', elf(one, 'code', { type: 5 }), elf(two, 'code', { type: 5 })), 'string', 'another note');
+  t.same(await proof('x', elf(one, 'code'), elf(two, 'code')), ['build-id']);
+  t.match(await proof('x', elf(one, 'code'), elf(two, 'coda')), /content differs from byte 159/);
+  t.type(
+    await proof('x', elf(one, 'code', { type: 5 }), elf(two, 'code', { type: 5 })),
+    'string',
+    'another note',
+  );
   const go = { owner: 'Go', type: 4 };
-  t.match(inspect('x', elf(one, 'code', go), elf(two, 'code', go)).reasons, [{ fix: /-buildid=/ }]);
+  t.match((await inspect('x', elf(one, 'code', go), elf(two, 'code', go))).reasons, [
+    { remedy: { edits: [{ flag: /-buildid=/ }] } },
+  ]);
 });
 
 t.test('text', async (t) => {
-  t.same(proof('x', 'a\nb\n', 'b\na\n'), ['line-order']);
-  t.same(proof('x', 'a\nb\n', 'a\r\nb\r\n'), ['line-ends']);
-  t.same(proof('x', 'a 2024-01-02\nb\n', 'b\r\na 2025-03-04\r\n'), ['line-ends', 'line-order', 'text-dates']);
-  t.type(proof('x', 'a\na\nb\n', 'a\nb\nb\n'), 'string', 'how often a line occurs counts');
-  t.type(proof('x', 'a\n', 'a'), 'string');
+  t.same(await proof('x', 'a\nb\n', 'b\na\n'), ['line-order']);
+  t.same(await proof('x', 'a\nb\n', 'a\r\nb\r\n'), ['line-ends']);
+  t.same(await proof('x', 'a 2024-01-02\nb\n', 'b\r\na 2025-03-04\r\n'), [
+    'line-ends',
+    'line-order',
+    'text-dates',
+  ]);
+  t.type(await proof('x', 'a\na\nb\n', 'a\nb\nb\n'), 'string', 'how often a line occurs counts');
+  t.type(await proof('x', 'a\n', 'a'), 'string');
   t.equal(
-    proof('x', 'at 10:00:01\nv=1\n', 'at 10:00:01\nv=2\n'),
+    await proof('x', 'at 10:00:01\nv=1\n', 'at 10:00:01\nv=2\n'),
     'content differs from line 2: "v=1" -> "v=2"',
   );
-  t.type(proof('x', 'at 10:00:01 v1\n', 'at 10:00:02 v2\n'), 'string');
-  t.notMatch(proof('x', '-----BEGIN PRIVATE KEY-----\nabc', '-----BEGIN PRIVATE KEY-----\nxyz'), /abc/);
+  t.type(await proof('x', 'at 10:00:01 v1\n', 'at 10:00:02 v2\n'), 'string');
+  t.notMatch(await proof('x', '-----BEGIN PRIVATE KEY-----\nabc', '-----BEGIN PRIVATE KEY-----\nxyz'), /abc/);
   const times = { a: [EARLY], b: [LATE] };
-  t.same(proof('x', `${EARLY}123456789`, `${LATE}987654321`, { times }), ['text-dates']);
-  t.type(proof('x', `${LATE}`, `${EARLY}`, { times }), 'string', 'a number far from the time of the build');
+  t.same(await proof('x', `${EARLY}123456789`, `${LATE}987654321`, { times }), ['text-dates']);
+  t.type(
+    await proof('x', `${LATE}`, `${EARLY}`, { times }),
+    'string',
+    'a number far from the time of the build',
+  );
 });
 
 t.test('dates', async (t) => {
@@ -192,7 +225,7 @@ t.test('no changed byte outside a time field is ever proved harmless', async (t)
     for (let at = 0; at < second.length; at++) {
       const changed = Buffer.from(second);
       changed[at] ^= 1;
-      const causes = proof(name, first, changed);
+      const causes = await proof(name, first, changed);
       const harmless = Array.isArray(causes) && !causes.includes('compression');
       if (harmless && first[at] === far[at]) missed.push(at);
     }
@@ -206,7 +239,7 @@ t.test('archives of different members are never proved alike', async (t) => {
   });
   const canonical = (members) => JSON.stringify(Object.entries(members).sort());
   const property = fc.asyncProperty(files, files, fc.constantFrom(tar, zip, ar), async (a, b, make) => {
-    const causes = proof('x', await make(a, EARLY), await make(b, LATE));
+    const causes = await proof('x', await make(a, EARLY), await make(b, LATE));
     return Array.isArray(causes) === (canonical(a) === canonical(b));
   });
   await t.resolves(fc.assert(property, { seed: 1, numRuns: 1000 }));

@@ -19,7 +19,7 @@ export function inspect(name, a, b, { limits, times } = {}) {
 }
 
 /** The causes that are proved, sorted; or the text that says why there are none. */
-export function proof(...args) {
-  const { reasons, unexplained } = inspect(...args);
+export async function proof(...args) {
+  const { reasons, unexplained } = await inspect(...args);
   return reasons?.map(({ cause }) => cause).sort() ?? unexplained;
 }

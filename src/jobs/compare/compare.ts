@@ -8,6 +8,7 @@ import { readSoundPair } from '../../image/read.js';
 import type { Source } from '../../source/source.js';
 import type { Reading } from '../../image/result.js';
 import { byImportance, CAUSES, type Cause } from '../../noise/causes.js';
+import { fixText } from '../../noise/fix-text.js';
 import type { Draft } from './draft.js';
 import { assertEmpty, extractFiles } from './extract.js';
 import type { FileDifference } from './files.js';
@@ -49,8 +50,18 @@ function countOf([{ id, certainty, title }, drafts]: [Cause, Placed[]]): CauseCo
   return { cause: id, certainty, title, count: drafts.length };
 }
 
-function finish([image, { cause, fix = cause.fix, describe }]: Placed): Difference {
-  return { image, ...describe(), cause: cause.id, certainty: cause.certainty, fix };
+const fixOf = ({ cause, remedy, fix }: Draft): string => (remedy ? fixText(remedy) : (fix ?? cause.fix));
+
+function finish([image, draft]: Placed): Difference {
+  const { cause, remedy, describe } = draft;
+  return {
+    image,
+    ...describe(),
+    cause: cause.id,
+    certainty: cause.certainty,
+    fix: fixOf(draft),
+    ...(remedy && { remedy }),
+  };
 }
 
 function warningsOf({ label, notes, images }: Reading): string[] {
@@ -120,9 +131,7 @@ export async function compareReadings(
   const groups = byCause(drafts);
   const failing = holds ? [] : groups;
   const listed = failing.flatMap(([, own]) => (options.all ? own : own.slice(0, MAX_LISTED_PER_CAUSE)));
-  const fixes = new Set(
-    groups.slice(0, MAX_NEXT_FIXES).map(([cause, [first]]) => first![1].fix ?? cause.fix),
-  );
+  const fixes = new Set(groups.slice(0, MAX_NEXT_FIXES).map(([, [first]]) => fixOf(first![1])));
   const result: Comparison = {
     match,
     level,

@@ -2,6 +2,7 @@ import { shorten } from '../../base/words.js';
 import type { ImageContent } from '../../image/result.js';
 import type { Row } from './align.js';
 import type { Cause } from '../../noise/causes.js';
+import type { Remedy } from '../../noise/remedy.js';
 import type { FileDifference } from './files.js';
 import { SIDES } from '../../base/sides.js';
 import type { Both, Difference } from './types.js';
@@ -11,9 +12,11 @@ export interface Draft {
   cause: Cause;
   /** Only if it is not the cause's own fix. */
   fix?: string;
+  /** The fix as data, with the paths of this file. */
+  remedy?: Remedy;
   /** Where there is content to show or extract. */
   file?: FileDifference;
-  describe: () => Omit<Difference, 'image' | 'cause' | 'certainty' | 'fix'>;
+  describe: () => Omit<Difference, 'image' | 'cause' | 'certainty' | 'fix' | 'remedy'>;
 }
 
 // A step may be a whole script, and is repeated for each file that it wrote.

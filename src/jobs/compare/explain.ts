@@ -1,24 +1,28 @@
 // Gives each differing file its cause.
 import { toText, type ByteString } from '../../base/bytes.js';
-import { byteSize, shellWord } from '../../base/words.js';
+import { byteSize } from '../../base/words.js';
 import type { Attributes } from '../../image/tree/node.js';
 import type { ImageContent } from '../../image/result.js';
 import { splitPath } from '../../formats/tar/path.js';
 import { aspectsOf, aspectText, typeText } from './aspects.js';
-import { byImportance, CAUSES, RULE_CAUSES, type Cause } from '../../noise/causes.js';
+import { byImportance, CAUSES, remedyFor, RULE_CAUSES, type Cause } from '../../noise/causes.js';
 import type { Drift } from './drift.js';
 import type { FileDifference } from './files.js';
 import { place, type Draft } from './draft.js';
 import type { Finding, Reason } from '../../noise/inspect/finding.js';
+import { mergeRemedies, type Remedy } from '../../noise/remedy.js';
+import { layersWithEpoch } from './epoch-steps.js';
 import { umaskCause } from '../../noise/inspect/umask.js';
 import { noiseRuleFor } from '../../noise/match-rule.js';
 import type { Session } from './session.js';
-import { arrow, both, changeOf } from '../../base/sides.js';
+import { arrow, both, changeOf, SIDES } from '../../base/sides.js';
 import type { Aspect, Both } from './types.js';
 
 interface Explanation {
   cause: Cause;
+  /** Printed advice, where there is no remedy. */
   fix?: string;
+  remedy?: Remedy;
   /** What was found in the content. */
   content?: string;
 }
@@ -43,37 +47,44 @@ function causeByPlace(
   file: FileDifference,
   drift: Drift,
   differing: ReadonlySet<ByteString>,
+  epochSet: boolean,
 ): Explanation | undefined {
   const drifted = drift.files.get(file);
   if (drifted) return { cause: CAUSES['package-drift'], fix: drifted.fix };
   if (file.inBase) return { cause: CAUSES['base-image'] };
   const { a, b } = file;
-  const rule = noiseRuleFor(file.path) ?? noiseRuleFor(followedFile(file, differing));
-  const cause = RULE_CAUSES.get(rule?.id ?? '');
-  return cause && (!a || !b || (a.mode === b.mode && sameApartFromMode(a, b))) ? { cause } : undefined;
+  const path = noiseRuleFor(file.path) ? file.path : followedFile(file, differing);
+  const cause = RULE_CAUSES.get(noiseRuleFor(path)?.id ?? '');
+  if (!cause || (a && b && (a.mode !== b.mode || !sameApartFromMode(a, b)))) return undefined;
+  return { cause, remedy: remedyFor(cause.id, { path: toText(path), epochSet }) };
 }
 
 function wordsFor(reasons: Reason[]): string {
   const parts = reasons.map(({ what }) => what);
-  return `only ${[parts.slice(0, -1).join(', '), parts.at(-1)].filter(Boolean).join(' and ')}`;
+  const proved = reasons.every(({ cause }) => CAUSES[cause].certainty === 'proved');
+  return `${proved ? 'only ' : ''}${[parts.slice(0, -1).join(', '), parts.at(-1)].filter(Boolean).join(' and ')}`;
 }
 
-function causeByBytes(file: FileDifference, finding: Finding | undefined): Explanation {
+function causeByBytes(file: FileDifference, finding: Finding | undefined, epochSet: boolean): Explanation {
   const { a, b, path } = file;
   const content = finding && ('reasons' in finding ? wordsFor(finding.reasons) : finding.unexplained);
   const unexplained = { cause: CAUSES.unexplained, content };
   if (!a || !b || (finding && 'unexplained' in finding) || !sameApartFromMode(a, b)) return unexplained;
-  const reasons: Pick<Reason, 'cause' | 'fix'>[] = [...(finding?.reasons ?? [])];
+  const reasons: Pick<Reason, 'cause' | 'remedy'>[] = [...(finding?.reasons ?? [])];
   if (a.mode !== b.mode) {
     const cause = umaskCause(a.mode, b.mode);
     if (!cause) return unexplained;
-    reasons.push({ cause, fix: CAUSES[cause].fix });
+    reasons.push({ cause, remedy: CAUSES[cause].remedy });
   }
   reasons.sort((one, two) => byImportance(CAUSES[one.cause], CAUSES[two.cause]));
-  // A name that could break out of its line stays a placeholder.
-  const word = /^[ -~]+$/.test(path) ? shellWord(`/${path}`) : 'FILE';
-  const fix = [...new Set(reasons.map((one) => one.fix))].join('\n').replace(/\bFILE\b/g, () => word);
-  return reasons[0] ? { cause: CAUSES[reasons[0].cause], fix, content } : unexplained;
+  if (!reasons[0]) return unexplained;
+  const options = { path: toText(path), epochSet };
+  const remedy = mergeRemedies(
+    reasons.map((one) => remedyFor(one.cause, { ...options, remedy: one.remedy })),
+  );
+  // The cause of the whole file is proved only if each of its reasons is.
+  const { cause } = reasons.find((one) => CAUSES[one.cause].certainty === 'likely') ?? reasons[0];
+  return { cause: CAUSES[cause], remedy, content };
 }
 
 /** For each file that one side lacks: such a file of the other side with the same content. */
@@ -118,7 +129,10 @@ export async function explainFiles(
   session: Session,
 ): Promise<Draft[]> {
   const differing = new Set(files.map(({ path }) => path));
-  const byPlace = files.map((file) => causeByPlace(file, drift, differing));
+  const withEpoch = both((side) => layersWithEpoch(images[side]));
+  const epochSet = ({ layer }: FileDifference): boolean =>
+    SIDES.some((side) => withEpoch[side][layer[side] ?? -1]);
+  const byPlace = files.map((file) => causeByPlace(file, drift, differing, epochSet(file)));
   const toInspect = files.filter((file, at) => !byPlace[at] && contentDiffers(file));
   await session.contents.load(both((side) => toInspect.map((file) => file[side])));
   const renames = findRenames(files);
@@ -132,7 +146,7 @@ export async function explainFiles(
           both((side) => [...built[side], file[side]!.mtime]),
         )
       : undefined;
-    const { cause, fix, content } = byPlace[at] ?? causeByBytes(file, finding);
+    const { cause, fix, remedy, content } = byPlace[at] ?? causeByBytes(file, finding, epochSet(file));
     const describe: Draft['describe'] = () => {
       const aspects = aspectsOf(a, b);
       const owner = drift.files.get(file)?.package;
@@ -146,7 +160,7 @@ export async function explainFiles(
         ...(owner && { package: owner }),
       };
     };
-    drafts.push({ cause, fix, file, describe });
+    drafts.push({ cause, fix, remedy, file, describe });
   }
   return drafts;
 }

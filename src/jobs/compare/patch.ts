@@ -2,7 +2,8 @@ import { structuredPatch } from 'diff';
 import { toText } from '../../base/bytes.js';
 import { count, shorten } from '../../base/words.js';
 import type { FileDifference } from './files.js';
-import { holdsPrivateKey } from '../../noise/inspect/describe.js';
+import { CAUSES, type CauseId } from '../../noise/causes.js';
+import { isSecret } from '../../noise/recognize.js';
 import { SHADOW_FILE } from '../../noise/inspect/shadow.js';
 import { isText } from '../../noise/inspect/text.js';
 import type { Session } from './session.js';
@@ -45,11 +46,13 @@ function hunksOf({ a, b }: Both<string>): string[] {
   ]);
 }
 
-function patchOf(file: FileDifference, bytes: Both<Buffer>, all: boolean): string | undefined {
-  if (SIDES.some((side) => !isText(bytes[side]) || holdsPrivateKey(bytes[side]))) return undefined;
+function patchOf(file: FileDifference, cause: string, bytes: Both<Buffer>, all: boolean): string | undefined {
+  if (SIDES.some((side) => !isText(bytes[side]))) return undefined;
   const texts = both((side) => bytes[side].toString('latin1'));
   if (SHADOW_FILE.test(file.path))
     for (const side of SIDES) texts[side] = texts[side].replace(/\$[^:\n]+/g, '(hash)');
+  else if (CAUSES[cause as CauseId].secret || SIDES.some((side) => isSecret(file.path, bytes[side])))
+    return undefined;
   if (texts.a === texts.b) return undefined;
   const lines = hunksOf(texts);
   const shown = all
@@ -88,7 +91,7 @@ export async function addPatches(
   for (const [difference, file] of chosen) {
     await session.checkInterrupt();
     const { a, b } = both((side) => (file[side] ? contents.get(file[side]) : Buffer.alloc(0)));
-    const patch = a && b && patchOf(file, { a, b }, all);
+    const patch = a && b && patchOf(file, difference.cause, { a, b }, all);
     if (patch) difference.patch = patch;
     if (!a || !b) unread++;
   }

@@ -49,7 +49,7 @@ export class Session {
     if (!finding) {
       this.#inspector ??= new (await import('../../noise/inspect/index.js')).Inspector(this.limits);
       await this.checkInterrupt();
-      finding = this.#inspector.inspect({ name: toText(file.path), a, b }, times);
+      finding = await this.#inspector.inspect({ name: toText(file.path), a, b }, times);
       this.#findings.set(key, finding);
     }
     return finding;

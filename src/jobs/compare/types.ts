@@ -1,6 +1,7 @@
 import type { Both, Side } from '../../base/sides.js';
 import type { PackageDrift } from '../../image/packages/manager.js';
 import type { Certainty } from '../../noise/causes.js';
+import type { Remedy } from '../../noise/remedy.js';
 import type { ReadOptions } from '../../image/read.js';
 import type { Digests, Level } from '../../image/tree/levels.js';
 import type { SourceRecipe } from '../../source/recipe.js';
@@ -67,6 +68,8 @@ export interface Difference extends Partial<Both<string>> {
   detail: string;
   /** Dockerfile text. `...` stands for the step's own words, and what is no instruction is a comment. */
   fix: string;
+  /** The same fix as data, for a file whose cause is in the catalogue. */
+  remedy?: Remedy;
   /** The drifted package that the file belongs to. */
   package?: PackageDrift;
   patch?: string;

@@ -25,8 +25,16 @@ export const ARCHIVE_REMEDIES = {
     { note: 'zip ignores SOURCE_DATE_EPOCH. Pack the archive again, with fixed times and in a fixed order:' },
   ),
   jar: automatic(
-    [runAfter(inTempFolder(`jar -xf FILE && jar --date=${FIXED_TIME} -cf FILE -m META-INF/MANIFEST.MF .`))],
-    { note: `Give jar --date=${FIXED_TIME} (JDK 17 or later), or pack the file again with it:` },
+    [
+      runAfter(
+        inTempFolder(
+          `jar -xf FILE && jar --create --date=${FIXED_TIME} --file FILE --manifest META-INF/MANIFEST.MF .`,
+        ),
+      ),
+    ],
+    {
+      note: `Give jar --create the option --date=${FIXED_TIME} (JDK 17 or later), or pack the file again with it:`,
+    },
   ),
   maven: automatic([addFlag('mvn', `-Dproject.build.outputTimestamp=${FIXED_TIME}`)]),
   gradle: automatic(

@@ -4,7 +4,7 @@ import type { Entries } from '../types.js';
 
 const GO_BUILDS = { program: /^go$/, args: [/^(build|install|run|test|generate)$/] };
 
-export const GO_BUILD_ID = automatic([addFlag('go build', '-trimpath -ldflags=-buildid=')]);
+export const GO_TRIM_PATHS = automatic([addFlag('go build', '-trimpath -ldflags=-buildid=')]);
 
 export const GO = {
   'go-vcs': {

@@ -3,8 +3,7 @@ import type { ByteString } from '../../base/bytes.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import { AR_FIELDS, AR_HEADER_SIZE, AR_MAGIC, readAr } from '../../formats/ar.js';
 import { sourceOf } from '../../formats/byte-source.js';
-import { EPOCH_FIX } from '../path-rules.js';
-import { type Prover } from './finding.js';
+import type { Explainer } from './finding.js';
 import { compareMembers, type Member } from './members.js';
 
 const [SYMBOLS, LONG_NAMES] = ['/', '//'];
@@ -70,15 +69,8 @@ function parse(bytes: Buffer, limits: Limits): Member[] | undefined {
   return [...members.values()];
 }
 
-export const proveAr: Prover = (versions, probe) => {
-  const [a, b] = [parse(versions.a, probe.limits), parse(versions.b, probe.limits)];
+export const explainAr: Explainer = (versions, inspection) => {
+  const [a, b] = [parse(versions.a, inspection.limits), parse(versions.b, inspection.limits)];
   if (!a || !b) return undefined;
-  const finding = compareMembers('ar', { a, b }, probe);
-  if (a[0]?.name !== 'debian-binary' || 'unexplained' in finding) return finding;
-  // dpkg-deb writes the archives inside too, and takes its times only from the epoch.
-  return {
-    reasons: finding.reasons.map((one) =>
-      /^(ar|tar|gzip)-/.test(one.cause) ? { ...one, fix: EPOCH_FIX } : one,
-    ),
-  };
+  return compareMembers('ar', { a, b }, inspection);
 };

@@ -1,13 +1,11 @@
 // Describes the first difference between two versions, for when no cause explains it.
 import { toText } from '../../base/bytes.js';
 import { count } from '../../base/words.js';
-import { firstDifference } from './finding.js';
+import { isSecret } from '../recognize.js';
+import { firstDifference, type Versions } from './finding.js';
 
 const BEFORE = 20;
 const AFTER = 28;
-
-/** Reports end up in logs and pull requests. */
-export const holdsPrivateKey = (bytes: Buffer): boolean => bytes.includes('PRIVATE KEY');
 
 /** The printable bytes around an offset. */
 function around(bytes: Buffer, at: number, printable: (byte: number) => boolean): string {
@@ -19,27 +17,31 @@ function around(bytes: Buffer, at: number, printable: (byte: number) => boolean)
 }
 
 /** Both sides' words where two texts first differ. Undefined where these are not to be shown, or show nothing. */
-export function firstPair(a: Buffer, b: Buffer): string | undefined {
+export function firstPair(a: Buffer, b: Buffer, name = ''): string | undefined {
   const at = firstDifference(a, b);
   const [one, two] = [a, b].map((bytes) => around(bytes, at, (byte) => byte !== 0x0a));
-  return one === two || holdsPrivateKey(a) || holdsPrivateKey(b) ? undefined : `"${one}" -> "${two}"`;
+  return one === two || isSecret(name, a) || isSecret(name, b) ? undefined : `"${one}" -> "${two}"`;
 }
 
-export function describeText(a: Buffer, b: Buffer): string {
+export function describeText({ name, a, b }: Versions): string {
   let line = 1;
   for (let at = firstDifference(a, b) - 1; at >= 0; at--) if (a[at] === 0x0a) line++;
-  const pair = firstPair(a, b);
+  const pair = firstPair(a, b, name);
   return `content differs from line ${line}${pair ? `: ${pair}` : ''}`;
 }
 
-export function describeBinary(a: Buffer, b: Buffer): string {
+/** The readable text around an offset in both versions of a binary file, where there is some. */
+export function printablePair({ name, a, b }: Versions, at: number): string | undefined {
+  const textOf = (bytes: Buffer): string => around(bytes, at, (byte) => byte >= 0x20 && byte < 0x7f);
+  const [one, two] = [textOf(a), textOf(b)];
+  const readable = one !== two && Math.min(one.length, two.length) >= 8;
+  return readable && !isSecret(name, a) && !isSecret(name, b) ? `"${one}" -> "${two}"` : undefined;
+}
+
+export function describeBinary(versions: Versions): string {
+  const { a, b } = versions;
   const at = firstDifference(a, b);
   const sizes = a.length === b.length ? '' : ` (${count(a.length, 'byte')} -> ${count(b.length, 'byte')})`;
-  const [one, two] = [a, b].map((bytes) => around(bytes, at, (byte) => byte >= 0x20 && byte < 0x7f)) as [
-    string,
-    string,
-  ];
-  const readable =
-    one !== two && Math.min(one.length, two.length) >= 8 && !holdsPrivateKey(a) && !holdsPrivateKey(b);
-  return `content differs from byte ${at}${sizes}${readable ? `: "${one}" -> "${two}"` : ''}`;
+  const pair = printablePair(versions, at);
+  return `content differs from byte ${at}${sizes}${pair ? `: ${pair}` : ''}`;
 }

@@ -1,14 +1,15 @@
-// What a look inside two versions of a file finds. A proof accounts for every byte that differs.
+// The result of comparing two versions of a file. A proved cause accounts for every byte that differs.
 import type { Limits } from '../../base/limits.js';
 import { CAUSES, type CauseId } from '../causes.js';
+import type { Remedy } from '../remedy.js';
 import type { Both } from '../../base/sides.js';
 
-/** One harmless respect in which the versions differ. */
+/** One way in which the versions differ. */
 export interface Reason {
   cause: CauseId;
   /** As in "only ... differ": `the times of 3 members`. */
   what: string;
-  fix: string;
+  remedy: Remedy;
 }
 
 /** All the reasons why they differ, or else a description of something that none covers. */
@@ -19,13 +20,13 @@ export interface Versions extends Both<Buffer> {
   name: string;
 }
 
-/** What a prover may ask of the one that runs it. */
-export interface Probe {
+/** What an explainer can use while it compares one file. */
+export interface Inspection {
   limits: Limits;
   /** When each side was written, in seconds since 1970. */
   times: Both<number[]>;
   /** Looks into what an archive holds. */
-  inside(versions: Versions): Finding;
+  inside(versions: Versions): Promise<Finding>;
   /** How many more bytes may be unpacked. */
   room(): number;
   /** Counts unpacked bytes, and throws `limit` when there are too many. */
@@ -33,13 +34,16 @@ export interface Probe {
 }
 
 /** Is given versions that differ. Returns undefined if they are not both of its format. */
-export type Prover = (versions: Versions, probe: Probe) => Finding | undefined;
+export type Explainer = (
+  versions: Versions,
+  inspection: Inspection,
+) => Finding | undefined | Promise<Finding | undefined>;
 
-export function reason(cause: CauseId, what: string, fix = CAUSES[cause].fix): Reason {
-  return { cause, what, fix };
+export function reason(cause: CauseId, what: string, remedy = CAUSES[cause].remedy): Reason {
+  return { cause, what, remedy };
 }
 
-export const proved = (...args: Parameters<typeof reason>): Finding => ({ reasons: [reason(...args)] });
+export const explainedBy = (...args: Parameters<typeof reason>): Finding => ({ reasons: [reason(...args)] });
 
 export function bothStartWith({ a, b }: Both<Buffer>, magic: string): boolean {
   return [a, b].every((bytes) => bytes.toString('latin1', 0, magic.length) === magic);
@@ -52,10 +56,10 @@ export function masked(bytes: Buffer, ranges: readonly (readonly [start: number,
   return copy;
 }
 
-export function firstDifference(a: Buffer, b: Buffer): number {
+export function firstDifference(a: Buffer, b: Buffer, from = 0): number {
   const length = Math.min(a.length, b.length);
   const stride = 4096;
-  let at = 0;
+  let at = from;
   while (at + stride <= length && a.compare(b, at, at + stride, at, at + stride) === 0) at += stride;
   while (at < length && a[at] === b[at]) at++;
   return at;

@@ -1,7 +1,7 @@
 import { crc32, inflateRawSync, type InflateRaw } from 'node:zlib';
 import { systemCode } from '../../base/errors.js';
 import { HAS_NAME, readGzipHeader, type GzipHeader } from '../../formats/compression/gzip-header.js';
-import { reason, type Probe, type Prover, type Reason } from './finding.js';
+import { reason, type Inspection, type Explainer, type Reason } from './finding.js';
 
 function parse(bytes: Buffer): (GzipHeader & { rest: string; body: Buffer }) | undefined {
   const header = readGzipHeader(bytes);
@@ -11,21 +11,21 @@ function parse(bytes: Buffer): (GzipHeader & { rest: string; body: Buffer }) | u
 }
 
 /** The first member's content, and whatever follows that member. Undefined if it is damaged. */
-function inflate(body: Buffer, probe: Probe): { content: Buffer; after: Buffer } | undefined {
+function inflate(body: Buffer, inspection: Inspection): { content: Buffer; after: Buffer } | undefined {
   let result: { buffer: Buffer; engine: InflateRaw };
   try {
     result = inflateRawSync(body, {
       info: true,
-      maxOutputLength: probe.room() + 1,
+      maxOutputLength: inspection.room() + 1,
     }) as unknown as typeof result;
   } catch (error) {
     // The work was done, whatever stopped it. Deflate packs 1,032 bytes into one at best.
     const tooLarge = systemCode(error) === 'ERR_BUFFER_TOO_LARGE';
-    probe.spend(tooLarge ? probe.room() + 1 : Math.min(probe.room(), body.length * 1032));
+    inspection.spend(tooLarge ? inspection.room() + 1 : Math.min(inspection.room(), body.length * 1032));
     return undefined;
   }
   const { buffer: content, engine } = result;
-  probe.spend(content.length);
+  inspection.spend(content.length);
   const end = engine.bytesWritten;
   const sound =
     end + 8 <= body.length &&
@@ -34,19 +34,19 @@ function inflate(body: Buffer, probe: Probe): { content: Buffer; after: Buffer }
   return sound ? { content, after: body.subarray(end + 8) } : undefined;
 }
 
-export const proveGzip: Prover = (versions, probe) => {
+export const explainGzip: Explainer = async (versions, inspection) => {
   const [a, b] = [parse(versions.a), parse(versions.b)];
   if (!a || !b) return undefined;
   const reasons: Reason[] = [];
   let compression = a.effort !== b.effort;
   if (!a.body.equals(b.body)) {
-    const [one, two] = [inflate(a.body, probe), inflate(b.body, probe)];
+    const [one, two] = [inflate(a.body, inspection), inflate(b.body, inspection)];
     if (!one || !two) return { unexplained: `the gzip data in ${one ? 'B' : 'A'} is damaged` };
     if (!one.after.equals(two.after)) return { unexplained: 'what follows the first gzip member differs' };
     if (one.content.equals(two.content)) compression = true;
     else {
       const name = versions.name.replace(/\.gz$/, '').replace(/\.tgz$/, '.tar');
-      const finding = probe.inside({ name, a: one.content, b: two.content });
+      const finding = await inspection.inside({ name, a: one.content, b: two.content });
       if ('unexplained' in finding) return { unexplained: `unpacked, ${finding.unexplained}` };
       reasons.push(...finding.reasons);
     }

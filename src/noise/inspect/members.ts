@@ -2,7 +2,8 @@
 import { toText, type ByteString } from '../../base/bytes.js';
 import { count } from '../../base/words.js';
 import type { Both } from '../../base/sides.js';
-import { reason, type Finding, type Probe, type Reason } from './finding.js';
+import type { Remedy } from '../remedy.js';
+import { reason, type Finding, type Inspection, type Reason } from './finding.js';
 
 export interface Member {
   name: ByteString;
@@ -30,20 +31,20 @@ function byName(members: Member[]): Map<string, Member> {
   );
 }
 
-function compareContent(a: Member, b: Member, probe: Probe): Finding {
+async function compareContent(a: Member, b: Member, inspection: Inspection): Promise<Finding> {
   if (a.claims === b.claims && a.stored.equals(b.stored)) return { reasons: [] };
   const versions = { name: toText(a.name), a: a.unpack?.() ?? a.stored, b: b.unpack?.() ?? b.stored };
   return versions.a.equals(versions.b)
     ? { reasons: [reason('compression', 'the compression')] }
-    : probe.inside(versions);
+    : inspection.inside(versions);
 }
 
-export function compareMembers(
+export async function compareMembers(
   format: 'tar' | 'zip' | 'ar',
   members: Both<Member[]>,
-  probe: Probe,
-  fix?: string,
-): Finding {
+  inspection: Inspection,
+  remedy?: Remedy,
+): Promise<Finding> {
   const [inA, inB] = [byName(members.a), byName(members.b)];
   const mismatches: string[] = [];
   const inner = new Map<string, Reason>();
@@ -55,7 +56,7 @@ export function compareMembers(
       mismatches.push(`${name} is only in A`);
       continue;
     }
-    const finding = compareContent(a, b, probe);
+    const finding = await compareContent(a, b, inspection);
     const field = Object.keys(a.fields).find((word) => a.fields[word] !== b.fields[word]);
     if ('unexplained' in finding)
       mismatches.push(`${name} differs${mismatches.length ? '' : ` (${finding.unexplained})`}`);
@@ -73,9 +74,9 @@ export function compareMembers(
     return { unexplained: `in the ${format} archive, ${mismatches.slice(0, MOST_NAMED).join(', ')}${more}` };
   }
   const reasons = [...inner.values()];
-  if (times > 0) reasons.push(reason(`${format}-times`, `the times of ${count(times, 'member')}`, fix));
+  if (times > 0) reasons.push(reason(`${format}-times`, `the times of ${count(times, 'member')}`, remedy));
   if (members.a.some(({ name }, at) => name !== members.b[at]!.name))
-    reasons.push(reason(`${format}-order`, 'the order of members', fix));
+    reasons.push(reason(`${format}-order`, 'the order of members', remedy));
   return reasons.length > 0
     ? { reasons }
     : { unexplained: `the ${format} archives hold the same members, encoded differently` };

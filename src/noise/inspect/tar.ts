@@ -1,30 +1,30 @@
 import { isDscError } from '../../base/errors.js';
 import { parseTar } from '../../formats/tar/read.js';
+import { ARCHIVE_REMEDIES } from '../catalogue/archives.js';
 import { TIME_RECORD } from './dates.js';
-import { masked, type Probe, type Prover } from './finding.js';
+import { masked, type Inspection, type Explainer } from './finding.js';
 import { compareMembers, type Member } from './members.js';
 
 const BLOCK = 512;
 const SIZE_TIME_AND_CHECKSUM = [124, 156] as const;
 const GNU_TIMES = [345, 369] as const;
 
-const PAX_FIX = 'ARG TAR_OPTIONS="--sort=name --mtime=@0 --pax-option=delete=atime,delete=ctime"';
-
 const isTar = (bytes: Buffer): boolean => bytes.toString('latin1', 257, 262) === 'ustar';
 
 /** The members, and the bytes after the last of them without the zeros at the end. */
-function parse(archive: Buffer, probe: Probe): { members: Member[]; tail: Buffer } | undefined {
+function parse(archive: Buffer, inspection: Inspection): { members: Member[]; tail: Buffer } | undefined {
   let items;
   try {
-    items = parseTar(archive, { ...probe.limits, 'nested-size': probe.room() });
+    items = parseTar(archive, { ...inspection.limits, 'nested-size': inspection.room() });
   } catch (error) {
     if (isDscError(error, 'damaged') || isDscError(error, 'unsupported')) return undefined;
-    if (isDscError(error, 'limit') && error.message.includes('nested-size')) probe.spend(probe.room() + 1);
+    if (isDscError(error, 'limit') && error.message.includes('nested-size'))
+      inspection.spend(inspection.room() + 1);
     throw error;
   }
   // Where a sparse member's bytes end is not known, so the rest could not be accounted for.
   const holes = items.reduce((sum, { header }) => sum + (header.sparse ? header.size + 1 : 0), 0);
-  if (holes > 0) return void probe.spend(holes);
+  if (holes > 0) return void inspection.spend(holes);
   let end = 0;
   const members = items.map(({ header, content }): Member => {
     const { offset, otherRecords } = header;
@@ -61,11 +61,13 @@ function withoutZeros(bytes: Buffer): Buffer {
   return bytes.subarray(0, end);
 }
 
-export const proveTar: Prover = (versions, probe) => {
+export const explainTar: Explainer = (versions, inspection) => {
   if (!isTar(versions.a) || !isTar(versions.b)) return undefined;
-  const [a, b] = [parse(versions.a, probe), parse(versions.b, probe)];
+  const [a, b] = [parse(versions.a, inspection), parse(versions.b, inspection)];
   if (!a || !b) return undefined;
   if (!a.tail.equals(b.tail)) return { unexplained: 'what follows the end of the tar archive differs' };
-  const fix = a.members.some(({ times }) => times.includes('"ctime"')) ? PAX_FIX : undefined;
-  return compareMembers('tar', { a: a.members, b: b.members }, probe, fix);
+  const remedy = a.members.some(({ times }) => times.includes('"ctime"'))
+    ? ARCHIVE_REMEDIES.paxTar
+    : undefined;
+  return compareMembers('tar', { a: a.members, b: b.members }, inspection, remedy);
 };

@@ -1,49 +1,31 @@
-import type { CauseId } from '../causes.js';
-import type { Side } from '../../base/sides.js';
-import { withoutDates } from './dates.js';
+import { both, SIDES, type Side } from '../../base/sides.js';
 import { describeText, firstPair } from './describe.js';
-import { reason, type Probe, type Prover } from './finding.js';
+import { reason, type Explainer } from './finding.js';
+import { DATES, VARYING_TEXT, type VaryingText } from './varying-text.js';
 
-// Larger files would come near the longest string that the engine holds.
+// Larger files would come near the longest string that the engine allows.
 const LARGEST_TEXT = 64 * 2 ** 20;
 
 export const isText = (bytes: Buffer): boolean => bytes.length <= LARGEST_TEXT && !bytes.includes(0);
 
-/** A way in which two texts can differ, and the function that takes it out of a text. */
-type TextChange = [cause: CauseId, what: string, apply: (text: string, side: Side, probe: Probe) => string];
-
-function sortLines(text: string): string {
-  const ending = text.endsWith('\n') ? '\n' : '';
-  return (
-    text
-      .slice(0, text.length - ending.length)
-      .split('\n')
-      .sort()
-      .join('\n') + ending
-  );
-}
-
-const TEXT_CHANGES: TextChange[] = [
-  ['line-ends', 'line ends', (text) => text.replaceAll('\r\n', '\n')],
-  ['text-dates', 'dates', (text, side, probe) => withoutDates(text, probe.times[side])],
-  ['line-order', 'the order of lines', sortLines],
-];
-
-export const proveText: Prover = ({ a, b }, probe) => {
+export const explainText: Explainer = (versions, { times }) => {
+  const { name, a, b } = versions;
   if (!isText(a) || !isText(b)) return undefined;
-  const texts = { a: a.toString('latin1'), b: b.toString('latin1') };
-  const agree = (changes: TextChange[]): boolean => {
-    const seen = (side: Side): string =>
-      changes.reduce((text, [, , apply]) => apply(text, side, probe), texts[side]);
-    return seen('a') === seen('b');
-  };
-  if (!agree(TEXT_CHANGES)) return { unexplained: describeText(a, b) };
-  let needed = TEXT_CHANGES;
-  for (const one of TEXT_CHANGES.toReversed()) {
-    const fewer = needed.filter((other) => other !== one);
+  const texts = both((side) => versions[side].toString('latin1'));
+  const without = (kinds: VaryingText[], side: Side): string =>
+    kinds.reduce((text, kind) => kind.remove(text, times[side]), texts[side]);
+  const agree = (kinds: VaryingText[]): boolean => without(kinds, 'a') === without(kinds, 'b');
+
+  let needed = VARYING_TEXT.filter((kind) => SIDES.some((side) => without([kind], side) !== texts[side]));
+  if (!agree(needed)) return { unexplained: describeText(versions) };
+  for (const kind of needed.toReversed()) {
+    const fewer = needed.filter((other) => other !== kind);
     if (agree(fewer)) needed = fewer;
   }
-  // A date may be meant, such as a deadline, so the reader gets to see one.
-  const example = needed.length === 1 && needed[0]![0] === 'text-dates' ? firstPair(a, b) : undefined;
-  return { reasons: needed.map(([cause, what]) => reason(cause, example ? `${what} (${example})` : what)) };
+  if (needed.length > 1 || needed[0] !== DATES)
+    return { reasons: needed.map(({ cause, what }) => reason(cause, what)) };
+  // A date may be there on purpose, such as a deadline, so the reader gets to see one.
+  const example = firstPair(a, b, name);
+  const cause = name.endsWith('.gemspec') ? 'gem-date' : 'text-dates';
+  return { reasons: [reason(cause, example ? `dates (${example})` : 'dates')] };
 };

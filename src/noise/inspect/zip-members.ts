@@ -22,7 +22,7 @@ import {
   type Zip,
   type ZipMember,
 } from '../../formats/zip/read.js';
-import { masked, type Probe } from './finding.js';
+import { masked, type Inspection } from './finding.js';
 import type { Member } from './members.js';
 
 export interface ZipParts {
@@ -54,8 +54,8 @@ function splitHeader(header: Buffer, kind: HeaderKind): { times: string; extra: 
   };
 }
 
-function inflate(stored: Buffer, size: number, probe: Probe): Buffer {
-  probe.spend(size);
+function inflate(stored: Buffer, size: number, inspection: Inspection): Buffer {
+  inspection.spend(size);
   const content = Buffer.alloc(size);
   let filled = 0;
   try {
@@ -74,7 +74,7 @@ function inflate(stored: Buffer, size: number, probe: Probe): Buffer {
   return content;
 }
 
-function memberOf(bytes: Buffer, zip: Zip, member: ZipMember, probe: Probe): Member {
+function memberOf(bytes: Buffer, zip: Zip, member: ZipMember, inspection: Inspection): Member {
   const { flags, method, crc, storedSize, size, dataStart } = member;
   const [central, local] = [recordOf(zip, member), bytes.subarray(member.start, dataStart)];
   const [inCentral, inLocal] = [splitHeader(central, CENTRAL), splitHeader(local, LOCAL)];
@@ -87,7 +87,7 @@ function memberOf(bytes: Buffer, zip: Zip, member: ZipMember, probe: Probe): Mem
   });
   const unpack = (): Buffer => {
     expect(!(flags & ENCRYPTED) && (method === STORED || method === DEFLATED));
-    const content = method === STORED ? stored : inflate(stored, size, probe);
+    const content = method === STORED ? stored : inflate(stored, size, inspection);
     expect(content.length === size && crc32(content) === crc);
     return content;
   };
@@ -114,14 +114,14 @@ function memberOf(bytes: Buffer, zip: Zip, member: ZipMember, probe: Probe): Mem
 }
 
 /** Undefined if the bytes are not a zip file that ends with its comment. */
-export function zipParts(bytes: Buffer, probe: Probe): ZipParts | undefined {
+export function zipParts(bytes: Buffer, inspection: Inspection): ZipParts | undefined {
   const zip = readZip(sourceOf(bytes));
   if (!zip) return undefined;
   const record = zip.ending.subarray(zip.endRecord);
   if (record.length !== END_SIZE + record.readUInt16LE(20)) return undefined;
   const versionsAndCounts = [zip.ending.subarray(0, Math.min(40, zip.endRecord)), record.subarray(8, 12)];
   return {
-    members: zip.members.map((member) => memberOf(bytes, zip, member, probe)),
+    members: zip.members.map((member) => memberOf(bytes, zip, member, inspection)),
     prefix: bytes.subarray(0, zip.prefixSize),
     ending: Buffer.concat([...versionsAndCounts, record.subarray(END_SIZE)]),
   };

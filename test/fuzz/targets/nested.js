@@ -35,20 +35,20 @@ export const words = [
   'ustar',
 ];
 
-export function check(bytes) {
+export async function check(bytes) {
   for (const reference of references) {
     if (reference.equals(bytes)) continue;
     for (const pair of [
       [reference, bytes],
       [bytes, reference],
     ]) {
-      const { reasons } = inspect('x.pyc', ...pair, { limits });
+      const { reasons } = await inspect('x.pyc', ...pair, { limits });
       if (!reasons) continue;
       assert.ok(reasons.length > 0, 'a proof has a reason');
       assert.ok(bytes.includes(MARK) || !reference.includes(MARK), 'a changed payload was proved harmless');
     }
   }
   // Against a version of itself, which reaches what lies behind the checks for equal headers.
-  inspect('etc/shadow', bytes, Buffer.concat([bytes, Buffer.from('\n')]), { limits });
-  inspect('x', bytes, Buffer.concat([bytes, Buffer.alloc(1)]), { limits });
+  await inspect('etc/shadow', bytes, Buffer.concat([bytes, Buffer.from('\n')]), { limits });
+  await inspect('x', bytes, Buffer.concat([bytes, Buffer.alloc(1)]), { limits });
 }

@@ -2,6 +2,7 @@
 import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { fixText } from '../../../dist/lib/noise/fix-text.js';
 import { inspect } from '../../support/compare.js';
 import { must, scratch } from '../../support/dsc.js';
 import { EARLY, LATE } from '../../support/nested.js';
@@ -20,7 +21,10 @@ async function twice(t, step, output) {
   for (const [turn, time] of [EARLY, LATE].entries()) {
     const folder = scratch(t, SOURCE);
     for (const name of [...Object.keys(SOURCE), 'src']) utimesSync(join(folder, name), time, time);
-    await must('sh', ['-ec', step], { cwd: join(folder, 'src'), env: { TURN: turn, TIME: time } });
+    await must('sh', ['-ec', step], {
+      cwd: join(folder, 'src'),
+      env: { TURN: turn, TIME: time, CHECKOUT: folder },
+    });
     versions.push(readFileSync(join(folder, output)));
   }
   return versions;
@@ -28,7 +32,7 @@ async function twice(t, step, output) {
 
 /** A fix's instructions as shell: ARG sets the environment, and `...` is the step's own text. */
 function applied(fix, output, before, after = '') {
-  const lines = fix.replace(/\bFILE\b/g, `../${output}`).split('\n');
+  const lines = fix.replace(/\bFILE\b/g, `"$CHECKOUT/${output}"`).split('\n');
   const exports = lines.filter((line) => line.startsWith('ARG ')).map((line) => `export ${line.slice(4)}; `);
   const run = lines.find((line) => line.startsWith('RUN '))?.slice(4) ?? '...';
   return exports.join('') + run.replace('...', () => before).replace(/\.\.\.$/, after);
@@ -48,15 +52,14 @@ const CASES = [
   },
   { tools: ['tar'], output: 'x.tgz', step: 'tar -czf ../x.tgz . && tar -xf ../x.tgz', causes: ['tar-times'] },
   { tools: ['tar'], output: 'x.tar', step: 'tar --format=pax -cf ../x.tar .', causes: ['tar-times'] },
-  { tools: ['zip'], output: 'x.zip', step: 'zip -qr ../x.zip .', causes: ['zip-times'], keep: ['true'] },
+  { tools: ['zip'], output: 'x.zip', step: 'zip -qr ../x.zip .', causes: ['zip-times'] },
   {
     tools: ['zip'],
     output: 'x.zip',
     step: 'zip -qr - . | cat > ../x.zip',
     causes: ['zip-times'],
-    keep: ['true'],
   },
-  { tools: ['zip'], output: 'x.zip', step: 'zip -qr -fz ../x.zip .', causes: ['zip-times'], keep: ['true'] },
+  { tools: ['zip'], output: 'x.zip', step: 'zip -qr -fz ../x.zip .', causes: ['zip-times'] },
   {
     tools: ['gcc', 'ar'],
     output: 'x.a',
@@ -101,15 +104,14 @@ const CASES = [
     output: 'x.jar',
     step: 'jar --create --file ../x.jar a.txt m.py',
     causes: ['zip-times'],
-    keep: ['', '--file ../x.jar a.txt m.py'],
   },
 ];
 
 for (const { tools, output, step, causes, keep = [step] } of CASES) {
   t.test(step, needs(...tools), async (t) => {
-    const finding = inspect(output, ...(await twice(t, step, output)));
+    const finding = await inspect(output, ...(await twice(t, step, output)));
     t.has(finding, { reasons: causes.map((cause) => ({ cause })) });
-    const { fix } = finding.reasons[0];
+    const fix = fixText(finding.reasons.at(-1).remedy);
     const [a, b] = await twice(t, applied(fix, output, ...keep), output);
     t.ok(a.equals(b), fix);
   });
@@ -118,6 +120,6 @@ for (const { tools, output, step, causes, keep = [step] } of CASES) {
 t.test('a program that holds its build time is more than its build ID', needs('gcc'), async (t) => {
   const step =
     'echo "const char *built = \\"built at second $TIME\\";" >> main.c && gcc -Wl,--build-id -o ../x main.c';
-  const { unexplained } = inspect('x', ...(await twice(t, step, 'x')));
+  const { unexplained } = await inspect('x', ...(await twice(t, step, 'x')));
   t.match(unexplained, /second 1700000000" -> .*second 1700086400", in section \.rodata/);
 });
