@@ -17,3 +17,11 @@ export function splitPath(path: ByteString): [parent: ByteString, name: ByteStri
   const slash = path.lastIndexOf('/');
   return [slash < 0 ? '' : path.slice(0, slash), path.slice(slash + 1)];
 }
+
+/** The directories above a path, from the top down, without the root. */
+export function ancestorsOf(path: ByteString): ByteString[] {
+  const ancestors: ByteString[] = [];
+  for (let slash = path.indexOf('/'); slash >= 0; slash = path.indexOf('/', slash + 1))
+    ancestors.push(path.slice(0, slash));
+  return ancestors;
+}

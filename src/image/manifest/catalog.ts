@@ -7,9 +7,11 @@ import { noManifest } from '../store/diagnose.js';
 import type { Store } from '../store/store.js';
 import type { Blobs, Document } from './blobs.js';
 import { readConfigs, type Described } from './read-configs.js';
+import { markCompetitors } from './competitors.js';
 import { crossCheck } from './cross-check.js';
 import type { Naming } from './descriptor.js';
 import { parseDockerList, type DockerListing } from './docker-list.js';
+import { checkAbsentBlobs, checkArtifactsAreNoImages, checkLegacyFiles, checkLoneManifest } from './hidden-images.js';
 import { IndexWalker, type IndexContents } from './oci-index.js';
 
 export interface Catalog extends Omit<IndexContents, 'listings'> {
@@ -86,7 +88,7 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
     );
     format = isList ? 'docker save with OCI layout' : 'OCI layout';
     if (manifest?.value !== undefined && !isList)
-      findings.note('not checked: manifest.json, which is not a list of images');
+      checkLoneManifest(blobs, manifest, contents.listings.flatMap(({ manifestDigests }) => manifestDigests));
   } else if (isObject(manifest?.value) && 'schemaVersion' in manifest.value) {
     const naming: Naming = (algorithm, hex) =>
       [hex, `${algorithm}-${hex}`]
@@ -107,5 +109,17 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
   const indexed = await readConfigs(blobs, contents.listings);
   const listed = await readConfigs(blobs, list ?? []);
   if (index?.value !== undefined && listed.length > 0) await crossCheck(blobs, indexed, listed);
-  return { ...contents, format, listings: [...indexed, ...listed.map(withStatedSizes)] };
+  markCompetitors(indexed);
+  markCompetitors(listed);
+  const catalog = { ...contents, format, listings: [...indexed, ...listed.map(withStatedSizes)] };
+  await checkWholeInput(blobs, catalog, root);
+  return catalog;
+}
+
+/** Looks for what the listings do not show. What it finds is about every image in the input. */
+async function checkWholeInput(blobs: Blobs, { listings, artifacts }: Catalog, root: string): Promise<void> {
+  checkLegacyFiles(blobs, root);
+  await checkAbsentBlobs(blobs, listings);
+  const found = [...(await checkArtifactsAreNoImages(blobs, artifacts, listings)), ...(blobs.store.irregularities ?? [])];
+  for (const listing of listings) listing.irregularities.push(...found);
 }

@@ -7,10 +7,10 @@ import { tidyNames } from './names.js';
 /** An absent blob of an artifact is a note: it changes no image, and containerd often does not fetch them. */
 export async function checkArtifacts(blobs: Blobs, listings: ArtifactListing[]): Promise<Artifact[]> {
   const artifacts = new Map<string, Artifact>();
-  for (const { config, blobs: refs, ...artifact } of listings) {
-    const seen = artifacts.get(artifact.digest);
-    const names = tidyNames([...(seen?.names ?? []), ...artifact.names]);
-    const role = { what: `a blob of the ${artifact.kind} ${artifact.digest.slice(0, 19)}` };
+  for (const { config, blobs: refs, kind, digest, artifactType, names: own, subject } of listings) {
+    const seen = artifacts.get(digest);
+    const names = tidyNames([...(seen?.names ?? []), ...own]);
+    const role = { what: `a blob of the ${kind} ${digest.slice(0, 19)}` };
     const check = async (ref: Descriptor): Promise<CheckedBlob[]> => {
       const member = await blobs.find(ref);
       if (!member) {
@@ -24,7 +24,7 @@ export async function checkArtifacts(blobs: Blobs, listings: ArtifactListing[]):
     if (config) await check(config);
     const checked: CheckedBlob[] = [];
     for (const ref of refs) checked.push(...(await check(ref)));
-    artifacts.set(artifact.digest, { ...artifact, names, blobs: checked });
+    artifacts.set(digest, { kind, digest, artifactType, names, subject, blobs: checked });
   }
   return [...artifacts.values()];
 }

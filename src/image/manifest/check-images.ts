@@ -3,12 +3,14 @@ import { DscError } from '../../base/errors.js';
 import { count } from '../../base/words.js';
 import type { Failure } from '../layer/pass.js';
 import type { LayerFiles, Needs, Scan } from '../layer/result.js';
+import { fingerprintOf } from '../fingerprint/parts.js';
 import type { Member } from '../store/store.js';
 import { algorithmsFor, describe, nameOf, type Blobs, type Role } from './blobs.js';
 import { algorithmOf, type BlobRef } from './descriptor.js';
 import { layerSteps } from './history.js';
 import type { Image, Layer } from './image.js';
 import { scanLayers, type ParsedLayers } from './layer-scans.js';
+import { listingIrregularities } from './manifest-irregularities.js';
 import type { Candidate } from './select.js';
 
 /** An image whose layers are being scanned. Its files may be used early, but count only if `finish` gives the image. */
@@ -113,6 +115,10 @@ function imageOf(
     manifest: listings[0]!.manifest,
     manifestDigests: [...new Set(listings.flatMap(({ manifestDigests }) => manifestDigests))],
     layers: checked[0]!.map((layer, at) => ({ ...layer!, step: steps[at] })),
+    fingerprint: fingerprintOf([
+      ...config.irregularities,
+      ...listings.flatMap((listing, at) => listingIrregularities(listing, checked[at] as Layer[])),
+    ]),
   };
 }
 

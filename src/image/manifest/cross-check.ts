@@ -3,11 +3,9 @@ import type { Blobs } from './blobs.js';
 import type { Described } from './read-configs.js';
 import type { DockerListing } from './docker-list.js';
 import type { Findings } from './findings.js';
-import { familiarName, isFullName } from './names.js';
+import { isFullName, tagOf } from './names.js';
 
 const idOf = ({ parsed, config }: Described): string => parsed?.id ?? config.digest ?? config.paths[0]!;
-
-const tagOf = (name: string): string => familiarName(name).replace(/^[^:@]*$|\/[^:@/]*$/, '$&:latest');
 
 function disagree(findings: Findings, what: string, expected?: string, actual?: string): void {
   findings.fault({
@@ -30,23 +28,35 @@ function docker25Bug(indexed: Described, listed: Described<DockerListing>): stri
   return shuffled ? 'lists the layers out of order' : undefined;
 }
 
+function markDocker25Bug(listing: Described, bug: string, value: string): void {
+  const detail = `${bug}, a known bug of Docker 25; dsc and Docker follow manifest.json, while podman and containerd follow the index`;
+  listing.irregularities.push({ part: 'index', value, detail });
+}
+
+/** Docker stores a foreign layer under its diff ID, while the manifest still names the original. */
+function useStoredCopy(indexed: Described, listed: Described<DockerListing>, at: number): void {
+  const { digest = '' } = indexed.layers[at]!;
+  if (listed.sourceDigests.get(listed.parsed?.diffIds[at] ?? '') !== digest) return;
+  indexed.layers[at] = listed.layers[at]!;
+  // podman does not check a download against the diff ID. The runtimes for Windows images do.
+  if (listed.parsed?.fields.os === 'windows') return;
+  const detail = `layer ${at + 1} is a download in index.json; dsc and Docker use the copy in the archive, while podman fetches ${digest}`;
+  indexed.irregularities.push({ part: 'foreign-layers', value: `${at + 1} ${digest}`, detail });
+}
+
 /** Gives an index's listing the layers of manifest.json where Docker is known to write the index wrongly. */
 async function repair(blobs: Blobs, indexed: Described, listed: Described<DockerListing>): Promise<void> {
-  const noteBug = (bug: string): void =>
-    blobs.findings.note(
-      `the manifest in index.json ${bug}, a known bug of Docker 25; manifest.json was followed`,
-    );
   const bug = docker25Bug(indexed, listed);
   if (bug) {
-    noteBug(bug);
+    const order = indexed.layers.map(({ digest }) => listed.parsed!.diffIds.indexOf(digest!) + 1);
+    markDocker25Bug(indexed, `the manifest in index.json ${bug}`, `layers ${order.join()}`);
     const stated = new Map(indexed.layers.map((ref) => [ref.digest, ref]));
     indexed.layers = listed.layers.map((ref) => stated.get(ref.digest) ?? ref);
   }
   if (indexed.layers.length !== listed.layers.length) return;
   for (const [at, ref] of indexed.layers.entries()) {
     const member = await blobs.find(ref);
-    // Docker stores a foreign layer under its diff ID, while the manifest still names the original.
-    if (!member && ref.foreign) indexed.layers[at] = listed.layers[at]!;
+    if (!member && ref.foreign) useStoredCopy(indexed, listed, at);
     const digest = ref.digest ?? '';
     if (
       member &&
@@ -54,7 +64,7 @@ async function repair(blobs: Blobs, indexed: Described, listed: Described<Docker
       listed.statedSizes.get(digest) === ref.size &&
       digest === listed.parsed?.diffIds[at]
     ) {
-      noteBug('states wrong layer sizes');
+      markDocker25Bug(indexed, 'the manifest in index.json states wrong layer sizes', 'sizes');
       indexed.layers[at] = { ...ref, size: undefined };
       listed.knownWrongSizes.add(digest);
     }
@@ -67,10 +77,7 @@ export async function crossCheck(
   listed: Described<DockerListing>[],
 ): Promise<void> {
   const { findings } = blobs;
-  if (indexed.length === 0)
-    return findings.note(
-      'index.json names no image, as Docker 25 wrote it at times; manifest.json was followed',
-    );
+  if (indexed.length === 0) return listed.forEach((listing) => markDocker25Bug(listing, 'index.json lists no image', 'empty'));
   const listedById = new Map(listed.map((listing) => [idOf(listing), listing]));
   const indexedIds = new Set(indexed.map(idOf));
   const idsByTag = new Map<string, Set<string>>();

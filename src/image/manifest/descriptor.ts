@@ -24,12 +24,15 @@ export interface BlobRef {
 export interface Descriptor extends BlobRef {
   digest: string;
   platform?: string;
+  /** Its platform as it is spelled, and whether it is marked as zstd: runtimes rank equal platforms by these. */
+  preference: string;
   artifactType?: string;
 }
 
 /** The names that a blob may have, by its algorithm and hex. */
 export type Naming = (algorithm: string, hex: string) => string[];
 
+const ZSTD_ANNOTATION = 'io.github.containers.compression.zstd';
 const HEX_LENGTHS = new Map([
   ['sha256', 64],
   ['sha512', 128],
@@ -71,6 +74,7 @@ export function parseDescriptor(value: Json | undefined, naming: Naming): Descri
     throw malformed(`the descriptor of ${stated} has no valid size`);
   const [algorithm = '', hex = ''] = stated.split(':');
   const filedUnder = goStruct(platform, ['os', 'architecture', 'variant'], 'a platform');
+  const spelled = [filedUnder.os, filedUnder.architecture, filedUnder.variant].map((part) => stringOr(part) ?? '').join('/');
   return {
     paths: naming(algorithm, hex),
     digest: stated,
@@ -80,6 +84,7 @@ export function parseDescriptor(value: Json | undefined, naming: Naming): Descri
     data: typeof data === 'string' && data ? Buffer.from(data, 'base64') : undefined,
     foreign: goList(urls, 'urls').length > 0 || /foreign|nondistributable/.test(stringOr(mediaType) ?? ''),
     platform: filedUnder.os || filedUnder.architecture ? platformOf(filedUnder) : undefined,
+    preference: objectOr(annotations)[ZSTD_ANNOTATION] === 'true' ? `${spelled} zstd` : spelled,
     artifactType: stringOr(artifactType),
   };
 }

@@ -10,6 +10,8 @@ import type { Listing } from './listing.js';
 export interface DockerListing extends Listing {
   /** The sizes that `LayerSources` states, by digest. */
   statedSizes: Map<string, Json | undefined>;
+  /** The digest that `LayerSources` gives each diff ID. */
+  sourceDigests: Map<string, string | undefined>;
   /** The digests whose stated size is wrong because of a known bug in Docker 25. */
   knownWrongSizes: Set<string>;
 }
@@ -44,7 +46,9 @@ export function parseDockerList(value: Json, root: string, sound: boolean): Dock
       sound,
       manifestDigests: [],
       position,
+      irregularities: [],
       knownWrongSizes: new Set<string>(),
+      sourceDigests: new Map(Object.entries(objectOr(LayerSources)).map(([diffId, source]) => [diffId, stringOr(objectOr(source).digest)])),
       statedSizes: new Map(sources.map(({ digest, size }) => [stringOr(digest) ?? '', size])),
     };
   });

@@ -7,6 +7,8 @@ export class Findings {
   readonly #notes = new Set<string>();
   /** Platforms that an index names and the input does not contain. */
   readonly absentPlatforms = new Set<string>();
+  /** The manifests and configs that were skipped because no file has their name. */
+  readonly absentBlobs = new Set<string>();
 
   get faults(): Fault[] {
     return [...this.#faults.values()];

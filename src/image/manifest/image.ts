@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../base/json.js';
 import type { Compression } from '../../formats/compression/sniff.js';
+import type { Fingerprint } from '../fingerprint/parts.js';
 
 /** Something in the input that is not what the input itself says it is. */
 export interface Fault {
@@ -44,6 +45,8 @@ export interface Image {
   /** Recomputed digests of all the manifests that describe it, and of the indexes above them. */
   manifestDigests: string[];
   layers: Layer[];
+  /** Where runtimes read it differently. The parts about files are there only if the files were read. */
+  fingerprint: Fingerprint;
 }
 
 /** An attestation, signature or other artifact: checked as blobs, and part of no digest. */

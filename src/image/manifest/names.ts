@@ -15,6 +15,15 @@ export function isFullName(name: string): boolean {
   return /[:/@]/.test(name);
 }
 
+/** A full name as it is compared: familiar, and with `:latest` if it has no tag. */
+export const tagOf = (name: string): string => familiarName(name).replace(/^[^:@]*$|\/[^:@/]*$/, '$&:latest');
+
+/** The names by which a runtime finds it. Docker calls many images `latest`, so a bare tag counts only if it is alone. */
+export function tagsOf({ names }: { names: string[] }): string[] {
+  const full = names.filter(isFullName);
+  return [...new Set(full.length > 0 ? full.map(tagOf) : names.filter(Boolean))];
+}
+
 /** Full names first, each once. A bare tag that a full name ends in says nothing more. */
 export function tidyNames(names: string[]): string[] {
   const full = new Map<string, string>();

@@ -22,7 +22,7 @@ type Trail = Pick<Listing, 'names' | 'manifestDigests' | 'sound' | 'filedUnder' 
 
 const INDEX_TYPE = /image\.index\.v1|manifest\.list\.v2/;
 const MANIFEST_TYPE = /image\.manifest\.v1|distribution\.manifest\.v[12]|artifact\.manifest\.v1/;
-const IMAGE_CONFIG_TYPE = /^application\/vnd\.(oci\.image\.config|docker\.container\.image)\.v1\+json$/;
+export const IMAGE_CONFIG_TYPE = /^application\/vnd\.(oci\.image\.config|docker\.container\.image)\.v1\+json$/;
 const LAYER_TYPE = /image\.(layer|rootfs)|\b(tar|gzip|erofs|octet-stream)\b/;
 const FIELDS = [
   'schemaVersion',
@@ -40,7 +40,7 @@ const NAME_ANNOTATIONS = ['io.containerd.image.name', 'org.opencontainers.image.
 const isAttestation = (descriptor?: Descriptor): boolean =>
   descriptor?.annotations?.['vnd.docker.reference.type'] === 'attestation-manifest';
 
-const realPlatform = ({ platform }: Descriptor): string | undefined =>
+export const realPlatform = ({ platform }: { platform?: string }): string | undefined =>
   platform === 'unknown/unknown' ? undefined : platform;
 
 /** Judged by what a runtime would do with it, not by what it is called: a label must not hide an image from the digests. */
@@ -116,6 +116,7 @@ export class IndexWalker {
         artifactType: mediaType,
         names: trail.names,
         blobs: [descriptor],
+        entry: entryOf(trail),
       });
     }
     const role = {
@@ -125,6 +126,7 @@ export class IndexWalker {
     };
     const member = await blobs.find(descriptor, 'manifest');
     if (!member) {
+      blobs.findings.absentBlobs.add(digest);
       const isReferrer =
         descriptor.artifactType ?? descriptor.annotations?.['io.containerd.manifest.subject'];
       if (platform && (depth > 1 || trail.names.length === 0)) blobs.findings.absentPlatforms.add(platform);
@@ -164,7 +166,7 @@ export class IndexWalker {
         mediaType: blob.mediaType ?? stringOr(body.mediaType),
         annotations: parseAnnotations(body.annotations),
       };
-      return void this.contents.listings.push({ ...trail, config, layers, manifest });
+      return void this.contents.listings.push({ ...trail, config, layers, manifest, preference: descriptor?.preference, irregularities: [] });
     }
     if (!config && body.blobs === undefined) throw malformed('it names no config');
     const attests =
@@ -178,8 +180,17 @@ export class IndexWalker {
         descriptor?.annotations?.['vnd.docker.reference.digest'] ?? stringOr(objectOr(body.subject).digest),
       config,
       blobs: layers,
+      entry: {
+        ...entryOf({ ...trail, descriptor, manifestDigests: trail.manifestDigests.slice(1) }),
+        format: [blob.mediaType, stringOr(body.mediaType)].some((type) => type?.includes('docker')) ? 'docker' : 'oci',
+      },
     });
   }
+}
+
+/** `trail` leads to the index that has the entry. */
+function entryOf({ manifestDigests, descriptor }: Trail): ArtifactListing['entry'] {
+  return { nested: manifestDigests.length > 0, platform: descriptor?.platform };
 }
 
 /** An index may leave out a variant that the config states. */

@@ -1,8 +1,10 @@
 import { objectOr, type JsonObject } from '../../base/json.js';
 import { enforceLimit } from '../../base/limits.js';
 import { sha256 } from '../../base/hash.js';
+import type { Irregularity } from '../fingerprint/parts.js';
 import { describe, nameOf, type Blobs } from './blobs.js';
 import { respell } from './config-fields.js';
+import { configIrregularities } from './config-irregularities.js';
 import { parseDigest } from './descriptor.js';
 import { goList, malformed } from './go-fields.js';
 import type { Listing } from './listing.js';
@@ -14,6 +16,7 @@ export interface Config {
   fields: JsonObject;
   diffIds: string[];
   platform: string;
+  irregularities: Irregularity[];
 }
 
 /** A listing with its config read. Without one, that is a fault already, and its layers are still checked as blobs. */
@@ -41,7 +44,7 @@ async function readConfig<Kind extends Listing>(
     const platform = filedPlatform(own, listing.filedUnder);
     if (!platform.startsWith(own))
       findings.note(`the index lists an image as ${platform}, but its config says ${own}`);
-    return { id: `sha256:${sha256(document.bytes)}`, bytes: document.bytes, fields, diffIds, platform };
+    return { id: `sha256:${sha256(document.bytes)}`, bytes: document.bytes, fields, diffIds, platform, irregularities: configIrregularities(fields, diffIds.length) };
   });
   return { ...listing, parsed, sound: listing.sound && document.sound && parsed !== undefined };
 }
@@ -68,6 +71,7 @@ export async function readConfigs<Kind extends Listing>(
     );
     if (listing.filedUnder && listing.manifestDigests.length > 1 && !own.some(Boolean)) {
       blobs.findings.absentPlatforms.add(listing.filedUnder);
+      blobs.findings.absentBlobs.add(nameOf(listing.config));
     } else {
       blobs.missing(listing.config, ROLE);
       described.push({ ...listing, sound: false });

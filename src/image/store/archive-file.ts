@@ -46,12 +46,27 @@ export function openFile(path: string, descriptor: number): OpenFile {
 const NO_END_MARKER = 'the tar archive is cut short: it has no end marker';
 
 /** What a store says of its whole archive. A missing end marker matters only where the manifest is missing too. */
-export function archiveDamage(table: MemberTable, parser: TarParser): string | undefined {
+function archiveDamage(table: MemberTable, parser: TarParser): string | undefined {
   const names = table.list();
   const lostManifest =
     names.some((name) => /^(blobs$|[0-9a-f]{64})/.test(name)) &&
     !names.some((name) => /^(index|manifest)\.json$/.test(name));
-  return table.misplacedMember() ?? (lostManifest && !parser.sawEndMarker ? NO_END_MARKER : undefined);
+  return table.ambiguousMember(parser.globalHeaders) ?? (lostManifest && !parser.sawEndMarker ? NO_END_MARKER : undefined);
+}
+
+/** The part of a store that is the same for an archive that is read in one pass, and for one that is not. */
+export function archiveContents(
+  table: MemberTable,
+  parser: TarParser,
+  damage: string | undefined,
+): Pick<Store, 'damage' | 'irregularities' | 'members' | 'find' | 'list'> {
+  return {
+    damage: damage ?? archiveDamage(table, parser),
+    irregularities: table.irregularities(),
+    members: () => table.members,
+    find: (name) => Promise.resolve(table.find(name)),
+    list: (folder) => table.list(folder),
+  };
 }
 
 /**
@@ -83,9 +98,7 @@ export function archiveFileStore(file: OpenFile, limits: Limits): Store | undefi
   }
   return {
     rereadable: true,
-    damage: damage ?? archiveDamage(table, parser),
-    find: (name) => Promise.resolve(table.find(name)),
-    list: (folder) => table.list(folder),
+    ...archiveContents(table, parser, damage),
     assertUnchanged: file.assertUnchanged,
     close: () => Promise.resolve(file.close()),
   };

@@ -7,7 +7,7 @@ import type { Scanner } from '../layer/scanner.js';
 import { BLOCK, hasValidChecksum } from '../../formats/tar/block.js';
 import { TarParser } from '../../formats/tar/parser.js';
 import { readTar, type TarItem } from '../../formats/tar/read.js';
-import { archiveDamage } from './archive-file.js';
+import { archiveContents } from './archive-file.js';
 import { notATar } from './diagnose.js';
 import { MemberTable } from './member-table.js';
 import type { Member, Store } from './store.js';
@@ -99,7 +99,7 @@ export async function archiveStreamStore(
       id: String(at),
       order: at,
       size,
-      passed: { needs, scan, lookedLikeJson: mayBeDocument(head) },
+      passed: { needs, scan, head, lookedLikeJson: mayBeDocument(head) },
       chunks: () => rereader.member(at),
     };
   };
@@ -121,9 +121,7 @@ export async function archiveStreamStore(
   }
   return {
     rereadable: source.repeatable,
-    damage: damage ?? archiveDamage(table, parser),
-    find: (name) => Promise.resolve(table.find(name)),
-    list: (folder) => table.list(folder),
+    ...archiveContents(table, parser, damage),
     assertUnchanged: source.assertUnchanged,
     close: () => rereader.close().finally(source.close),
   };

@@ -1,3 +1,4 @@
+import type { Irregularity } from '../fingerprint/parts.js';
 import type { Needs, Scan } from '../layer/result.js';
 import type { Scannable } from '../layer/scanner.js';
 
@@ -17,7 +18,7 @@ export interface Member extends Scannable {
   /** Its place in an archive. Reading members in this order is cheapest. */
   order?: number;
   /** What was computed while it was read, in a store that is read in one pass and did not keep it. */
-  passed?: { needs: Needs; scan: Scan; lookedLikeJson: boolean };
+  passed?: { needs: Needs; scan: Scan; head: Buffer; lookedLikeJson: boolean };
   /** Earlier members of the same name. Some loaders take the first, and others the last. */
   duplicates?: Member[];
 }
@@ -28,6 +29,10 @@ export interface Store {
   readonly rereadable: boolean;
   /** What is wrong with the archive as a whole, such as an early end. */
   readonly damage?: string;
+  /** What keeps some runtimes from loading the archive. */
+  readonly irregularities?: Irregularity[];
+  /** Every file of an archive, whatever its name. */
+  members?(): Member[];
   /** Undefined where the store has no such blob. */
   find(name: string, hint?: BlobHint): Promise<Member | undefined>;
   /** The names at the top, or in one folder. Empty where the store cannot list. */

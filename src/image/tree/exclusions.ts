@@ -71,6 +71,13 @@ export class PathExcluder {
     return excluded ? undefined : next;
   }
 
+  /** Whether the path, or a directory above it, is excluded. */
+  excludes(path: ByteString): boolean {
+    let progress: Progress | undefined = this.start;
+    for (const name of path && progress.length > 0 ? path.split('/') : []) progress &&= PathExcluder.enter(progress, name);
+    return !progress;
+  }
+
   get warnings(): string[] {
     return this.#patterns
       .filter(({ matched }) => !matched)

@@ -6,28 +6,24 @@ import type { Attributes } from './node.js';
 
 export type Place = [directory: Directory, name: ByteString];
 
+/** A file's attributes once the header of a hard link to it has been applied. */
+export function linkedAttributes(file: Attributes, link: LayerEntry): Attributes {
+  const mode = file.type === 'symlink' ? file.mode : link.mode;
+  return { ...file, mode, uid: link.uid, gid: link.gid, xattrs: mergeRecords(file.xattrs, xattrsOf(link)) };
+}
+
 /** Which names share a file. They share one node, so that a name which was replaced since is easy to tell. */
 export class HardLinks {
   readonly #places = new Map<Node, Place[]>();
   readonly #altered = new Map<Node, Attributes>();
 
-  /** Returns whether the link's header changes the file's mode, owner or xattrs. */
-  add(file: Node, original: Place | undefined, link: Place, entry: LayerEntry): boolean {
+  add(file: Node, original: Place | undefined, link: Place, entry: LayerEntry): void {
     const places = this.#places.get(file) ?? (original ? [original] : []);
     places.push(link);
     this.#places.set(file, places);
     const now = this.#altered.get(file) ?? file.attributes;
-    const mode = now.type === 'symlink' ? now.mode : entry.mode;
-    const stated = {
-      ...now,
-      mode,
-      uid: entry.uid,
-      gid: entry.gid,
-      xattrs: mergeRecords(now.xattrs, xattrsOf(entry)),
-    };
-    if (sameAttributes(now, stated)) return false;
-    this.#altered.set(file, stated);
-    return true;
+    const stated = linkedAttributes(now, entry);
+    if (!sameAttributes(now, stated)) this.#altered.set(file, stated);
   }
 
   /** Gives every name of an altered file its new attributes: once a layer, however many links altered it. */

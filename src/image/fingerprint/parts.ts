@@ -1,0 +1,84 @@
+// The parts of a fingerprint, and what it means when one differs (SPEC.md, "The fingerprint").
+import { toByteString } from '../../base/bytes.js';
+import { FieldHash } from '../../base/hash.js';
+import type { Level } from '../tree/levels.js';
+
+export interface PartRule {
+  /** `differ`: the images are not the same. `warn`: they are, but some runtime loads them differently. */
+  effect: 'differ' | 'warn';
+  /** The lowest level that the part matters for. */
+  downTo: Level;
+  /** Two images that have the same digest at this level also have the same part. */
+  coveredBy?: Level;
+  /** Many ordinary images have the part, so it is reported only if the other side is known to lack it. */
+  ordinary?: boolean;
+}
+
+const FILES: PartRule = { effect: 'differ', downTo: 'rootfs', coveredBy: 'layers' };
+const LOADING: PartRule = { effect: 'warn', downTo: 'rootfs' };
+
+export const PART_RULES = {
+  overlay: FILES,
+  entries: FILES,
+  root: FILES,
+  'health-check': { effect: 'differ', downTo: 'runtime', coveredBy: 'exact' },
+  choice: { effect: 'differ', downTo: 'rootfs' },
+  'foreign-layers': { effect: 'differ', downTo: 'rootfs' },
+  'health-check-format': { effect: 'warn', downTo: 'runtime', ordinary: true },
+  annotations: { effect: 'warn', downTo: 'runtime' },
+  'invalid-config': LOADING,
+  index: LOADING,
+  'media-types': LOADING,
+  archive: LOADING,
+} as const satisfies Record<string, PartRule>;
+
+export type PartName = keyof typeof PART_RULES;
+
+/** One place in an image that runtimes read differently. */
+export interface Place {
+  /** A whole sentence that says what is there, and what runtimes do with it. */
+  detail: string;
+  /** Counted from 1. */
+  layer?: number;
+  path?: string;
+}
+
+export interface Part {
+  hash: string;
+  /** They explain the hash, and are not part of it. */
+  places: Place[];
+}
+
+/** Empty for an image that all runtimes read alike. */
+export type Fingerprint = Partial<Record<PartName, Part>>;
+
+/** A fingerprint as the lock stores it: the hash of each part that the image has. */
+export type FingerprintHashes = Partial<Record<PartName, string>>;
+
+/** Something in a config, a manifest or the archive. `value` is what the fingerprint hashes of it. */
+export interface Irregularity extends Place {
+  part: PartName;
+  value: string;
+}
+
+export const partHash = (name: PartName): FieldHash => new FieldHash('fingerprint').add(name);
+
+export function fingerprintOf(irregularities: readonly Irregularity[]): Fingerprint {
+  const names = new Set(irregularities.map(({ part }) => part));
+  return Object.fromEntries(
+    [...names].map((name) => {
+      const own = irregularities.filter(({ part }) => part === name);
+      const values = [...new Set(own.map(({ value }) => toByteString(value)))].sort();
+      const hash = partHash(name);
+      for (const value of values) hash.addText(value);
+      const places = new Map(own.map(({ detail, layer }) => [detail, { detail, layer }]));
+      return [name, { hash: hash.hex(), places: [...places.values()] }];
+    }),
+  );
+}
+
+export const partsOf = (fingerprint: Fingerprint): [PartName, Part][] =>
+  Object.entries(fingerprint) as [PartName, Part][];
+
+export const hashesOf = (fingerprint: Fingerprint): FingerprintHashes =>
+  Object.fromEntries(partsOf(fingerprint).map(([name, { hash }]) => [name, hash]));
