@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../base/json.js';
 import type { Chunks } from '../formats/compression/chunks.js';
+import type { Survey } from './fingerprint/survey.js';
 import type { Artifact, CheckedBlob, Fault, Image, Layer } from './manifest/image.js';
 import type { LayerEntry } from '../formats/tar/entry.js';
 import type { Digests } from './tree/levels.js';
@@ -30,7 +31,9 @@ export interface ImageContent extends Image {
   steps: ContentStep[];
   root: TreeNode;
   digests: Digests;
-  /** Where runtimes disagree on how its layers apply, and exclusions that match nothing. */
+  /** What the fingerprint's parts about files are computed from. */
+  survey: Survey;
+  /** Exclusions that match nothing. */
   warnings: string[];
 }
 

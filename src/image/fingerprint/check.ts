@@ -1,7 +1,16 @@
 // Checks a fingerprint against another one, or says what is unproven where there is no other.
 import { count } from '../../base/words.js';
 import { LEVELS, type Level } from '../tree/levels.js';
-import { PART_RULES, partsOf, type Fingerprint, type FingerprintHashes, type Part, type PartName, type PartRule, type Place } from './parts.js';
+import {
+  PART_RULES,
+  partsOf,
+  type Fingerprint,
+  type FingerprintHashes,
+  type Part,
+  type PartName,
+  type PartRule,
+  type Place,
+} from './parts.js';
 
 const ruleOf = (name: PartName): PartRule => PART_RULES[name];
 const isAtLeast = (level: Level | 'none', other: Level): boolean =>
@@ -14,7 +23,11 @@ export function describePlaces(places: readonly Place[]): string {
 }
 
 /** The parts that matter at `level` and are not the same on both sides, by what that means. */
-export function differingParts(a: FingerprintHashes, b: FingerprintHashes, level: Level): Record<PartRule['effect'], PartName[]> {
+export function differingParts(
+  a: FingerprintHashes,
+  b: FingerprintHashes,
+  level: Level,
+): Record<PartRule['effect'], PartName[]> {
   const names = (Object.keys(PART_RULES) as PartName[]).filter(
     (name) => a[name] !== b[name] && isAtLeast(level, ruleOf(name).downTo),
   );
@@ -25,8 +38,15 @@ export function differingParts(a: FingerprintHashes, b: FingerprintHashes, level
 }
 
 /** The strictest level at which the digests (`match`) and the fingerprints both agree. */
-export function matchWithFingerprints(match: Level | 'none', a: FingerprintHashes, b: FingerprintHashes): Level | 'none' {
-  return LEVELS.find((level) => isAtLeast(match, level) && differingParts(a, b, level).differ.length === 0) ?? 'none';
+export function matchWithFingerprints(
+  match: Level | 'none',
+  a: FingerprintHashes,
+  b: FingerprintHashes,
+): Level | 'none' {
+  return (
+    LEVELS.find((level) => isAtLeast(match, level) && differingParts(a, b, level).differ.length === 0) ??
+    'none'
+  );
 }
 
 const disagreement = ({ places }: Part): string => `runtimes disagree: ${describePlaces(places)}`;
@@ -48,11 +68,15 @@ export interface BareReference {
 }
 
 /** One warning for each part that the reference may not have had. */
-export function uncheckedParts(fingerprint: Fingerprint, { level, match, isRecordedLayer }: BareReference): string[] {
+export function uncheckedParts(
+  fingerprint: Fingerprint,
+  { level, match, isRecordedLayer }: BareReference,
+): string[] {
   return partsOf(fingerprint).flatMap(([name, part]) => {
     const { downTo, coveredBy, ordinary } = ruleOf(name);
     if (ordinary || !isAtLeast(level, downTo) || (coveredBy && isAtLeast(match, coveredBy))) return [];
-    const isRecorded = ({ layer }: Place): boolean => coveredBy === 'layers' && Boolean(isRecordedLayer?.(layer!));
+    const isRecorded = ({ layer }: Place): boolean =>
+      coveredBy === 'layers' && Boolean(isRecordedLayer?.(layer!));
     const places = part.places.filter((place) => !isRecorded(place));
     return places.length > 0 ? disagreement({ ...part, places }) : [];
   });

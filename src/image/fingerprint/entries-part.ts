@@ -36,17 +36,26 @@ class Scope {
 type IsIgnored = (path: ByteString) => boolean;
 
 /** Undefined for an entry that does not count. Links always count, since they reach beyond their own path. */
-function hashEntry(path: ByteString, entry: LayerEntry, view: LayersView, excluder: PathExcluder): string | undefined {
+function hashEntry(
+  path: ByteString,
+  entry: LayerEntry,
+  view: LayersView,
+  excluder: PathExcluder,
+): string | undefined {
   const removed = removedBy(path);
   const start = (): FieldHash => new FieldHash('entry').add(path);
   if (removed !== undefined) {
     if (excluder.excludes(removed) || view.isLeftoverPath?.(removed)) return undefined;
-    return start().add('whiteout', entry.size > 0 ? entry.contentHash : '').hex();
+    return start()
+      .add('whiteout', entry.size > 0 ? entry.contentHash : '')
+      .hex();
   }
   if (entry.type === 'hardlink') {
     const { linkTarget, mode, uid, gid } = entry;
     const xattrs = xattrsOf(entry);
-    return start().add('hardlink', cleanPath(linkTarget), mode, uid, gid, xattrs.length, ...xattrs.flat()).hex();
+    return start()
+      .add('hardlink', cleanPath(linkTarget), mode, uid, gid, xattrs.length, ...xattrs.flat())
+      .hex();
   }
   if (path === '' || (entry.type !== 'symlink' && excluder.excludes(path))) return undefined;
   // The tree has not checked the type of an entry that it leaves out.

@@ -22,7 +22,8 @@ export function overlayXattrScope(path: ByteString, { xattrs }: LayerEntry): Byt
  * again, for which the kernel removes the file's capabilities.
  */
 export function changesItsFile(link: LayerEntry, file: Attributes): boolean {
-  const losesCapabilities = has(file.xattrs, 'security.capability') && !has(link.xattrs, 'security.capability');
+  const losesCapabilities =
+    has(file.xattrs, 'security.capability') && !has(link.xattrs, 'security.capability');
   return losesCapabilities || !sameAttributes(file, linkedAttributes(file, link));
 }
 

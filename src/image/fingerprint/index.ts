@@ -31,6 +31,10 @@ function rootPart({ rootEntries }: Survey): Part | undefined {
 
 /** The parts that are about files. An absent key means that the image does not have the part. */
 export function filesFingerprint(survey: Survey, view: LayersView): Fingerprint {
-  const parts = { overlay: overlayPart(survey, view), entries: entriesPart(survey, view), root: rootPart(survey) };
+  const parts = {
+    overlay: overlayPart(survey, view),
+    entries: entriesPart(survey, view),
+    root: rootPart(survey),
+  };
   return Object.fromEntries(Object.entries(parts).filter(([, part]) => part));
 }

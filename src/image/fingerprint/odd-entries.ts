@@ -6,7 +6,8 @@ import type { Place } from './parts.js';
 const DESCRIPTIONS = {
   'whiteout-and-entry': 'is both whited out and written; dsc applies the whiteout first, while runtimes vary',
   'whiteout-twice': 'is whited out twice; dsc accepts that, while overlay storage fails',
-  'whiteout-with-data': 'is a whiteout that contains data; no container sees the data, but it is in the layer',
+  'whiteout-with-data':
+    'is a whiteout that contains data; no container sees the data, but it is in the layer',
   'whiteout-as-parent': 'is a directory with the name of a whiteout; dsc keeps it, while runtimes vary',
   'late-opaque': 'comes before an opaque marker above it; dsc keeps it, while some runtimes delete it',
   'directory-again':
@@ -18,10 +19,13 @@ const DESCRIPTIONS = {
   'link-attributes':
     'is a hard link with other attributes than its file; dsc gives them to the file, while runtimes vary',
   'zero-device': 'is the character device 0:0; dsc keeps it, while overlay storage takes it for a whiteout',
-  'overlay-xattr': 'has an overlay xattr; dsc counts it like any other xattr, while overlay storage may obey it',
+  'overlay-xattr':
+    'has an overlay xattr; dsc counts it like any other xattr, while overlay storage may obey it',
   'escaping-name': 'leads out of the root; dsc keeps it inside, as containerd does, while Docker refuses it',
-  'old-sparse': 'is a sparse file in the old GNU format; dsc expands it, while Docker and containerd refuse it',
-  'aufs-link': 'is a file that AUFS keeps for hard links; dsc leaves it out, while overlay storage unpacks it or fails',
+  'old-sparse':
+    'is a sparse file in the old GNU format; dsc expands it, while Docker and containerd refuse it',
+  'aufs-link':
+    'is a file that AUFS keeps for hard links; dsc leaves it out, while overlay storage unpacks it or fails',
   'global-header':
     'is the directory of a global PAX header; dsc ignores the header, while some runtimes create the directory',
 } as const;

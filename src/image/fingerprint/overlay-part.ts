@@ -15,22 +15,38 @@ import type { Survey, UnstatedDirectory } from './survey.js';
 import type { LayersView } from './view.js';
 
 /** What Docker and podman give a directory without an entry, and what containerd gives it. */
-const READINGS: ((directory: UnstatedDirectory) => Attributes)[] = [() => IMPLICIT_DIRECTORY, ({ inherited }) => inherited];
+const READINGS: ((directory: UnstatedDirectory) => Attributes)[] = [
+  () => IMPLICIT_DIRECTORY,
+  ({ inherited }) => inherited,
+];
 
 const UNSTATED = 'is written into but has no entry, so its mode and owner depend on the runtime';
-const THROUGH_LINK = 'is a link that the layer writes through; dsc follows it, while overlay storage hides it with a directory';
+const THROUGH_LINK =
+  'is a link that the layer writes through; dsc follows it, while overlay storage hides it with a directory';
 const FOR_WHITEOUT = 'does not exist but has a whiteout in it; dsc creates no directory, while Docker does';
-const OPAQUE_ROOT = 'has an opaque marker; dsc removes the lower files, while overlay storage still shows them';
+const OPAQUE_ROOT =
+  'has an opaque marker; dsc removes the lower files, while overlay storage still shows them';
 
 type Difference = [path: ByteString, node: Attributes | undefined];
 
 function directoryEntry(name: ByteString, attributes: Attributes): LayerEntry {
-  const header = { typeflag: '5', userName: '', groupName: '', dialect: 'pax', sparse: false, offset: 0 } as const;
+  const header = {
+    typeflag: '5',
+    userName: '',
+    groupName: '',
+    dialect: 'pax',
+    sparse: false,
+    offset: 0,
+  } as const;
   return { ...attributes, ...header, name, otherRecords: NO_RECORDS };
 }
 
 /** The layers with an entry for every directory that lacks one, and without opaque markers in the root. */
-function restate({ layers }: LayersView, { unstated }: Survey, reading: (typeof READINGS)[number]): LayerEntry[][] {
+function restate(
+  { layers }: LayersView,
+  { unstated }: Survey,
+  reading: (typeof READINGS)[number],
+): LayerEntry[][] {
   let next = 0;
   return layers.map((entries, layer) => {
     const restated: LayerEntry[] = [];
@@ -67,7 +83,9 @@ function addDifferences(
   for (const name of [...names].sort()) {
     const path = prefix + name;
     const nodes = [own?.children?.get(name), other?.children?.get(name)];
-    const [a, b] = nodes.map((node) => node && (view.withoutNoise ? view.withoutNoise(path, node.attributes) : node.attributes));
+    const [a, b] = nodes.map(
+      (node) => node && (view.withoutNoise ? view.withoutNoise(path, node.attributes) : node.attributes),
+    );
     if (a && b ? !sameAttributes(a, b) : a !== b) found.push([path, b]);
     // What is below a directory goes with it, and is not listed.
     if (nodes[1]?.children) addDifferences(nodes, `${path}/`, view, found);
@@ -93,14 +111,16 @@ function placesOf(causes: UnstatedDirectory[], opaqueRoots: number[], differing:
   const lasting = causes.filter(({ path, isLink }) => isLink || differing.has(path));
   return [
     ...opaqueRoots.map((layer) => placeAt(layer, '', OPAQUE_ROOT)),
-    ...(lasting.length + opaqueRoots.length > 0 ? lasting : causes).map((one) => placeAt(one.layer, one.path, describe(one)),
+    ...(lasting.length + opaqueRoots.length > 0 ? lasting : causes).map((one) =>
+      placeAt(one.layer, one.path, describe(one)),
     ),
   ];
 }
 
 export function overlayPart(survey: Survey, view: LayersView): Part | undefined {
   const causes = survey.unstated.filter(
-    ({ isLink, forWhiteout, inherited }) => isLink || forWhiteout || !sameAttributes(inherited, IMPLICIT_DIRECTORY),
+    ({ isLink, forWhiteout, inherited }) =>
+      isLink || forWhiteout || !sameAttributes(inherited, IMPLICIT_DIRECTORY),
   );
   if (causes.length + survey.opaqueRoots.length === 0) return undefined;
   const readings = READINGS.map((reading) => {

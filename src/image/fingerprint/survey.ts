@@ -107,7 +107,8 @@ export class Survey {
   }
 
   #belowAufs(path: ByteString): void {
-    if (!AUFS_LINKS.test(path)) throw refuseEntry(path, 'lies below an AUFS name, which only some runtimes unpack');
+    if (!AUFS_LINKS.test(path))
+      throw refuseEntry(path, 'lies below an AUFS name, which only some runtimes unpack');
     this.#note('aufs-link', path, [splitPath(path)[0]]);
   }
 
@@ -117,7 +118,9 @@ export class Survey {
     const known = !this.#own.replacedDirectory && this.#inThisLayer(parent)?.type === 'directory';
     const ancestors = known ? [] : ancestorsOf(path);
     enforceLimit(this.limits, 'path-depth', ancestors.length);
-    const stated = this.#own.replacedDirectory ? -1 : ancestors.findLastIndex((one) => this.#inThisLayer(one));
+    const stated = this.#own.replacedDirectory
+      ? -1
+      : ancestors.findLastIndex((one) => this.#inThisLayer(one));
     for (const directory of ancestors.slice(Math.max(stated, 0))) {
       const own = this.#inThisLayer(directory);
       if (!own) this.#unstatedDirectory(directory, path, at);
@@ -131,7 +134,10 @@ export class Survey {
     const removed = removedBy(path);
     // Some builders white out the old children of a directory that became a link.
     if (removed !== undefined && (isOpaqueMarker(path) || !this.#written.has(removed)))
-      throw refuseEntry(path, 'is a whiteout below a link of its own layer, so runtimes delete different files');
+      throw refuseEntry(
+        path,
+        'is a whiteout below a link of its own layer, so runtimes delete different files',
+      );
     this.#note('through-link', path, EVERYTHING);
   }
 
@@ -146,13 +152,23 @@ export class Survey {
     const inherited = lower?.type === 'directory' ? lower : this.#newDirectory(path);
     this.#written.set(path, { layer: this.#layer, node: inherited });
     if (splitPath(path)[1].startsWith(WHITEOUT)) this.#note('whiteout-as-parent', path);
-    else this.unstated.push({ layer: this.#layer, before: at, path, inherited, isLink, forWhiteout: kindOf(entryPath) !== 'entry' });
+    else
+      this.unstated.push({
+        layer: this.#layer,
+        before: at,
+        path,
+        inherited,
+        isLink,
+        forWhiteout: kindOf(entryPath) !== 'entry',
+      });
   }
 
   /** The kernel passes on the group of a setgid directory. */
   #newDirectory(path: ByteString): Attributes {
     const { mode = 0, gid = 0 } = this.#inThisLayer(splitPath(path)[0]) ?? {};
-    return mode & SETGID ? { ...IMPLICIT_DIRECTORY, mode: IMPLICIT_DIRECTORY.mode | SETGID, gid } : IMPLICIT_DIRECTORY;
+    return mode & SETGID
+      ? { ...IMPLICIT_DIRECTORY, mode: IMPLICIT_DIRECTORY.mode | SETGID, gid }
+      : IMPLICIT_DIRECTORY;
   }
 
   #whiteout(path: ByteString, entry: LayerEntry, at: number): void {
@@ -179,7 +195,8 @@ export class Survey {
       this.#own.lastParent = '';
     }
     if (entry.typeflag === 'S') this.#note('old-sparse', path);
-    if (entry.type === 'char' && entry.deviceMajor === 0 && entry.deviceMinor === 0) this.#note('zero-device', path);
+    if (entry.type === 'char' && entry.deviceMajor === 0 && entry.deviceMinor === 0)
+      this.#note('zero-device', path);
     const scope = entry.xattrs.length > 0 ? overlayXattrScope(path, entry) : undefined;
     if (scope !== undefined) this.#note('overlay-xattr', path, [scope]);
     const node = entry.type === 'hardlink' ? this.#hardLink(path, entry) : attributesOf(entry);
@@ -189,8 +206,10 @@ export class Survey {
   /** Returns the file that the link names. */
   #hardLink(path: ByteString, entry: LayerEntry): Attributes {
     const target = cleanPath(entry.linkTarget);
-    const isReachable = (): boolean => ancestorsOf(target).every((one) => this.#inThisLayer(one)?.type === 'directory');
-    const file = target !== path && (!this.#own.replacedDirectory || isReachable()) && this.#inThisLayer(target);
+    const isReachable = (): boolean =>
+      ancestorsOf(target).every((one) => this.#inThisLayer(one)?.type === 'directory');
+    const file =
+      target !== path && (!this.#own.replacedDirectory || isReachable()) && this.#inThisLayer(target);
     this.#own.linked.push(path, target);
     if (escapesRoot(entry.linkTarget)) this.#note('escaping-name', path);
     if (!file || file.type === 'directory' || file === UNKNOWN_FILE) {
@@ -213,13 +232,17 @@ export class Survey {
     if (throughLink !== undefined && opaqueAt.size + whitedOut.size > 0)
       this.#note('through-link', throughLink, EVERYTHING);
     for (const { path, before } of opaqueAt.size > 0 ? unstated : []) {
-      if (['', ...ancestorsOf(path)].some((above) => (opaqueAt.get(above) ?? -1) > before)) this.#note('late-opaque', path);
+      if (['', ...ancestorsOf(path)].some((above) => (opaqueAt.get(above) ?? -1) > before))
+        this.#note('late-opaque', path);
     }
   }
 
   #globalHeader(path: ByteString): void {
     if (path === '' || kindOf(path) !== 'entry' || this.#written.has(path))
-      throw refuseEntry(path || '/', 'is the name of a global PAX header, so some runtimes delete a file for it');
+      throw refuseEntry(
+        path || '/',
+        'is the name of a global PAX header, so some runtimes delete a file for it',
+      );
     if (path.includes('/')) this.#note('global-header', splitPath(path)[0], ancestorsOf(path).slice(0, 1));
   }
 }

@@ -11,7 +11,12 @@ import { markCompetitors } from './competitors.js';
 import { crossCheck } from './cross-check.js';
 import type { Naming } from './descriptor.js';
 import { parseDockerList, type DockerListing } from './docker-list.js';
-import { checkAbsentBlobs, checkArtifactsAreNoImages, checkLegacyFiles, checkLoneManifest } from './hidden-images.js';
+import {
+  checkAbsentBlobs,
+  checkArtifactsAreNoImages,
+  checkLegacyFiles,
+  checkLoneManifest,
+} from './hidden-images.js';
 import { IndexWalker, type IndexContents } from './oci-index.js';
 
 export interface Catalog extends Omit<IndexContents, 'listings'> {
@@ -88,7 +93,11 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
     );
     format = isList ? 'docker save with OCI layout' : 'OCI layout';
     if (manifest?.value !== undefined && !isList)
-      checkLoneManifest(blobs, manifest, contents.listings.flatMap(({ manifestDigests }) => manifestDigests));
+      checkLoneManifest(
+        blobs,
+        manifest,
+        contents.listings.flatMap(({ manifestDigests }) => manifestDigests),
+      );
   } else if (isObject(manifest?.value) && 'schemaVersion' in manifest.value) {
     const naming: Naming = (algorithm, hex) =>
       [hex, `${algorithm}-${hex}`]
@@ -120,6 +129,9 @@ export async function readCatalog(blobs: Blobs, platform?: string): Promise<Cata
 async function checkWholeInput(blobs: Blobs, { listings, artifacts }: Catalog, root: string): Promise<void> {
   checkLegacyFiles(blobs, root);
   await checkAbsentBlobs(blobs, listings);
-  const found = [...(await checkArtifactsAreNoImages(blobs, artifacts, listings)), ...(blobs.store.irregularities ?? [])];
+  const found = [
+    ...(await checkArtifactsAreNoImages(blobs, artifacts, listings)),
+    ...(blobs.store.irregularities ?? []),
+  ];
   for (const listing of listings) listing.irregularities.push(...found);
 }

@@ -9,7 +9,9 @@ import type { Described } from './read-configs.js';
 /** Windows images for several versions share a platform, and a host can run only its own. */
 function platformKey({ parsed }: Described): string {
   const fields = parsed!.fields;
-  return fields.os === 'windows' ? `${parsed!.platform} ${stringOr(fields['os.version']) ?? ''}` : parsed!.platform;
+  return fields.os === 'windows'
+    ? `${parsed!.platform} ${stringOr(fields['os.version']) ?? ''}`
+    : parsed!.platform;
 }
 
 /** The groups of listings that have a key in common and are not all the same image. */
@@ -22,10 +24,14 @@ function groupsBy(listings: Described[], keysOf: (listing: Described) => string[
 }
 
 function rank(group: Described[], part: PartName, shared: string): void {
-  group.forEach((listing, at) => {
-    const detail = `it is number ${at + 1} of ${count(group.length, 'image')} ${shared}, and runtimes pick one of them by their order`;
-    listing.irregularities.push({ part, value: `${at + 1} ${listing.preference ?? ''}`, detail });
-  });
+  const choiceOf = ({ parsed, preference = '' }: Described): string => `${parsed!.id} ${preference}`;
+  // An index with several tags is listed once for each.
+  const numbers = new Map([...new Set(group.map(choiceOf))].map((choice, at) => [choice, at + 1]));
+  for (const listing of group) {
+    const number = numbers.get(choiceOf(listing))!;
+    const detail = `it is number ${number} of ${count(numbers.size, 'image')} ${shared}, and runtimes pick one of them by their order`;
+    listing.irregularities.push({ part, value: `${number} ${listing.preference ?? ''}`, detail });
+  }
 }
 
 /** `listings` are those of index.json, or those of manifest.json, in their order. */

@@ -20,12 +20,20 @@ const isTexts: Test = (value) => Array.isArray(value) && value.every((item) => i
 const isCommand: Test = (value) => isText(value) || isTexts(value);
 const isLabels: Test = (value) => isObject(value) && isTexts(Object.values(value) as Json[]);
 
-const all = (test: Test, names: string): Struct => Object.fromEntries(names.split(' ').map((name) => [name, test]));
+const all = (test: Test, names: string): Struct =>
+  Object.fromEntries(names.split(' ').map((name) => [name, test]));
 
-const HISTORY_ENTRY: Struct = { created: isTime, empty_layer: isBoolean, ...all(isText, 'author created_by comment') };
+const HISTORY_ENTRY: Struct = {
+  created: isTime,
+  empty_layer: isBoolean,
+  ...all(isText, 'author created_by comment'),
+};
 const DROPPED_SETTINGS: Struct = {
   ...all(isText, 'Hostname Domainname Image MacAddress'),
-  ...all(isBoolean, 'AttachStdin AttachStdout AttachStderr Tty OpenStdin StdinOnce NetworkDisabled ArgsEscaped'),
+  ...all(
+    isBoolean,
+    'AttachStdin AttachStdout AttachStderr Tty OpenStdin StdinOnce NetworkDisabled ArgsEscaped',
+  ),
   StopTimeout: Number.isInteger,
   Labels: isLabels,
 };
@@ -34,7 +42,8 @@ const DROPPED_SETTINGS: Struct = {
 const DROPPED_TYPES: Struct = {
   created: isTime,
   ...all(isText, 'author comment id parent container docker_version'),
-  history: (value) => Array.isArray(value) && value.every((entry) => wrongFields(entry, HISTORY_ENTRY, 'history').length === 0),
+  history: (value) =>
+    Array.isArray(value) && value.every((entry) => wrongFields(entry, HISTORY_ENTRY, 'history').length === 0),
   config: DROPPED_SETTINGS,
   container_config: {
     ...DROPPED_SETTINGS,
@@ -50,7 +59,9 @@ function wrongFields(value: Json | undefined, type: Test | Struct, name: string)
   if (typeof type === 'function') return type(value) ? [] : [name];
   if (!isObject(value)) return [name];
   const struct = goStruct(value, Object.keys(type), name);
-  return Object.entries(type).flatMap(([field, own]) => wrongFields(struct[field], own, name ? `${name}.${field}` : field));
+  return Object.entries(type).flatMap(([field, own]) =>
+    wrongFields(struct[field], own, name ? `${name}.${field}` : field),
+  );
 }
 
 function invalidConfig(config: JsonObject, layerCount: number): Irregularity[] {
@@ -60,7 +71,9 @@ function invalidConfig(config: JsonObject, layerCount: number): Irregularity[] {
     value: field,
     detail: `the config's ${field} has the wrong type or format, so Docker or podman refuses to load the image`,
   }));
-  const steps = arrayOr(config.history).filter((entry) => goStruct(objectOr(entry), ['empty_layer'], 'history').empty_layer !== true);
+  const steps = arrayOr(config.history).filter(
+    (entry) => goStruct(objectOr(entry), ['empty_layer'], 'history').empty_layer !== true,
+  );
   if (steps.length <= layerCount) return found;
   const detail = "the config's history lists more layers than the image has, so Docker refuses to load it";
   return [...found, { part, value: 'history length', detail }];
@@ -79,7 +92,8 @@ function otherHealthCheck(config: JsonObject): Irregularity[] {
   if (!isObject(Healthcheck)) return [];
   const value = healthCheckText(Healthcheck);
   if (value === healthCheckText(objectOr(config.config).Healthcheck)) return [];
-  const detail = 'container_config has a health check of its own; podman runs that one, while Docker ignores it';
+  const detail =
+    'container_config has a health check of its own; podman runs that one, while Docker ignores it';
   return [{ part: 'health-check', value, detail }];
 }
 

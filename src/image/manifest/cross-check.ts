@@ -77,7 +77,8 @@ export async function crossCheck(
   listed: Described<DockerListing>[],
 ): Promise<void> {
   const { findings } = blobs;
-  if (indexed.length === 0) return listed.forEach((listing) => markDocker25Bug(listing, 'index.json lists no image', 'empty'));
+  if (indexed.length === 0)
+    return listed.forEach((listing) => markDocker25Bug(listing, 'index.json lists no image', 'empty'));
   const listedById = new Map(listed.map((listing) => [idOf(listing), listing]));
   const indexedIds = new Set(indexed.map(idOf));
   const idsByTag = new Map<string, Set<string>>();

@@ -74,7 +74,9 @@ export function parseDescriptor(value: Json | undefined, naming: Naming): Descri
     throw malformed(`the descriptor of ${stated} has no valid size`);
   const [algorithm = '', hex = ''] = stated.split(':');
   const filedUnder = goStruct(platform, ['os', 'architecture', 'variant'], 'a platform');
-  const spelled = [filedUnder.os, filedUnder.architecture, filedUnder.variant].map((part) => stringOr(part) ?? '').join('/');
+  const spelled = [filedUnder.os, filedUnder.architecture, filedUnder.variant]
+    .map((part) => stringOr(part) ?? '')
+    .join('/');
   return {
     paths: naming(algorithm, hex),
     digest: stated,

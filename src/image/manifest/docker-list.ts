@@ -48,7 +48,12 @@ export function parseDockerList(value: Json, root: string, sound: boolean): Dock
       position,
       irregularities: [],
       knownWrongSizes: new Set<string>(),
-      sourceDigests: new Map(Object.entries(objectOr(LayerSources)).map(([diffId, source]) => [diffId, stringOr(objectOr(source).digest)])),
+      sourceDigests: new Map(
+        Object.entries(objectOr(LayerSources)).map(([diffId, source]) => [
+          diffId,
+          stringOr(objectOr(source).digest),
+        ]),
+      ),
       statedSizes: new Map(sources.map(({ digest, size }) => [stringOr(digest) ?? '', size])),
     };
   });

@@ -31,7 +31,8 @@ async function headOf(blobs: Blobs, member: Member): Promise<Buffer> {
 async function hasField(blobs: Blobs, ref: BlobRef, fields: string[]): Promise<boolean> {
   const { limits } = blobs.scanner;
   const member = await blobs.find(ref);
-  if (!member || !/^\s*(\{|$)/.test((await headOf(blobs, member)).toString('latin1')) || member.size === 0) return false;
+  if (!member || !/^\s*(\{|$)/.test((await headOf(blobs, member)).toString('latin1')) || member.size === 0)
+    return false;
   // No runtime reads a manifest or config of this size.
   if (member.size > limits['json-size']) return false;
   if (member.passed && !blobs.store.rereadable) throw limitError(limits, 'pipe-memory');
@@ -86,7 +87,9 @@ export async function checkArtifactsAreNoImages(
   const found: Irregularity[] = [];
   for (const artifact of artifacts) {
     const { digest, kind, entry } = artifact;
-    const listedAs = entry.nested ? realPlatform(entry) : tagsOf(artifact).find((name) => imageNames.has(name));
+    const listedAs = entry.nested
+      ? realPlatform(entry)
+      : tagsOf(artifact).find((name) => imageNames.has(name));
     // Runtimes take an entry without a platform if no other fits.
     const competes = listedAs !== undefined || (entry.nested && entry.platform === undefined);
     if (await canRun(blobs, artifact, competes)) {
@@ -103,13 +106,21 @@ export async function checkArtifactsAreNoImages(
 export async function checkAbsentBlobs(blobs: Blobs, listings: Listing[]): Promise<void> {
   const { absentBlobs } = blobs.findings;
   if (absentBlobs.size === 0) return;
-  const named = await Promise.all(listings.flatMap(({ layers }) => layers.filter(({ digest }) => digest).map((ref) => blobs.find(ref))));
+  const named = await Promise.all(
+    listings.flatMap(({ layers }) => layers.filter(({ digest }) => digest).map((ref) => blobs.find(ref))),
+  );
   const layers = new Set(named.map((member) => member?.id));
   const others = (blobs.store.members?.() ?? []).filter(({ id }) => !layers.has(id));
-  for (const scan of blobs.scanAll(others.map((member) => [member, { depth: 'blob', algorithms: ['sha256'] }]))) {
+  for (const scan of blobs.scanAll(
+    others.map((member) => [member, { depth: 'blob', algorithms: ['sha256'] }]),
+  )) {
     const digest = (await scan.facts).digests.sha256!;
     if (absentBlobs.has(digest))
-      report(blobs, digest, `the archive has ${digest} under a wrong file name, so only containerd would load it`);
+      report(
+        blobs,
+        digest,
+        `the archive has ${digest} under a wrong file name, so only containerd would load it`,
+      );
   }
 }
 
@@ -119,7 +130,11 @@ export function checkLegacyFiles(blobs: Blobs, root: string): void {
   if (top.includes('manifest.json')) return;
   const legacy = top.includes('repositories') ? 'repositories' : posix.join(root || 'blobs', 'json');
   if (legacy === 'repositories' || blobs.store.list(root || 'blobs').includes('json'))
-    report(blobs, legacy, `it has ${legacy} but no manifest.json, so Docker would load another image from its files in the old format`);
+    report(
+      blobs,
+      legacy,
+      `it has ${legacy} but no manifest.json, so Docker would load another image from its files in the old format`,
+    );
 }
 
 /** skopeo's `dir:` reads manifest.json even if there is an index.json. */
@@ -127,5 +142,10 @@ export function checkLoneManifest(blobs: Blobs, manifest: Document, listed: stri
   const fields = goStruct(objectOr(manifest.value), ['schemaVersion'], 'manifest.json');
   if (fields.schemaVersion === undefined || listed.includes(manifest.blob.digest))
     blobs.findings.note('not checked: manifest.json, which is not a list of images');
-  else report(blobs, 'manifest.json', 'manifest.json and index.json disagree: manifest.json is a manifest that the index does not list');
+  else
+    report(
+      blobs,
+      'manifest.json',
+      'manifest.json and index.json disagree: manifest.json is a manifest that the index does not list',
+    );
 }

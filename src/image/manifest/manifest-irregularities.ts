@@ -22,8 +22,10 @@ function annotations({ manifest }: Described): Irregularity[] {
 }
 
 function healthCheckFormat({ manifest, parsed }: Described): Irregularity[] {
-  if (!manifest || manifest.mediaType?.includes('docker') || !parsed || !hasHealthCheck(parsed.fields)) return [];
-  const detail = 'its manifest is in OCI format, in which podman ignores the health check; Docker runs it in both formats';
+  if (!manifest || manifest.mediaType?.includes('docker') || !parsed || !hasHealthCheck(parsed.fields))
+    return [];
+  const detail =
+    'its manifest is in OCI format, in which podman ignores the health check; Docker runs it in both formats';
   return [{ part: 'health-check-format', value: 'oci', detail }];
 }
 
@@ -48,5 +50,10 @@ function mediaTypes(layers: Layer[]): Irregularity[] {
 
 /** Everything that was found about one listing of an image, outside its layers' files. */
 export function listingIrregularities(listing: Described, layers: Layer[]): Irregularity[] {
-  return [...listing.irregularities, ...annotations(listing), ...healthCheckFormat(listing), ...mediaTypes(layers)];
+  return [
+    ...listing.irregularities,
+    ...annotations(listing),
+    ...healthCheckFormat(listing),
+    ...mediaTypes(layers),
+  ];
 }

@@ -22,7 +22,8 @@ type Trail = Pick<Listing, 'names' | 'manifestDigests' | 'sound' | 'filedUnder' 
 
 const INDEX_TYPE = /image\.index\.v1|manifest\.list\.v2/;
 const MANIFEST_TYPE = /image\.manifest\.v1|distribution\.manifest\.v[12]|artifact\.manifest\.v1/;
-export const IMAGE_CONFIG_TYPE = /^application\/vnd\.(oci\.image\.config|docker\.container\.image)\.v1\+json$/;
+export const IMAGE_CONFIG_TYPE =
+  /^application\/vnd\.(oci\.image\.config|docker\.container\.image)\.v1\+json$/;
 const LAYER_TYPE = /image\.(layer|rootfs)|\b(tar|gzip|erofs|octet-stream)\b/;
 const FIELDS = [
   'schemaVersion',
@@ -166,7 +167,14 @@ export class IndexWalker {
         mediaType: blob.mediaType ?? stringOr(body.mediaType),
         annotations: parseAnnotations(body.annotations),
       };
-      return void this.contents.listings.push({ ...trail, config, layers, manifest, preference: descriptor?.preference, irregularities: [] });
+      return void this.contents.listings.push({
+        ...trail,
+        config,
+        layers,
+        manifest,
+        preference: descriptor?.preference,
+        irregularities: [],
+      });
     }
     if (!config && body.blobs === undefined) throw malformed('it names no config');
     const attests =
@@ -182,7 +190,9 @@ export class IndexWalker {
       blobs: layers,
       entry: {
         ...entryOf({ ...trail, descriptor, manifestDigests: trail.manifestDigests.slice(1) }),
-        format: [blob.mediaType, stringOr(body.mediaType)].some((type) => type?.includes('docker')) ? 'docker' : 'oci',
+        format: [blob.mediaType, stringOr(body.mediaType)].some((type) => type?.includes('docker'))
+          ? 'docker'
+          : 'oci',
       },
     });
   }

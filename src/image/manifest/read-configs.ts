@@ -44,7 +44,14 @@ async function readConfig<Kind extends Listing>(
     const platform = filedPlatform(own, listing.filedUnder);
     if (!platform.startsWith(own))
       findings.note(`the index lists an image as ${platform}, but its config says ${own}`);
-    return { id: `sha256:${sha256(document.bytes)}`, bytes: document.bytes, fields, diffIds, platform, irregularities: configIrregularities(fields, diffIds.length) };
+    return {
+      id: `sha256:${sha256(document.bytes)}`,
+      bytes: document.bytes,
+      fields,
+      diffIds,
+      platform,
+      irregularities: configIrregularities(fields, diffIds.length),
+    };
   });
   return { ...listing, parsed, sound: listing.sound && document.sound && parsed !== undefined };
 }

@@ -51,7 +51,10 @@ function archiveDamage(table: MemberTable, parser: TarParser): string | undefine
   const lostManifest =
     names.some((name) => /^(blobs$|[0-9a-f]{64})/.test(name)) &&
     !names.some((name) => /^(index|manifest)\.json$/.test(name));
-  return table.ambiguousMember(parser.globalHeaders) ?? (lostManifest && !parser.sawEndMarker ? NO_END_MARKER : undefined);
+  return (
+    table.ambiguousMember(parser.globalHeaders) ??
+    (lostManifest && !parser.sawEndMarker ? NO_END_MARKER : undefined)
+  );
 }
 
 /** The part of a store that is the same for an archive that is read in one pass, and for one that is not. */

@@ -40,9 +40,11 @@ export class MemberTable {
     if (path === '' || (type === 'directory' && earlier?.isDirectory)) return;
     const shared = type === 'hardlink' ? this.#slots.get(cleanPath(linkTarget))?.member : undefined;
     const link = type === 'symlink' ? linkTarget : undefined;
-    if (link === undefined ? type === 'hardlink' && !shared : !isPlainLink(path, link)) this.#ambiguousLink ??= path;
+    if (link === undefined ? type === 'hardlink' && !shared : !isPlainLink(path, link))
+      this.#ambiguousLink ??= path;
     if (type === 'hardlink') this.#noteUnloadable('hard link', `${quoted(path)} is a hard link`);
-    if (name.startsWith('/') || escapesRoot(name)) this.#noteUnloadable('name', `${quoted(name)} starts with / or ..`);
+    if (name.startsWith('/') || escapesRoot(name))
+      this.#noteUnloadable('name', `${quoted(name)} starts with / or ..`);
     this.#slots.set(path, { member: member ?? shared, link, isDirectory: type === 'directory', earlier });
   }
 
@@ -69,9 +71,15 @@ export class MemberTable {
     if (misplaced || ![...this.#slots.keys()].some((path) => TOP_FILE.test(path))) return misplaced;
     if (this.#ambiguousLink !== undefined)
       return `${quoted(this.#ambiguousLink)} is a link that runtimes follow to different files`;
-    const taken = new Set(globalHeaders.length > 0 ? [...this.#slots.keys()].flatMap((path) => ['', ...ancestorsOf(path), path]) : []);
+    const taken = new Set(
+      globalHeaders.length > 0
+        ? [...this.#slots.keys()].flatMap((path) => ['', ...ancestorsOf(path), path])
+        : [],
+    );
     const deleted = globalHeaders.map(cleanPath).find((path) => taken.has(path));
-    return deleted === undefined ? undefined : `a global PAX header has the name /${quoted(deleted)}, so podman would delete that member`;
+    return deleted === undefined
+      ? undefined
+      : `a global PAX header has the name /${quoted(deleted)}, so podman would delete that member`;
   }
 
   /** Docker's classic store unpacks the archive. containerd and podman follow one link to a file, and no more. */
@@ -79,7 +87,8 @@ export class MemberTable {
     for (const [path, { link }] of this.#slots) {
       if (link === undefined) continue;
       const target = this.#slots.get(cleanPath(`${splitPath(path)[0]}/${link}`));
-      if (TOP_FILE.test(path) || !target?.member) this.#noteUnloadable('symlink', `${quoted(path)} is a symbolic link`);
+      if (TOP_FILE.test(path) || !target?.member)
+        this.#noteUnloadable('symlink', `${quoted(path)} is a symbolic link`);
     }
     return [...this.#unloadable].map(([value, what]) => ({
       part: 'archive',

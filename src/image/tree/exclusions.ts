@@ -74,7 +74,8 @@ export class PathExcluder {
   /** Whether the path, or a directory above it, is excluded. */
   excludes(path: ByteString): boolean {
     let progress: Progress | undefined = this.start;
-    for (const name of path && progress.length > 0 ? path.split('/') : []) progress &&= PathExcluder.enter(progress, name);
+    for (const name of path && progress.length > 0 ? path.split('/') : [])
+      progress &&= PathExcluder.enter(progress, name);
     return !progress;
   }
 

@@ -1,6 +1,8 @@
 // Applies an image's layers to one file tree, and computes the digests from that tree and the config.
 import { DscError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
+import { filesFingerprint } from '../fingerprint/index.js';
+import { Survey } from '../fingerprint/survey.js';
 import type { PendingImage } from '../manifest/check-images.js';
 import type { Findings } from '../manifest/findings.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
@@ -10,23 +12,28 @@ import type { Exclusions } from './levels.js';
 import type { ImageContent } from '../result.js';
 import { TreeBuilder, type BuiltTree } from './tree-builder.js';
 
-type Stacked = (BuiltTree & { entries: LayerEntry[][] }) | { failure: DscError; layer: number } | undefined;
+type Stacked =
+  | (BuiltTree & { entries: LayerEntry[][]; survey: Survey })
+  | { failure: DscError; layer: number }
+  | undefined;
 
 async function stack(pending: PendingImage, exclude: string[], limits: Limits): Promise<Stacked> {
   const builder = new TreeBuilder(exclude, limits);
+  const survey = new Survey(limits);
   const entries: LayerEntry[][] = [];
   for (const layer of pending.files) {
     const files = await layer;
     if (!files || files.failure) return undefined;
     try {
       builder.add(files.entries);
+      survey.add(files.entries, files.globalHeaders ?? []);
     } catch (error) {
       if (error instanceof DscError) return { failure: error, layer: entries.length + 1 };
       throw error;
     }
     entries.push(files.entries);
   }
-  return { ...builder.finish(), entries };
+  return { ...builder.finish(), entries, survey: survey.finish() };
 }
 
 /** Builds the tree while the layers are still being hashed, and keeps it only if they are undamaged. */
@@ -62,6 +69,15 @@ export async function imageContent(
     digests: {
       ...layerDigests(image, configHash, exclusions),
       ...treeDigests(configHash, tree.rootHash, stepHashes, exclusions),
+    },
+    survey: tree.survey,
+    fingerprint: {
+      ...image.fingerprint,
+      ...filesFingerprint(tree.survey, {
+        layers: tree.entries,
+        root: tree.root,
+        exclude: exclusions.exclude,
+      }),
     },
     warnings: tree.warnings,
   };

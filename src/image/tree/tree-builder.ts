@@ -1,13 +1,11 @@
 import { FieldHash } from '../../base/hash.js';
 import type { Limits } from '../../base/limits.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
-import { Ambiguities } from './ambiguity.js';
-import { applyLayer, type TreeState } from './apply-layer.js';
-import { addNode, IMPLICIT_DIRECTORY } from './attributes.js';
+import { applyLayer, emptyTree, type TreeState } from './apply-layer.js';
+import { addNode } from './attributes.js';
 import { layerChanges } from './changes.js';
-import { Directory, Journal } from './directory.js';
+import { Journal, type Directory } from './directory.js';
 import { PathExcluder, type Progress } from './exclusions.js';
-import { HardLinks } from './hard-links.js';
 import type { Change, TreeNode } from './node.js';
 import type { ContentStep } from '../result.js';
 import { Steps } from './steps.js';
@@ -47,8 +45,7 @@ export class TreeBuilder {
   readonly #steps = new Steps();
 
   constructor(exclude: string[], limits: Limits) {
-    const root = new Directory(IMPLICIT_DIRECTORY, -1);
-    this.#state = { root, hardLinks: new HardLinks(), ambiguities: new Ambiguities(), size: 0, limits };
+    this.#state = emptyTree(limits);
     this.#excluder = new PathExcluder(exclude);
   }
 
@@ -62,9 +59,9 @@ export class TreeBuilder {
   }
 
   finish(): BuiltTree {
-    const { root, ambiguities } = this.#state;
+    const { root } = this.#state;
     const rootHash = hashDirectory(root, this.#excluder.start);
-    const warnings = [...ambiguities.warnings, ...this.#excluder.warnings];
+    const { warnings } = this.#excluder;
     return { root, rootHash, changes: this.#changes, steps: this.#steps.finish(), warnings };
   }
 }
