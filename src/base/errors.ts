@@ -10,6 +10,7 @@ export type ErrorCode =
   | 'changed'
   | 'bad-source'
   | 'bad-lock'
+  | 'strict'
   | 'build-failed'
   | 'network'
   | 'unauthorized'

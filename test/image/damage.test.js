@@ -146,7 +146,7 @@ t.test('an outer archive that loaders would read differently', async (t) => {
     ]);
     const [looped, ...rest] = members.slice(1);
     t.match(
-      (await resultOf(...rest, symlink(looped.name, '/loop'), symlink('loop', looped.name))).faults,
+      (await resultOf(...rest, symlink(looped.name, '../../loop'), symlink('loop', looped.name))).faults,
       [{ kind: 'missing' }],
       'a loop of links',
     );

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { DscError, readError } from '../../base/errors.js';
 import { DEFAULT_LEVEL, LEVELS, type Exclusions, type Level } from '../../image/tree/levels.js';
-import type { DigestOptions, DigestResult } from '../../jobs/digest/index.js';
+import type { DigestCheckOptions, DigestResult } from '../../jobs/digest/index.js';
 import { exclusionText } from '../../report/exclusions.js';
 import { defineCommand, EXIT } from '../define-command.js';
 import { exclusionOptions, IMAGE_HELP, imageOptions, readOptionsFrom } from '../image-options.js';
@@ -15,7 +15,7 @@ function warnOf(result: Exclusions & { warnings: string[] }): void {
   if (excluded) warn(`left out of the digests: ${excluded}`);
 }
 
-async function check(file: string, options: DigestOptions, output: OutputArgs): Promise<number> {
+async function check(file: string, options: DigestCheckOptions, output: OutputArgs): Promise<number> {
   const [{ checkDigests }, { digestCheckText }] = await Promise.all([
     import('../../jobs/digest/index.js'),
     import('../../report/digest/text.js'),
@@ -50,6 +50,11 @@ export const digestCommand = defineCommand({
                 describe:
                   'Check the digests in this file. Give the same --exclude flags as when they were made',
               },
+              strict: {
+                type: 'boolean',
+                describe:
+                  'With --check: fail if runtimes read an image differently, which a digest does not cover',
+              },
             })
             .example('$0 digest image.tar > image.dsc', 'Save the content digest')
             .example('$0 digest -c image.dsc', 'Check it later'),
@@ -67,7 +72,7 @@ export const digestCommand = defineCommand({
         'Give no image and no --level with it.',
       );
     }
-    if (args.check !== undefined) return check(args.check, options, args);
+    if (args.check !== undefined) return check(args.check, { ...options, strict: args.strict }, args);
     if (inputs.length === 0)
       throw new DscError(
         'usage',

@@ -1,4 +1,5 @@
 // Checks a fingerprint against another one, or says what is unproven where there is no other.
+import { DscError } from '../../base/errors.js';
 import { count } from '../../base/words.js';
 import { LEVELS, type Level } from '../tree/levels.js';
 import {
@@ -51,10 +52,10 @@ export function matchWithFingerprints(
 
 const disagreement = ({ places }: Part): string => `runtimes disagree: ${describePlaces(places)}`;
 
-/** One warning for each part, for an image that is not checked against anything. */
-export function fingerprintWarnings(fingerprint: Fingerprint, effect?: PartRule['effect']): string[] {
+/** One warning for each part, for an image whose digest is printed or stored. */
+export function fingerprintWarnings(fingerprint: Fingerprint): string[] {
   return partsOf(fingerprint)
-    .filter(([name]) => !ruleOf(name).ordinary && (effect ?? ruleOf(name).effect) === ruleOf(name).effect)
+    .filter(([name]) => !ruleOf(name).ordinary)
     .map(([, part]) => disagreement(part));
 }
 
@@ -80,4 +81,13 @@ export function uncheckedParts(
     const places = part.places.filter((place) => !isRecorded(place));
     return places.length > 0 ? disagreement({ ...part, places }) : [];
   });
+}
+
+export const BARE_DIGEST_HINT =
+  'A digest alone does not cover such places. Use `dsc compare` with the other image, or `dsc record` and then `dsc verify`.';
+
+/** For `--strict`: a check that passed only with these warnings is an error. */
+export function refuseUnproven(warnings: readonly string[], hint: string): void {
+  if (warnings.length === 0) return;
+  throw new DscError('strict', `--strict does not accept this: ${[...new Set(warnings)].join('; ')}`, hint);
 }

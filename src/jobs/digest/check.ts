@@ -1,7 +1,13 @@
+import { BARE_DIGEST_HINT, refuseUnproven, uncheckedParts } from '../../image/fingerprint/check.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
-import type { Exclusions } from '../../image/tree/levels.js';
+import { LEVELS, type Exclusions } from '../../image/tree/levels.js';
 import { parseChecksumFile, type ChecksumLine, type Which } from './checksum-file.js';
-import { digest, type DigestOptions, type ImageDigests } from './digest.js';
+import { readDigests, type DigestedImage, type DigestOptions } from './digest.js';
+
+export interface DigestCheckOptions extends Omit<DigestOptions, 'level'> {
+  /** Throw if an image has its digest, but runtimes read it differently, which a digest does not cover. */
+  strict?: boolean;
+}
 
 export interface DigestCheck extends Which {
   input: string;
@@ -18,8 +24,8 @@ export interface DigestCheckResult extends Required<Exclusions> {
   warnings: string[];
 }
 
-function checkInput(input: string, lines: ChecksumLine[], images: ImageDigests[]): DigestCheck[] {
-  const covered = new Set<ImageDigests>();
+function checkInput(input: string, lines: ChecksumLine[], images: DigestedImage[]): DigestCheck[] {
+  const covered = new Set<DigestedImage>();
   const checks = lines.map(({ digest: expected, level, platform, name }): DigestCheck => {
     const candidates = images.filter(
       (image) =>
@@ -51,11 +57,17 @@ function checkInput(input: string, lines: ChecksumLine[], images: ImageDigests[]
   ];
 }
 
+/** A checksum file has no fingerprints. */
+function unprovenIn(image: DigestedImage, lines: ChecksumLine[]): string[] {
+  const level = LEVELS.find((one) => lines.some(({ digest }) => digest === image.digests[one]));
+  return level ? uncheckedParts(image.fingerprint, { level, match: level }) : [];
+}
+
 /** Checks the lines of a file that `dsc digest` wrote. `label` names that file in errors. */
 export async function checkDigests(
   file: Uint8Array,
   label: string,
-  options: Omit<DigestOptions, 'level'> = {},
+  options: DigestCheckOptions = {},
 ): Promise<DigestCheckResult> {
   const byInput = new Map<string, ChecksumLine[]>();
   for (const line of parseChecksumFile(file, label)) {
@@ -64,16 +76,21 @@ export async function checkDigests(
   }
   const checks: DigestCheck[][] = [];
   const warnings: string[] = [];
+  const unproven: string[] = [];
   for (const [input, lines] of byInput) {
     const needsFiles = lines.some(({ level }) => level !== 'exact' && level !== 'layers');
-    const result = await digest(input, { ...options, level: needsFiles ? undefined : 'layers' });
+    const result = await readDigests(input, { ...options, level: needsFiles ? undefined : 'layers' });
     checks.push(checkInput(input, lines, result.images));
-    warnings.push(...result.warnings.map((warning) => `${input}: ${warning}`));
+    const placed = (warning: string): string => `${input}: ${warning}`;
+    warnings.push(...result.warnings.map(placed));
+    unproven.push(...result.images.flatMap((image) => unprovenIn(image, lines)).map(placed));
   }
+  const ok = checks.flat().every((check) => check.ok);
+  if (ok && options.strict) refuseUnproven(unproven, BARE_DIGEST_HINT);
   return {
-    ok: checks.flat().every(({ ok }) => ok),
+    ok,
     checks: checks.flat(),
     ...normalExclusions(options),
-    warnings,
+    warnings: [...new Set([...warnings, ...unproven])],
   };
 }

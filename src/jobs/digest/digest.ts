@@ -1,3 +1,4 @@
+import { fingerprintWarnings } from '../../image/fingerprint/check.js';
 import { hashConfig, normalConfig } from '../../image/tree/config.js';
 import { layerDigests } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
@@ -23,27 +24,43 @@ export interface DigestResult extends Required<Exclusions> {
   warnings: string[];
 }
 
-/** The digests of every image in one input. A damaged input is an error. */
-export async function digest(input: string, options: DigestOptions = {}): Promise<DigestResult> {
-  const exclusions = normalExclusions(options);
-  const entry = ({ names, platform }: Image, digests: ImageDigests['digests']): ImageDigests => ({
-    input,
-    names,
-    platform,
-    digests,
-  });
+/** An image with the digests that were asked for. */
+export interface DigestedImage extends Image, Pick<ImageDigests, 'digests'> {}
+
+/** Reads no more of the input than `options.level` needs. The warnings leave out those of the fingerprints. */
+export async function readDigests(
+  input: string,
+  options: DigestOptions,
+): Promise<{ images: DigestedImage[]; warnings: string[] }> {
   if (options.level === 'exact' || options.level === 'layers') {
+    const exclusions = normalExclusions(options);
     const reading = await readSoundLayers(input, options);
     await reading.close();
     const configHash = (image: Image): string =>
       hashConfig(normalConfig(image.config, exclusions.excludeLabel));
-    const images = reading.images.map((image) =>
-      entry(image, layerDigests(image, configHash(image), exclusions)),
-    );
-    return { images, ...exclusions, warnings: reading.notes };
+    const images = reading.images.map((image) => ({
+      ...image,
+      digests: layerDigests(image, configHash(image), exclusions),
+    }));
+    return { images, warnings: reading.notes };
   }
   const reading = await readSoundImages(input, options);
   await reading.close();
-  const warnings = [...new Set([...reading.notes, ...reading.images.flatMap((image) => image.warnings)])];
-  return { images: reading.images.map((image) => entry(image, image.digests)), ...exclusions, warnings };
+  return {
+    images: reading.images,
+    warnings: [...reading.notes, ...reading.images.flatMap((image) => image.warnings)],
+  };
+}
+
+/** The digests of every image in one input. A damaged input is an error. */
+export async function digest(input: string, options: DigestOptions = {}): Promise<DigestResult> {
+  const exclusions = normalExclusions(options);
+  const { images, warnings } = await readDigests(input, options);
+  return {
+    images: images.map(({ names, platform, digests }) => ({ input, names, platform, digests })),
+    ...exclusions,
+    warnings: [
+      ...new Set([...warnings, ...images.flatMap(({ fingerprint }) => fingerprintWarnings(fingerprint))]),
+    ],
+  };
 }

@@ -1,5 +1,6 @@
 // How layers apply, above all where runtimes disagree.
 import t from 'tap';
+import { fingerprintWarnings } from '../../../dist/lib/image/fingerprint/check.js';
 import { strictestMatch } from '../../../dist/lib/image/tree/digests.js';
 import { nodeAt } from '../../../dist/lib/image/tree/tree.js';
 import { dir, file, hardlink, symlink } from '../../support/raw-tar.js';
@@ -29,12 +30,12 @@ const TREES = {
     ['d', 'd/sub', 'd/sub/new'],
     /before an opaque marker/,
   ],
-  'an opaque root': [[OLD, [file('.wh..wh..opq'), file('x')]], ['x']],
+  'an opaque root': [[OLD, [file('.wh..wh..opq'), file('x')]], ['x'], /opaque marker/],
   'a file replaces a directory': [[OLD, [file('d')], [dir('d')]], ['d']],
   'a lower link is followed': [
     [USR, [file('lib/new')]],
     ['lib', 'usr', 'usr/lib', 'usr/lib/new', 'usr/lib/old'],
-    /through a link/,
+    /writes through/,
   ],
   'also by a whiteout': [[USR, [file('lib/.wh.old')]], ['lib', 'usr', 'usr/lib'], /through a link/],
   'but not if the layer replaces it': [
@@ -44,10 +45,12 @@ const TREES = {
   'a link of the same layer is followed, inside the root': [
     [[symlink('l', '../../x'), file('l/f')]],
     ['l', 'x', 'x/f'],
+    /through a link/,
   ],
   'a directory that became a link is not written to': [
     [[file('d/a'), symlink('d', 'e'), file('d/b')]],
     ['d', 'e', 'e/b'],
+    /through a link/,
   ],
   'a file as a parent': [[[file('f')], [file('f/x')]], ['f', 'f/x'], /not a directory/],
   'a parent without an entry': [
@@ -67,6 +70,7 @@ const TREES = {
   "AUFS's own files": [
     [[dir('.wh..wh.plnk'), file('.wh..wh.plnk/1', 'x'), hardlink('a', '.wh..wh.plnk/1')]],
     ['a'],
+    /AUFS/,
   ],
   'mount stubs': [
     [[dir('dev'), dir('proc', { mode: 0o555 }), dir('run'), dir('etc'), file('etc/hosts'), file('a')]],
@@ -82,8 +86,8 @@ for (const [name, [layers, paths, warning]] of Object.entries(TREES)) {
   t.test(name, async (t) => {
     const image = await readLayers(t, layers);
     t.strictSame(pathsOf(image), paths);
-    if (warning) t.match(image.warnings.join('\n'), warning);
-    else t.strictSame(image.warnings, []);
+    if (warning) t.match(fingerprintWarnings(image.fingerprint).join('\n'), warning);
+    else t.strictSame(fingerprintWarnings(image.fingerprint), []);
   });
 }
 
@@ -99,7 +103,7 @@ t.test("a hard link's header cannot make a file setuid unseen", async (t) => {
     ['a', 'b', 'c'].map((path) => nodeAt(image.root, path).attributes.mode),
     [0o4755, 0o4755, 0o4755],
   );
-  t.match(image.warnings, [/other attributes/]);
+  t.match(fingerprintWarnings(image.fingerprint), [/other attributes/]);
 });
 
 t.test('layers that no runtime can apply', async (t) => {
