@@ -1,4 +1,4 @@
-import { UNKNOWN } from './parse.js';
+import { UNKNOWN } from './syntax.js';
 
 export const isUnknown = (word: string): boolean => word.includes(UNKNOWN);
 

@@ -1,204 +1,226 @@
-// This folder reads the shell scripts of RUN. This file lists the programs that a script starts. It fills in
-// variables, and looks inside wrappers such as `sudo` and `sh -c`.
+// Shell scripts. `commandsOf` lists the programs that one starts, with variables filled in and wrappers followed.
 import type { Budget } from '../dockerfile/expand.js';
-import { Arguments } from './arguments.js';
-import { parseShell, UNKNOWN, type Pipeline, type SimpleCommand, type Word } from './parse.js';
+import { isUnknown } from './arguments.js';
+import { withSources, type Command, type Lookup, type Surroundings } from './types.js';
+import { evaluateTest, TEST_PROGRAMS } from './conditions.js';
+import { Flow, type Context, type Status } from './flow.js';
+import { parseShell } from './parse.js';
+import { baseName, resolvePath } from './paths.js';
+import { UNKNOWN, type Script, type SimpleCommand, type Substitution, type Word } from './syntax.js';
+import { Variables, type Expansion } from './variables.js';
+import { isWindowsShell, windowsCommands } from './windows.js';
+import { ASSIGNMENT, codeOf, unwrap, type Code } from './wrappers.js';
 
-export interface Command {
-  /** Without its directory. */
-  program: string;
-  args: string[];
-  /** The value of a variable as this program sees it. Undefined if it is not known to be set. */
-  variable: Lookup;
-  /** Where the program is an interpreter: the command whose output it runs as code. */
-  runsOutputOf?: Command;
+export type { Command, Lookup, Surroundings } from './types.js';
+
+const DECLARATIONS = ['export', 'local', 'readonly', 'declare'];
+/** Their status is an answer, not a sign of success. */
+const PROBES = ['command', 'which', 'type', 'hash', 'grep', 'id', 'getent', 'cmp', 'diff'];
+const CONSTANTS = new Map(Object.entries({ true: true, ':': true, false: false }));
+const DEEPEST = 12;
+const MOST_COMMANDS = 20_000;
+
+/** What reaches a command from others. */
+interface Feed {
+  /** The commands whose output is in its words. */
+  inWords: Command[];
+  /** Those whose output is its standard input. */
+  piped: Command[];
+  /** That input, if it is known. */
+  input?: string;
 }
 
-export type Lookup = (name: string) => string | undefined;
+/** Whether a file that is started by its path is a shell script. */
+const isShellScript = (text: string): boolean => !text.includes('\0') && !/^#!(?!.{0,200}sh\b)/.test(text);
 
-const RESERVED = new Set(['!', '{', '}', 'if', 'then', 'elif', 'else', 'fi', 'while', 'until', 'do', 'done']);
-const ASSIGNMENT = /^([A-Za-z_]\w*)(\+?)=/;
-const DECLARATIONS = ['export', 'local', 'readonly', 'declare'];
-const SHELL = /^(?:ba|da|a|z|k|mk)?sh$/;
-const INTERPRETER = /^(?:python[\d.]*|perl|ruby|node|php)$/;
-const DOWNLOADERS = ['curl', 'wget'];
-const DEEPEST = 20;
-
-/** Programs that start another: their options with a value, and how many operands are their own. */
-const WRAPPERS = new Map<string, [valued: string[], operands: number]>([
-  ...['command', 'exec', 'time', 'nohup', 'busybox', 'eatmydata', 'ionice', 'stdbuf'].map(
-    (name): [string, [string[], number]] => [name, [[], 0]],
-  ),
-  ['sudo', [['-u', '-g', '--user', '--group'], 0]],
-  ['doas', [['-u'], 0]],
-  ['env', [['-u', '-C'], 0]],
-  ['nice', [['-n'], 0]],
-  ['xargs', [['-n', '-a', '-I', '-d', '-P', '-L'], 0]],
-  ['timeout', [['-s', '-k'], 1]],
-  ['gosu', [[], 1]],
-  ['su-exec', [[], 1]],
-  ['chroot', [[], 1]],
-]);
-
-const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
-
-class Walk {
-  readonly commands: Command[] = [];
-  readonly #variables = new Map<string, string>();
+class Walk extends Flow {
+  readonly #variables: Variables;
   #depth = 0;
+  #started = 0;
+  /** Above 0 inside text that is not the script's own, where offsets mean nothing to the caller. */
+  #foreign = 0;
 
   constructor(
-    private readonly outer: Lookup,
+    lookup: Lookup,
     private readonly budget: Budget,
-  ) {}
+    private readonly around: Surroundings,
+  ) {
+    super();
+    this.cwd = around.cwd ?? '/';
+    this.#variables = new Variables((name) => (name === 'PWD' ? this.cwd : lookup(name)), budget);
+  }
 
-  script(text: string): void {
+  step(code: string | string[]): void {
+    const context = { certain: true, outputs: [], captured: false, piped: [] };
+    if (typeof code === 'string') this.run(this.#parse(code), context, true);
+    else this.#start(code, context, { inWords: [], piped: [] });
+  }
+
+  protected setLoopVariable(name: string, value: string): void {
+    this.budget.spend(1000);
+    this.#variables.set(name, value);
+  }
+
+  protected fields({ parts }: Word, context: Context, inCondition = false): string[] {
+    return this.#variables.fields(parts, this.#expansion(context, inCondition));
+  }
+
+  protected simple(node: SimpleCommand, context: Context): Status {
+    if (++this.#started > MOST_COMMANDS) return 'likely';
+    const starts = node.words.map(({ parts: [first] }) => (typeof first === 'string' ? first : ''));
+    const program = starts.findIndex((start) => !ASSIGNMENT.test(start));
+    const expansion = this.#expansion(context, TEST_PROGRAMS.includes(starts[program]!));
+    const words = node.words.flatMap(({ parts }, at) => {
+      // Past the program's name `a=$B` is a word like any other, except to `export` and the like.
+      const mayAssign = program < 0 || at < program || DECLARATIONS.includes(starts[program]!);
+      return (mayAssign && ASSIGNMENT.test(starts[at]!)) || starts[0] === '[['
+        ? this.#variables.text(parts, expansion)
+        : this.#variables.fields(parts, expansion);
+    });
+    const reading = this.#expansion(context, false);
+    const [file] = node.inputs.map(({ parts }) => this.#variables.text(parts, reading));
+    const piped = reading.sources.length > 0 ? reading.sources : context.piped;
+    const input = node.heredoc ?? (file === undefined ? this.#outputOf(piped) : this.#readFile(file));
+    return this.#start(words, context, { inWords: expansion.sources, piped, input }, node);
+  }
+
+  #parse(text: string): Script {
     this.budget.spend(text.length);
-    if (++this.#depth <= DEEPEST) this.#pipelines(parseShell(text));
-    this.#depth--;
+    return parseShell(text);
   }
 
-  /** `piped` is a download earlier in the pipeline, and `substituted` one in the command's own words. */
-  command(all: string[], heredoc?: string, piped?: Command, substituted?: Command): Command | undefined {
-    const local = new Map<string, string>();
-    const words = this.#unwrap(all, local);
-    const [program, args] = [baseName(words[0] ?? ''), words.slice(1)];
-    if (words.length === 0 || DECLARATIONS.includes(program)) {
-      this.#unwrap(
-        args.filter((word) => ASSIGNMENT.test(word)),
-        local,
-      );
-      for (const [name, value] of local) this.#variables.set(name, value);
-      return undefined;
+  #readFile(path: string): string | undefined {
+    return isUnknown(path) ? undefined : this.around.readFile?.(resolvePath(this.cwd, path));
+  }
+
+  /** What a lone `echo`, `cat` or a command that the caller knows prints. */
+  #outputOf(commands: Command[]): string | undefined {
+    const [command] = commands;
+    if (!command || commands.length > 1) return undefined;
+    const { program, args } = command;
+    if (program === 'echo' && !args[0]?.startsWith('-')) return args.join(' ');
+    if (program === 'cat' && args.length === 1) return this.#readFile(args[0]!);
+    return this.around.outputOf?.(command);
+  }
+
+  #expansion(context: Context, inCondition: boolean): Expansion {
+    const sources: Command[] = [];
+    const substitute = ({ script }: Substitution): string => {
+      const first = this.commands.length;
+      this.isolated(() => this.run(script, { ...context, outputs: [], captured: true, piped: [] }));
+      const started = this.commands.slice(first);
+      sources.push(...withSources(started));
+      return this.#outputOf(started)?.trim() ?? UNKNOWN;
+    };
+    return { inCondition, substitute, sources };
+  }
+
+  #assigned(words: string[]): Map<string, string> {
+    const values = new Map<string, string>();
+    for (const word of words) {
+      const [written, name = '', appends] = ASSIGNMENT.exec(word) ?? [];
+      if (written)
+        values.set(name, ((appends && this.#variables.get(name)) || '') + word.slice(written.length));
     }
-    if (program === 'for' || program === 'read') {
-      for (const name of program === 'for' ? args.slice(0, 1) : args) this.#variables.set(name, UNKNOWN);
-      return undefined;
+    return values;
+  }
+
+  #start(all: string[], context: Context, feed: Feed, node?: SimpleCommand): Status {
+    const xargsInput = (file?: string): string => (file ? this.#readFile(file) : feed.input) ?? UNKNOWN;
+    const { assignments, words } = unwrap(all, xargsInput);
+    const [path = '', ...args] = words;
+    const program = baseName(path);
+    const takes = withSources([...feed.piped, ...feed.inWords]);
+    const { certain, outputs, captured } = context;
+    if (program === '' || DECLARATIONS.includes(program)) {
+      for (const [name, value] of this.#assigned([...assignments, ...args]))
+        this.#variables.set(name, value, certain, takes);
+      if (outputs.length === 0 || all.length > 0) return 'likely';
     }
-    const command: Command = { program, args, variable: (name) => local.get(name) ?? this.#lookup(name) };
+    const variable = this.#variables.snapshot(this.#assigned(assignments));
+    const place = { cwd: this.cwd, certain, outputs, captured, node: this.#foreign > 0 ? undefined : node };
+    // A redirection alone empties its file, as `:` does.
+    const command: Command = {
+      program: program || ':',
+      args,
+      variable,
+      takes,
+      runs: [],
+      followed: false,
+      ...place,
+    };
     this.commands.push(command);
-    const code = codeOf(command);
-    if (code?.from === 'input') command.runsOutputOf = piped;
-    if (code && (code.from === 'input' || code.text.trim() === UNKNOWN)) command.runsOutputOf ??= substituted;
-    const script = code?.from === 'input' ? heredoc : code?.from === 'word' ? code.text : undefined;
-    if (script !== undefined && !INTERPRETER.test(program)) this.script(script);
-    return command;
+    return this.#builtin(command) ?? this.#follow(command, path, context, feed);
   }
 
-  /** Returns a download whose output they pass on. */
-  #pipelines(pipelines: Pipeline[]): Command | undefined {
-    let any: Command | undefined;
-    for (const pipeline of pipelines) {
-      let download: Command | undefined;
-      for (const simple of pipeline) {
-        const command = this.#simple(simple, download);
-        if (command && DOWNLOADERS.includes(command.program)) download = command;
-      }
-      any ??= download;
+  /** Undefined for a command that neither has a known status nor changes the shell. */
+  #builtin({ program, args, certain, takes }: Command): Status {
+    const [first = ''] = args;
+    if (program === 'cd' || program === 'pushd')
+      this.cwd = resolvePath(this.cwd, first === '-' ? UNKNOWN : first || '~');
+    else if (program === 'popd') this.cwd = UNKNOWN;
+    else if (program === 'read') for (const name of args) this.#variables.set(name, UNKNOWN, certain, takes);
+    else if (program === 'unset') for (const name of args) this.#variables.set(name, '', certain);
+    else if (program === 'shift')
+      this.#variables.parameters = this.#variables.parameters.slice(Number(first) || 1);
+    else if (program === 'set' && first === '--') this.#variables.parameters = args.slice(1);
+    // An exit with an error is a check that a working build passes.
+    else if (program === 'exit' || program === 'return') this.stopped = certain && /^0?$/.test(first);
+    else if (!TEST_PROGRAMS.includes(program)) return CONSTANTS.get(program);
+    else return evaluateTest(program, args, (path) => this.around.exists?.(resolvePath(this.cwd, path)));
+    return 'likely';
+  }
+
+  /** Reads the code that a command runs: a function, the script of `sh -c`, or a script file. */
+  #follow(command: Command, path: string, context: Context, feed: Feed): Status {
+    const { program, args } = command;
+    if (isWindowsShell(program)) {
+      this.commands.pop();
+      const inner = windowsCommands([program, ...args], command.variable, this.budget, this.cwd);
+      for (const one of inner) this.commands.push({ ...one, certain: context.certain });
+      return 'likely';
     }
-    return any;
+    const code = codeOf(program, args);
+    if (code?.from === 'input') command.runs = withSources(feed.piped);
+    else if (code?.text.trim() === UNKNOWN) command.runs = withSources(feed.inWords);
+    const body = this.functions.get(program);
+    const text = body ? undefined : this.#scriptOf(path, code, feed);
+    if ((!body && text === undefined) || this.#depth >= DEEPEST)
+      return [...PROBES, ...TEST_PROGRAMS].includes(program) ? undefined : 'likely';
+
+    command.followed = true;
+    const { parameters } = this.#variables;
+    this.#variables.parameters = code?.parameters ?? args;
+    this.#depth++;
+    this.#foreign += body ? 0 : 1;
+    const run = (): Status => this.run(body ?? this.#parse(text!), context);
+    const status = body || ['.', 'source', 'eval'].includes(program) ? run() : this.isolated(run);
+    this.#foreign -= body ? 0 : 1;
+    this.#depth--;
+    [this.#variables.parameters, this.stopped] = [parameters, false];
+    return status === undefined ? undefined : 'likely';
   }
 
-  #simple({ words, inputs, heredoc }: SimpleCommand, piped: Command | undefined): Command | undefined {
-    const downloads = (word: Word): Command | undefined =>
-      word
-        .map((part) =>
-          typeof part === 'object' && 'script' in part ? this.#pipelines(part.script) : undefined,
-        )
-        .find(Boolean);
-    // Only a word that is nothing but the download's output: not `VERSION=$(curl ...)`.
-    const whole = (word: Word): boolean => word.filter((part) => part !== '').length === 1;
-    const substituted = words
-      .map((word) => [downloads(word), whole(word)] as const)
-      .find(([found, is]) => found && is)?.[0];
-    const input = inputs.map(downloads).find(Boolean);
-    // Past the program's name `a=$B` is a word like any other, except to `export` and similar commands.
-    const starts = words.map(([first]) => (typeof first === 'string' ? first : ''));
-    const program = starts.findIndex((start) => !RESERVED.has(start) && !ASSIGNMENT.test(start));
-    const mayAssign = (at: number): boolean =>
-      program < 0 || at < program || DECLARATIONS.includes(starts[program]!);
-    return this.command(
-      words.flatMap((word, at) => this.#expand(word, mayAssign(at) && ASSIGNMENT.test(starts[at]!))),
-      heredoc,
-      input ?? piped,
-      substituted,
-    );
+  #scriptOf(path: string, code: Code | undefined, { input }: Feed): string | undefined {
+    if (code && !code.isShell) return undefined;
+    if (code?.from === 'word') return code.text.trim() === UNKNOWN ? undefined : code.text;
+    if (code) return code.from === 'input' ? input : this.#readFile(code.text);
+    // A name without a slash is looked up in PATH.
+    const text = this.#readFile(path.includes('/') ? path : `/usr/local/bin/${path}`);
+    const isScript = text !== undefined && (text.startsWith('#!') || path.endsWith('.sh'));
+    return isScript && isShellScript(text) ? text : undefined;
   }
-
-  #lookup(name: string): string | undefined {
-    return this.#variables.get(name) ?? this.outer(name);
-  }
-
-  /** An unquoted variable may hold several words. */
-  #expand(word: Word, assigns: boolean): string[] {
-    const words = [''];
-    for (const part of word) {
-      const variable = typeof part === 'object' && 'variable' in part ? part : undefined;
-      const value =
-        typeof part === 'string'
-          ? part
-          : (variable && (this.#lookup(variable.variable) || variable.fallback)) || UNKNOWN;
-      this.budget.spend(value.length);
-      const pieces = variable && !variable.quoted && !assigns ? value.split(/\s+/) : [value];
-      words.push(words.pop()! + pieces[0]!);
-      for (const piece of pieces.slice(1)) words.push(piece);
-    }
-    return words.length > 1 ? words.filter(Boolean) : words;
-  }
-
-  /** The words from the program itself on. The assignments before it go into `local`. */
-  #unwrap(all: string[], local: Map<string, string>): string[] {
-    let words = all;
-    for (let wrappers = 0; wrappers < DEEPEST; wrappers++) {
-      const start = words.findIndex((word) => !RESERVED.has(word) && !ASSIGNMENT.test(word));
-      for (const word of start < 0 ? words : words.slice(0, start)) {
-        const [written, name, appends] = ASSIGNMENT.exec(word) ?? [];
-        if (written)
-          local.set(name!, (appends ? (this.#lookup(name!) ?? '') : '') + word.slice(written.length));
-      }
-      words = start < 0 ? [] : words.slice(start);
-      const name = baseName(words[0] ?? '');
-      const [valued, own] = WRAPPERS.get(name) ?? [];
-      if (!valued) break;
-      const args = new Arguments(words.slice(1), valued, true);
-      if (name === 'command' && args.has('-v', '-V')) break;
-      words = args.operands.slice(own);
-      if (name === 'xargs')
-        words = [...words.map((word) => (args.values('-I').includes(word) ? UNKNOWN : word)), UNKNOWN];
-    }
-    return words;
-  }
-}
-
-/** Where an interpreter gets its code: from a word, from the file that a word names, or from standard input. */
-function codeOf({
-  program,
-  args,
-}: Command): { from: 'word' | 'file'; text: string } | { from: 'input' } | undefined {
-  if (program === 'eval') return { from: 'word', text: args.join(' ') };
-  if (program === 'su') {
-    const [text] = new Arguments(args, ['-c', '--command', '-s']).values('-c', '--command');
-    return text === undefined ? undefined : { from: 'word', text };
-  }
-  const isShell = SHELL.test(program);
-  if (!isShell && !INTERPRETER.test(program) && program !== 'source' && program !== '.') return undefined;
-  const parsed = new Arguments(args, isShell ? ['-o', '-O'] : [], true);
-  const [first] = parsed.operands;
-  if (parsed.has('-c') || (!isShell && parsed.has('-e', '-r', '-p', '-m', '-E')))
-    return { from: 'word', text: first ?? '' };
-  // PHP takes what follows `--` as the arguments of a script on standard input.
-  const fromInput = isShell
-    ? parsed.has('-s')
-    : program === 'php' && args.includes('--') && args[args.indexOf('--') + 1] === first;
-  return first === undefined || first === '-' || first === '/dev/stdin' || fromInput
-    ? { from: 'input' }
-    : { from: 'file', text: first };
 }
 
 /** `code` is a script, or the words of a RUN in JSON form, which no shell reads. */
-export function commandsOf(code: string | string[], lookup: Lookup, budget: Budget): Command[] {
-  const walk = new Walk(lookup, budget);
-  if (typeof code === 'string') walk.script(code);
-  else walk.command(code);
+export function commandsOf(
+  code: string | string[],
+  lookup: Lookup,
+  budget: Budget,
+  around: Surroundings = {},
+): Command[] {
+  if (around.windows) return windowsCommands(code, lookup, budget, around.cwd ?? '/');
+  const walk = new Walk(lookup, budget, around);
+  walk.step(code);
   return walk.commands;
 }

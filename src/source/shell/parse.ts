@@ -1,162 +1,167 @@
-// Splits a shell script into commands and words. It runs nothing and refuses nothing: what it cannot read, it
-// passes over. Grouping and control flow are flattened, since the rules only ask which commands are there.
+// Parses a POSIX shell script, with the common forms of bash. It runs nothing and refuses nothing: it skips what it
+// cannot read.
+import { Scanner } from './scanner.js';
+import type { Construct, Pipeline, Redirections, Script, ShellNode, Word } from './syntax.js';
 
-/** Stands in a word for what only running the script would tell. */
-export const UNKNOWN = '\0';
+const keyword = (names: string): RegExp => new RegExp(`(?:${names})(?![^\\s;&|<>()])`, 'y');
 
-export type Part =
-  | string
-  /** `fallback` is the word of `${name:-word}`. Other operators give no name. */
-  | { variable: string; quoted: boolean; fallback?: string }
-  /** `$(...)`, backquotes or `<(...)`. */
-  | { script: Pipeline[] };
-
-export type Word = Part[];
-
-export interface SimpleCommand {
-  words: Word[];
-  /** The targets of `<` and `<<<`. */
-  inputs: Word[];
-  heredoc?: string;
-}
-
-export type Pipeline = SimpleCommand[];
-
-const DEEPEST = 50;
-const ORDINARY = /[^\s'"\\$`;&|<>()]+/y;
-const IN_QUOTES = /[^"\\$`]+/y;
-const NAME = /[A-Za-z_]\w*|[\d@*#?$!-]/y;
+const OPENER = keyword('if|case|for|while|until|function|\\{');
+const CLOSER = new RegExp(`${keyword('then|elif|else|fi|do|done|esac|\\}').source}|\\)|;;&?|;&`, 'y');
+const [NOT, IN, ESAC] = [keyword('!'), keyword('in'), keyword('esac')];
 const REDIRECTION = /\d{0,3}(?:<<<|<<-?|[<>]&|>>|<>|>\||[<>](?!\())|&>>?/y;
-const SEPARATOR = /\|\||&&|\|&?|[;&\n()]/y;
-const BLANKS = /(?:[^\S\n]|\\\r?\n){1,4096}|#[^\n]*/y;
+const FUNCTION = /[\w.:-]{1,200}[ \t]{0,20}\([ \t]{0,20}\)/y;
 
-class Parser {
-  #at = 0;
-  #heredocs: { command: SimpleCommand; delimiter: string }[] = [];
+const literal = ({ parts }: Word): string => parts.filter((part) => typeof part === 'string').join('');
 
-  constructor(
-    private readonly text: string,
-    private depth: number,
-  ) {}
+class Parser extends Scanner {
+  readonly #heredocs: { node: Redirections; delimiter: string }[] = [];
 
-  /** To the end of the text or, if `nested`, to the bracket that closes a substitution. */
-  script(nested: boolean): Pipeline[] {
-    const pipelines: Pipeline[] = [];
-    let pipeline: Pipeline = [];
-    let command: SimpleCommand = { words: [], inputs: [] };
-    let piped = false;
-    for (let open = 0; ;) {
-      while (this.#take(BLANKS));
-      const redirection = this.#take(REDIRECTION);
+  whole(): Script {
+    return this.#upTo('').body;
+  }
+
+  protected substitution(): Script {
+    return this.#upTo(')').body;
+  }
+
+  /** Reads pipelines up to one of the closing words, and passes it. Other closing words are skipped. */
+  #upTo(...closers: string[]): { body: Script; closer: string } {
+    const body: Script = [];
+    for (let operator: Pipeline['operator']; ;) {
+      this.#skipLines();
+      const closer = this.take(CLOSER);
+      if (this.ended && !closer) return { body, closer };
+      if (closer && closers.includes(closer)) return { body, closer };
+      if (closer) continue;
+      const separator = this.take(/&&|\|\||&(?!>)|[;|]/y);
+      if (separator) operator = separator === '&&' || separator === '||' ? separator : undefined;
+      else {
+        body.push(this.#pipeline(operator));
+        operator = undefined;
+      }
+    }
+  }
+
+  #pipeline(operator: Pipeline['operator']): Pipeline {
+    const negated = this.take(NOT) !== '';
+    const nodes: ShellNode[] = [];
+    do {
+      this.#skipLines();
+      nodes.push(this.#node());
+    } while (this.take(/\|(?!\|)&?/y));
+    return { operator, negated, nodes };
+  }
+
+  #node(): ShellNode {
+    const start = this.at;
+    const construct = this.nested(() => this.#compound()) ?? { kind: 'simple', words: [] };
+    const node: ShellNode = { ...construct, start, end: this.at, inputs: [], outputs: [] };
+    for (let inTest = false; ; node.end = this.at) {
+      this.skipBlanks();
+      // Between `[[` and `]]`, operators are words.
+      const operator: string = inTest ? this.take(/&&|\|\||[<>()|]/y) : '';
+      const redirection = operator ? '' : this.take(REDIRECTION);
       if (redirection) {
-        this.#redirect(command, redirection);
+        this.#redirect(node, redirection);
         continue;
       }
-      const separator = this.#take(SEPARATOR);
-      if (!separator && this.#at < this.text.length) {
-        command.words.push(this.#word());
-        continue;
+      if (node.kind !== 'simple') return node;
+      const word: Word = operator
+        ? { parts: [operator], start: this.at - operator.length, end: this.at }
+        : this.word();
+      if (word.end === word.start) return node;
+      node.words.push(word);
+      inTest = literal(node.words[0]!) === '[[' && literal(word) !== ']]';
+    }
+  }
+
+  #compound(): Construct | undefined {
+    if (this.take(/\(/y)) return { kind: 'group', body: this.#upTo(')').body, subshell: true };
+    const opener = this.take(OPENER);
+    if (opener === '{') return { kind: 'group', body: this.#upTo('}').body, subshell: false };
+    if (opener === 'if') return this.#if();
+    if (opener === 'case') return this.#case();
+    if (opener === 'for') return this.#for();
+    if (opener === 'while' || opener === 'until')
+      return { kind: 'while', condition: this.#upTo('do').body, body: this.#upTo('done').body };
+    if (opener) this.skipBlanks();
+    const head = this.take(FUNCTION) || (opener && literal(this.word()));
+    if (!head) return undefined;
+    this.#skipLines();
+    const body = [{ negated: false, nodes: [this.#node()] }];
+    return { kind: 'function', name: head.replace(/[\s()]/g, ''), body };
+  }
+
+  #if(): Construct {
+    const branches = [];
+    for (let closer = 'elif'; closer === 'elif' || closer === 'else';) {
+      const condition: Script | undefined = closer === 'elif' ? this.#upTo('then').body : undefined;
+      const block = this.#upTo('elif', 'else', 'fi');
+      branches.push({ condition, body: block.body });
+      closer = block.closer;
+    }
+    return { kind: 'if', branches };
+  }
+
+  #case(): Construct {
+    this.skipBlanks();
+    const word = this.word();
+    this.#skipLines();
+    this.take(IN);
+    const branches = [];
+    for (let closer = ';;'; closer.startsWith(';');) {
+      this.#skipLines();
+      if (this.take(ESAC)) break;
+      this.take(/\(/y);
+      const patterns: Word[] = [];
+      do patterns.push(...this.#words().slice(0, 1));
+      while (this.take(/\|/y));
+      this.take(/\)/y);
+      const block = this.#upTo(';;', ';;&', ';&', 'esac');
+      branches.push({ patterns, body: block.body });
+      closer = block.closer;
+    }
+    return { kind: 'case', word, branches };
+  }
+
+  #for(): Construct {
+    const [name, , ...items] = this.#words();
+    this.#upTo('do');
+    return { kind: 'for', name: name ? literal(name) : '', items, body: this.#upTo('done').body };
+  }
+
+  #words(): Word[] {
+    for (const words: Word[] = []; ;) {
+      this.skipBlanks();
+      const word = this.word();
+      if (word.end === word.start) return words;
+      words.push(word);
+    }
+  }
+
+  #redirect(node: Redirections, operator: string): void {
+    this.skipBlanks();
+    const target = this.word();
+    if (/^\d*<<-?$/.test(operator)) this.#heredocs.push({ node, delimiter: literal(target) });
+    else if (/^\d*(?:<|<<<)$/.test(operator)) node.inputs.push(target);
+    else if (/^[1&]?>[>|]?$/.test(operator)) node.outputs.push(target);
+  }
+
+  /** The bodies of heredocs start after the next line end. */
+  #skipLines(): void {
+    for (this.skipBlanks(); this.take(/\n/y); this.skipBlanks()) {
+      for (const { node, delimiter } of this.#heredocs.splice(0)) {
+        node.heredoc = '';
+        while (!this.ended) {
+          const line = this.until('\n');
+          if (line.trim() === delimiter) break;
+          node.heredoc += `${line}\n`;
+        }
       }
-      if (separator === '\n') this.#readHeredocs();
-      if (command.words.length > 0) {
-        if (!piped) pipelines.push((pipeline = []));
-        pipeline.push(command);
-        piped = false;
-      }
-      command = { words: [], inputs: [] };
-      if (separator === '|' || separator === '|&') piped = pipeline.length > 0;
-      if (separator === '(') open++;
-      if (!separator || (separator === ')' && open-- === 0 && nested)) return pipelines;
     }
-  }
-
-  #redirect(command: SimpleCommand, operator: string): void {
-    while (this.#take(BLANKS));
-    const target = this.#word();
-    if (/^\d*<<-?$/.test(operator)) {
-      this.#heredocs.push({ command, delimiter: target.filter((part) => typeof part === 'string').join('') });
-    } else if (/^\d*(?:<|<<<)$/.test(operator)) command.inputs.push(target);
-  }
-
-  #readHeredocs(): void {
-    for (const { command, delimiter } of this.#heredocs.splice(0)) {
-      command.heredoc = '';
-      while (this.#at < this.text.length) {
-        const line = this.#until('\n');
-        if (line.trim() === delimiter) break;
-        command.heredoc += `${line}\n`;
-      }
-    }
-  }
-
-  #word(): Word {
-    const word: Word = [];
-    for (let quoted = false; this.#at < this.text.length;) {
-      const plain = this.#take(quoted ? IN_QUOTES : ORDINARY);
-      if (plain) {
-        word.push(plain);
-        continue;
-      }
-      const character = this.text[this.#at]!;
-      const substitutes = /[<>]/.test(character) && this.text[this.#at + 1] === '(';
-      if (!substitutes && !`'"\\$\``.includes(character)) break;
-      this.#at++;
-      if (character === '"') {
-        quoted = !quoted;
-        word.push('');
-      } else if (character === "'") word.push(this.#until("'"));
-      else if (character === '\\') word.push(this.#escaped(quoted));
-      else if (character === '`') word.push({ script: parseShell(this.#until('`'), this.depth + 1) });
-      else word.push(this.#expansion(quoted));
-    }
-    return word;
-  }
-
-  #escaped(quoted: boolean): string {
-    if (this.#take(/\r?\n/y)) return '';
-    const character = this.text[this.#at++] ?? '';
-    return quoted && !'"\\$`'.includes(character) ? `\\${character}` : character;
-  }
-
-  /** What follows a `$`, or the `<` of `<(`. */
-  #expansion(quoted: boolean): Part {
-    if (this.#take(/\(/y)) {
-      if (this.depth >= DEEPEST) this.#at = this.text.length;
-      this.depth++;
-      const script = this.script(true);
-      this.depth--;
-      return { script };
-    }
-    if (!this.#take(/\{/y)) {
-      const variable = this.#take(NAME);
-      return variable ? { variable, quoted } : quoted || this.text[this.#at] !== "'" ? '$' : '';
-    }
-    const start = this.#at;
-    for (let open = 1; open > 0 && this.#at < this.text.length; this.#at++) {
-      open += Number(this.text[this.#at] === '{') - Number(this.text[this.#at] === '}');
-    }
-    const [, variable = '', fallback] =
-      /^(\w+)(?::?[-=]([^$`'"\\]*))?\}$/.exec(this.text.slice(start, this.#at)) ?? [];
-    return { variable, quoted, fallback };
-  }
-
-  /** Passes the closing character too. */
-  #until(closer: string): string {
-    const found = this.text.indexOf(closer, this.#at);
-    const text = this.text.slice(this.#at, found < 0 ? undefined : found);
-    this.#at += text.length + 1;
-    return text;
-  }
-
-  #take(pattern: RegExp): string {
-    pattern.lastIndex = this.#at;
-    const token = pattern.exec(this.text)?.[0] ?? '';
-    this.#at += token.length;
-    return token;
   }
 }
 
-/** `depth` is how many scripts this one is nested in. */
-export function parseShell(text: string, depth = 0): Pipeline[] {
-  return depth > DEEPEST ? [] : new Parser(text, depth).script(false);
+export function parseShell(text: string): Script {
+  return new Parser(text).whole();
 }

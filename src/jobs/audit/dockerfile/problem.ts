@@ -1,6 +1,6 @@
 import { count, shorten } from '../../../base/words.js';
 import type { OwnRule } from '../rules.js';
-import { UNKNOWN } from '../../../source/shell/parse.js';
+import { UNKNOWN } from '../../../source/shell/syntax.js';
 import type { Severity } from '../types.js';
 
 /** A finding that is not yet placed on its instruction. */

@@ -74,7 +74,8 @@ export function checkUrls({ instruction, origins }: Step): Problem[] {
   });
 }
 
-export function checkDownload({ program, runsOutputOf }: Command): Problem[] {
+export function checkDownload({ program, runs }: Command): Problem[] {
+  const runsOutputOf = runs.find((source) => ['curl', 'wget'].includes(source.program));
   if (!runsOutputOf) return [];
   const found = runsOutputOf.args.find((word) => /^\w+:\/\//.test(word));
   const url = found && shownUrl(found);
