@@ -9,8 +9,13 @@ export function auditText(t, Dockerfile, { files, recipe, ...options } = {}) {
   return audit({ source: { context: scratch(t, { Dockerfile, ...files }), ...recipe } }, options);
 }
 
-/** Each case is the steps after a pinned FROM, or `[steps, files]`. */
-export async function bothWays(t, rule, { flagged, clean }) {
+/** Whether a finding is about what the build takes in, and not about a file that a step leaves. */
+export const isAboutInput = ({ paths, rule }) => !paths && rule !== 'unlocked-dependencies';
+
+export const inputFindings = async (...args) => (await auditText(...args)).findings.filter(isAboutInput);
+
+/** Each case is the steps after a pinned FROM, or `[steps, files]`. `counts` picks the findings that it is about. */
+export async function bothWays(t, rule, { flagged, clean, counts = isAboutInput }) {
   for (const [cases, wanted] of [
     [flagged, [rule]],
     [clean, []],
@@ -18,7 +23,7 @@ export async function bothWays(t, rule, { flagged, clean }) {
     for (const [steps, files] of cases.map((one) => [one].flat())) {
       const { findings } = await auditText(t, `FROM ${PINNED}\n${steps}\n`, { files });
       t.same(
-        findings.map((finding) => finding.rule),
+        findings.filter(counts).map((finding) => finding.rule),
         wanted,
         `${wanted[0] ?? 'clean'}: ${JSON.stringify(steps)}`,
       );

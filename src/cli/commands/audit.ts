@@ -59,7 +59,7 @@ export const auditCommand = defineCommand({
     );
     const result = await audit(
       { image, source },
-      { ...readOptionsFrom(args), level, failOn, ignoreRules },
+      { ...readOptionsFrom(args), level, failOn, ignoreRules, suggestEdits: args.format === 'sarif' },
     ).catch(async (error: unknown) => {
       throw await withSourceHint(error, image);
     });

@@ -5,8 +5,10 @@ import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, LEVELS } from '../../image/tree/levels.js';
 import { readSoundImages } from '../../image/read.js';
 import type { Reading } from '../../image/result.js';
+import type { Plan } from '../../source/plan/types.js';
 import { Source } from '../../source/source.js';
-import { auditDockerfile } from './dockerfile/dockerfile.js';
+import { auditDockerfile, type DockerfileAudit, type DockerfileJob } from './dockerfile/dockerfile.js';
+import { editsFor } from './edits.js';
 import { IgnoredRules } from './ignore.js';
 import { auditImage } from './image/image.js';
 import { SEVERITIES, type Audit, type AuditInput, type AuditOptions, type Finding } from './types.js';
@@ -49,47 +51,66 @@ function withoutUndefined<T extends object>(value: T): T {
   return Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)) as T;
 }
 
-type Gathered = Pick<Audit, 'images' | 'findings' | 'inherited' | 'warnings'>;
+type Plans = Map<string | undefined, Plan | undefined>;
 
-async function gather(
+/** One plan for each platform of the images or, without an image, of the recipe. */
+function plansFor(source: Source | undefined, reading: Reading | undefined): Plans {
+  const platforms = reading ? reading.images.map(({ platform }) => platform) : source!.platforms;
+  return new Map([...new Set(platforms)].map((platform) => [platform, source?.plan(platform)]));
+}
+
+async function checkDockerfile(plans: Plans, job: DockerfileJob): Promise<DockerfileAudit> {
+  const audits: DockerfileAudit[] = [];
+  for (const plan of plans.values()) {
+    if (!plan) continue;
+    if (audits.length === 0) job.ignored.readComments(plan);
+    audits.push(await auditDockerfile(plan, job));
+  }
+  // The plans of several platforms mostly give the same findings. Each is kept once.
+  const findings = new Map(audits.flatMap((one) => one.findings).map((one) => [JSON.stringify(one), one]));
+  const warnings = [...audits.flatMap((one) => one.warnings), ...job.ignored.warnings];
+  return { findings: [...findings.values()], warnings, commands: audits[0]?.commands };
+}
+
+type ImagesAudit = Pick<Audit, 'images' | 'findings' | 'inherited' | 'warnings'>;
+
+async function checkImages(reading: Reading, plans: Plans, options: AuditOptions): Promise<ImagesAudit> {
+  const { level = DEFAULT_LEVEL, excludeLabel = [] } = options;
+  const limits = resolveLimits(options.limits);
+  const audits = [];
+  for (const image of reading.images)
+    audits.push(
+      await auditImage(image, { reading, plan: plans.get(image.platform), level, excludeLabel, limits }),
+    );
+  const placed = (findings: Finding[], image: number): Finding[] =>
+    findings.map((finding) => withoutUndefined({ ...finding, image }));
+  return {
+    images: audits.map(({ summary }) => withoutUndefined(summary)),
+    findings: audits.flatMap(({ own }, image) => placed(own, image)),
+    inherited: audits.flatMap(({ inherited }, image) => placed(inherited, image)),
+    warnings: audits.flatMap(({ warnings }) => warnings),
+  };
+}
+
+async function checkAll(
   source: Source | undefined,
   reading: Reading | undefined,
   ignored: IgnoredRules,
   options: AuditOptions,
-): Promise<Gathered> {
-  const { level = DEFAULT_LEVEL, excludeLabel = [] } = options;
-  const limits = resolveLimits(options.limits);
-  const parts: Partial<Gathered>[] = [{ warnings: reading?.notes }];
-  const platforms = reading ? reading.images.map(({ platform }) => platform) : source!.platforms;
-  const plans = new Map([...new Set(platforms)].map((platform) => [platform, source?.plan(platform)]));
-
-  // The plans of several platforms mostly give the same findings. Each is kept once.
-  const distinct = new Map<string, Finding>();
-  for (const [at, plan] of [...plans.values()].entries()) {
-    if (!plan) continue;
-    if (at === 0) ignored.readComments(plan);
-    const { findings, warnings } = await auditDockerfile(source!, plan, ignored, options);
-    for (const finding of findings) distinct.set(JSON.stringify(finding), finding);
-    parts.push({ warnings });
-  }
-  parts.push({ findings: [...distinct.values()], warnings: ignored.warnings });
-
-  for (const [index, image] of reading?.images.entries() ?? []) {
-    const job = { reading: reading!, plan: plans.get(image.platform), level, excludeLabel, limits };
-    const { summary, own, inherited, warnings } = await auditImage(image, job);
-    const placed = (finding: Finding): Finding => withoutUndefined({ ...finding, image: index });
-    parts.push({
-      images: [withoutUndefined(summary)],
-      findings: own.map(placed),
-      inherited: inherited.map(placed),
-      warnings,
-    });
-  }
+): Promise<ImagesAudit & Pick<Audit, 'commands'> & { plan?: Plan }> {
+  const plans = plansFor(source, reading);
+  const dockerfile =
+    source && (await checkDockerfile(plans, { source, ignored, predicts: !reading, options }));
+  const images = reading && (await checkImages(reading, plans, options));
   return {
-    images: parts.flatMap(({ images }) => images ?? []),
-    findings: parts.flatMap(({ findings }) => findings ?? []),
-    inherited: parts.flatMap(({ inherited }) => inherited ?? []),
-    warnings: [...new Set(parts.flatMap(({ warnings }) => warnings ?? []))],
+    plan: [...plans.values()][0],
+    images: images?.images ?? [],
+    commands: dockerfile?.commands,
+    findings: [...(dockerfile?.findings ?? []), ...(images?.findings ?? [])],
+    inherited: images?.inherited ?? [],
+    warnings: [
+      ...new Set([reading?.notes, dockerfile?.warnings, images?.warnings].flatMap((list) => list ?? [])),
+    ],
   };
 }
 
@@ -103,11 +124,12 @@ export async function audit(input: AuditInput, options: AuditOptions = {}): Prom
   const keep = { budget: resolveLimits(options.limits)['content-budget'] };
   const reading =
     input.image === undefined ? undefined : await readSoundImages(input.image, { ...options, keep });
-  const all = await gather(source, reading, ignored, options).finally(() => reading?.close());
+  const all = await checkAll(source, reading, ignored, options).finally(() => reading?.close());
 
   const kept = (findings: Finding[]): Finding[] =>
     findings.filter((finding) => !ignored.covers(finding)).sort(inOrder);
   const findings = kept(all.findings);
+  const { plan } = all;
   return withoutUndefined({
     holds:
       failOn === 'never' || findings.every((finding) => severityRank(finding) > SEVERITIES.indexOf(failOn)),
@@ -116,7 +138,9 @@ export async function audit(input: AuditInput, options: AuditOptions = {}): Prom
     dockerfile: source?.located?.file,
     input: reading?.label,
     images: all.images,
+    commands: all.commands,
     findings,
+    edits: options.suggestEdits && plan ? editsFor(source!.located!.text, plan, findings) : undefined,
     inherited: kept(all.inherited),
     ignored: all.findings.length - findings.length,
     ...exclusions,

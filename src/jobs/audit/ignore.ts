@@ -47,7 +47,8 @@ export class IgnoredRules {
     }
   }
 
-  covers({ rule, line }: Pick<Finding, 'rule' | 'line'>): boolean {
-    return this.#everywhere.has(rule) || (line !== undefined && this.#placed.has(`${line} ${rule}`));
+  covers({ rule, line, madeBy }: Pick<Finding, 'rule' | 'line' | 'madeBy'>): boolean {
+    const isOffAt = (at?: number): boolean => at !== undefined && this.#placed.has(`${at} ${rule}`);
+    return this.#everywhere.has(rule) || isOffAt(line) || isOffAt(madeBy?.line);
   }
 }

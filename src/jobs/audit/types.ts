@@ -1,5 +1,7 @@
 import type { Level } from '../../image/tree/levels.js';
 import type { ReadOptions } from '../../image/read.js';
+import type { Remedy } from '../../noise/remedy.js';
+import type { LineChange } from '../../source/edit/types.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 
 /** Most severe first. `error`: a rebuild will differ, now or in time. `warning`: it may. `info`: not at the level asked for. */
@@ -19,6 +21,8 @@ export interface AuditOptions extends Omit<ReadOptions, 'keep'> {
   failOn?: Severity | 'never';
   /** Rule ids. */
   ignoreRules?: string[];
+  /** Whether to work out `Audit.edits`. */
+  suggestEdits?: boolean;
 }
 
 /** It has a `line`, a `path` or a `field`. */
@@ -28,6 +32,8 @@ export interface Finding {
   message: string;
   /** Dockerfile text. `...` stands for the step's own words, and text that is not an instruction is a comment. */
   fix: string;
+  /** The fix as data, where the rule is a cause that compare also names. */
+  remedy?: Remedy;
   /** The Dockerfile's instruction: the one at fault, or the one that made the file. */
   line?: number;
   endLine?: number;
@@ -39,6 +45,26 @@ export interface Finding {
   /** Counted from 1. */
   layer?: number;
   step?: string;
+  /** Of a file that `COPY --from` brought: the step that most likely made it, and its path in that stage. */
+  madeBy?: { line: number; path: string };
+  /** The packages without a version, as the command names them. */
+  packages?: string[];
+  /** The files that the Dockerfile's step is expected to leave. `*` is a wildcard. */
+  paths?: string[];
+}
+
+/** Fixes the findings of one rule on one line. It was not built, and is meant to be applied alone. */
+export interface SuggestedEdit {
+  rule: string;
+  line: number;
+  changes: LineChange[];
+}
+
+/** The programs that the RUN steps start. */
+export interface AuditedCommands {
+  total: number;
+  /** Those whose effect dsc does not know, such as `make`. They may fetch or write anything. */
+  notUnderstood: { line: number; program: string }[];
 }
 
 export interface AuditedImage {
@@ -61,8 +87,12 @@ export interface Audit {
   dockerfile?: string;
   input?: string;
   images: AuditedImage[];
+  /** Absent without a Dockerfile. */
+  commands?: AuditedCommands;
   /** What the Dockerfile's author can fix, most severe first. */
   findings: Finding[];
+  /** With `suggestEdits` and a Dockerfile: the edits that are safe without a build. */
+  edits?: SuggestedEdit[];
   /** What came with the base image. It stays the same while the base is pinned, and never fails the audit. */
   inherited: Finding[];
   /** How many findings were turned off. */

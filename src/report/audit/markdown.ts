@@ -1,6 +1,15 @@
 import type { Audit } from '../../jobs/audit/types.js';
 import { count, shorten } from '../../base/words.js';
-import { epochLines, groupsOf, inheritedLine, subjectOf, verdict, whereOf, type Group } from './outline.js';
+import {
+  epochLines,
+  fixOf,
+  groupsOf,
+  inheritedLine,
+  subjectOf,
+  verdict,
+  whereOf,
+  type Group,
+} from './outline.js';
 import { shortenMiddle } from '../compare/outline.js';
 import { exclusionText } from '../exclusions.js';
 import { mdBlock, mdCode, mdText } from '../markdown.js';
@@ -10,7 +19,7 @@ const MOST_CHARACTERS = 60_000;
 const MOST_LINES = 8;
 
 function groupBlock(result: Audit, group: Group, all: boolean): string {
-  const [{ rule, severity, fix }] = group;
+  const [{ rule, severity }] = group;
   const listed = all ? group : group.slice(0, MOST_LINES);
   const items = listed.map((finding) => {
     const subject = subjectOf(finding);
@@ -19,9 +28,12 @@ function groupBlock(result: Audit, group: Group, all: boolean): string {
   const more = group.length - listed.length;
   if (more > 0) items.push(`- and ${count(more, 'more', 'more')}; \`--all\` lists them`);
   const where = mdCode(shorten(whereOf(result, group), all ? Infinity : 160));
-  return [`### ${severity}: ${mdCode(rule)}`, where, items.join('\n'), mdBlock(fix, 'dockerfile')].join(
-    '\n\n',
-  );
+  return [
+    `### ${severity}: ${mdCode(rule)}`,
+    where,
+    items.join('\n'),
+    mdBlock(fixOf(group, all), 'dockerfile'),
+  ].join('\n\n');
 }
 
 export function auditMarkdown(result: Audit, all = false): string {

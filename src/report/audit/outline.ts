@@ -1,20 +1,38 @@
 // The reports of an audit. This file has the text that all formats share. Nothing here is escaped.
 import { SEVERITIES, type Audit, type AuditedImage, type Finding } from '../../jobs/audit/types.js';
 import { count } from '../../base/words.js';
+import { fixText } from '../../noise/fix-text.js';
+import { mergeRemedies } from '../../noise/remedy.js';
 
-/** The findings that one edit in one place fixes. */
+/** The findings of one rule in one step, most severe first. Reports count a group as one finding. */
 export type Group = [Finding, ...Finding[]];
 
 export function groupsOf(findings: Finding[]): Group[] {
   const groups = new Map<string, Group>();
   for (const finding of findings) {
-    const { rule, severity, image, layer, line, fix } = finding;
+    const { rule, image, layer, line } = finding;
     // A builder's flag fixes the times of every layer at once.
     const place = rule === 'file-times' ? [] : [layer, line];
-    const key = JSON.stringify([rule, severity, image, place, fix]);
+    const key = JSON.stringify([rule, image, place]);
     if (!groups.get(key)?.push(finding)) groups.set(key, [finding]);
   }
   return [...groups.values()];
+}
+
+const MOST_FIXES = 8;
+
+/** One fix for a group. Unless `all` is set, it covers only the first few files that need one of their own. */
+export function fixOf(group: Group, all = false): string {
+  const distinct = [...new Map(group.map((finding) => [finding.fix, finding])).values()];
+  const shown = all ? distinct : distinct.slice(0, MOST_FIXES);
+  const remedies = shown.flatMap(({ remedy }) => remedy ?? []);
+  const fixes =
+    remedies.length === shown.length ? [fixText(mergeRemedies(remedies))] : shown.map(({ fix }) => fix);
+  const more = distinct.length - shown.length;
+  return [
+    ...fixes,
+    ...(more > 0 ? [`# And ${count(more, 'more', 'more')} like this; --all lists them.`] : []),
+  ].join('\n');
 }
 
 export function fails({ failOn }: Audit, { severity }: Finding): boolean {
@@ -32,9 +50,9 @@ export const sentenceOf = (finding: Finding): string =>
 /** `Dockerfile:3, layer 2: RUN make`. */
 export function whereOf({ dockerfile, images }: Audit, [first, ...others]: Group): string {
   const spread = others.some(({ layer }) => layer !== first.layer);
-  const { line, layer, step, field } = spread ? ({} as Finding) : first;
+  const { line, layer, step, field, madeBy } = spread ? ({} as Finding) : first;
   const place = [
-    line && `${dockerfile}:${line}`,
+    line && `${dockerfile}:${line}${madeBy ? ` (made at line ${madeBy.line})` : ''}`,
     images.length > 1 && first.image !== undefined && imageName(images[first.image]!, images),
     spread
       ? count(new Set([first, ...others].map((one) => one.layer)).size, 'layer')
@@ -54,11 +72,27 @@ function imageName(image: AuditedImage, all: AuditedImage[]): string {
 
 /** `2 errors, 1 warning`. */
 export function tally({ findings }: Audit): string {
+  const groups = groupsOf(findings);
   const amounts = SEVERITIES.flatMap((severity) => {
-    const amount = findings.filter((finding) => finding.severity === severity).length;
+    const amount = groups.filter(([first]) => first.severity === severity).length;
     return amount > 0 ? count(amount, severity === 'info' ? 'note' : severity) : [];
   });
   return amounts.join(', ') || 'no findings';
+}
+
+const MOST_PROGRAMS = 5;
+
+/** Says how much of the Dockerfile the verdict does not cover. */
+function commandsText({ commands }: Audit): string {
+  if (!commands || commands.total === 0) return '';
+  const { total, notUnderstood } = commands;
+  const programs = [...new Set(notUnderstood.map(({ program }) => program))];
+  const names = [
+    ...programs.slice(0, MOST_PROGRAMS),
+    ...(programs.length > MOST_PROGRAMS ? ['...'] : []),
+  ].join(', ');
+  const amount = `${notUnderstood.length} of ${count(total, 'command')} ${notUnderstood.length === 1 ? 'was' : 'were'}`;
+  return ` ${amount} not understood${names && ` (${names})`}.`;
 }
 
 export function verdict(result: Audit): [word: string, rest: string] {
@@ -67,7 +101,7 @@ export function verdict(result: Audit): [word: string, rest: string] {
   const audited = [dockerfile, input].filter(Boolean).join(' and ');
   return [
     holds ? 'Passed' : 'Failed',
-    `${tally(result)}${off} in ${audited}${input ? `, for level ${level}` : ''}.`,
+    `${tally(result)}${off} in ${audited}${input ? `, for level ${level}` : ''}.${commandsText(result)}`,
   ];
 }
 

@@ -5,7 +5,7 @@ import { RULE_TITLES } from '../../jobs/audit/rules.js';
 import type { Audit, Finding } from '../../jobs/audit/types.js';
 import { VERSION } from '../../base/version.js';
 import { count, shorten } from '../../base/words.js';
-import { groupsOf, sentenceOf, subjectOf, whereOf, type Group } from './outline.js';
+import { fixOf, groupsOf, sentenceOf, subjectOf, whereOf, type Group } from './outline.js';
 import { jsonText, plain } from '../escape.js';
 
 const SCHEMA = 'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
@@ -44,15 +44,32 @@ function locationOf({ dockerfile, input }: Audit, finding: Finding): object {
   };
 }
 
+/** A region of whole lines ends before its last line end, so the new text does too. */
+function fixesOf({ dockerfile, edits = [] }: Audit, { rule, line }: Finding): object[] {
+  const { changes } = edits.find((edit) => edit.rule === rule && edit.line === line) ?? {};
+  if (!changes) return [];
+  const replacements = changes.map(({ line: startLine, endLine, text }) => ({
+    deletedRegion: { startLine, endLine },
+    insertedContent: { text: text.replace(/\r?\n$/, '') },
+  }));
+  return [
+    {
+      description: { text: `Fix ${rule}. This edit was not built; dsc fix builds and checks its edits.` },
+      artifactChanges: [{ artifactLocation: { uri: uriOf(dockerfile!) }, replacements }],
+    },
+  ];
+}
+
 function resultOf(audit: Audit, group: Group, ruleIds: string[]): object {
   const [first] = group;
   const more = group.length - MOST_LINES;
+  const fixes = fixesOf(audit, first);
   const lines = [
     ...group.slice(0, MOST_LINES).map(sentenceOf),
     ...(more > 0 ? [`And ${count(more, 'more', 'more')}.`] : []),
     ...(first.image === undefined ? [] : [`In the image: ${shorten(whereOf(audit, group), 200)}`]),
     'Fix:',
-    ...first.fix.split('\n'),
+    ...fixOf(group).split('\n'),
   ];
   return {
     ruleId: first.rule,
@@ -60,6 +77,7 @@ function resultOf(audit: Audit, group: Group, ruleIds: string[]): object {
     level: LEVELS[first.severity],
     message: { text: messageText(lines) },
     locations: [locationOf(audit, first)],
+    ...(fixes.length > 0 && { fixes }),
   };
 }
 

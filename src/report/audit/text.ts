@@ -1,6 +1,15 @@
 import type { Audit } from '../../jobs/audit/types.js';
 import { count, shorten } from '../../base/words.js';
-import { epochLines, groupsOf, inheritedLine, subjectOf, verdict, whereOf, type Group } from './outline.js';
+import {
+  epochLines,
+  fixOf,
+  groupsOf,
+  inheritedLine,
+  subjectOf,
+  verdict,
+  whereOf,
+  type Group,
+} from './outline.js';
 import { shortenMiddle } from '../compare/outline.js';
 import { plain } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
@@ -11,7 +20,7 @@ const MOST_LINES = 4;
 const MOST_GROUPS = 50;
 
 export function groupText(result: Audit, group: Group, style: Style, all: boolean, withFix = true): string {
-  const [{ rule, severity, fix }] = group;
+  const [{ rule, severity }] = group;
   const paint = { error: style.bad, warning: style.warn, info: style.dim }[severity];
   const where = whereOf(result, group);
   const listed = all ? group : group.slice(0, MOST_LINES);
@@ -26,7 +35,7 @@ export function groupText(result: Audit, group: Group, style: Style, all: boolea
     `${paint(severity)}: ${style.bold(plain(all ? where : shorten(where, 100)))} ${style.dim(`[${rule}]`)}`,
     ...lines,
     ...(more > 0 ? [style.dim(`  and ${count(more, 'more', 'more')}; --all lists them`)] : []),
-    ...(withFix ? fixLines(fix, style) : []),
+    ...(withFix ? fixLines(fixOf(group, all), style) : []),
   ].join('\n');
 }
 

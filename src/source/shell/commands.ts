@@ -177,7 +177,7 @@ class Walk extends Flow {
     if (isWindowsShell(program)) {
       this.commands.pop();
       const inner = windowsCommands([program, ...args], command.variable, this.budget, this.cwd);
-      for (const one of inner) this.commands.push({ ...one, certain: context.certain });
+      for (const one of inner) this.commands.push(Object.assign(one, { certain: context.certain }));
       return 'likely';
     }
     const code = codeOf(program, args);

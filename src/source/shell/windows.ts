@@ -14,6 +14,8 @@ const KEYWORDS =
   /^(?:if|else|elseif|try|catch|finally|foreach|for|while|do|in|call|start|\.|\/wait|\/w|\/b)$/i;
 const SHELL_OPTION_WITH_VALUE = /^-(?:ex\w*|ep|inputformat|outputformat|windowstyle|version)$/i;
 const VALUE_START = /^(?:[$'"([#-]|\\"|\d+$)/;
+/** Not a URL, and not a list of arguments. */
+const PROGRAM_PATH = /^(?:\w:)?[^:,]*\.(?:exe|cmd|bat|ps1)$/i;
 const DEEPEST = 20;
 
 export const isWindowsShell = (program: string): boolean =>
@@ -146,7 +148,7 @@ class WindowsWalk {
 
   #evaluate(written: string[], words: string[], sources: Command[], captured: boolean): string[] {
     const first = written.findIndex((word) => !KEYWORDS.test(word));
-    const isProgram = /\.(?:exe|cmd|bat|ps1)$/i.test(words[first] ?? '');
+    const isProgram = PROGRAM_PATH.test(words[first] ?? '');
     if (VALUE_START.test(written[first] ?? '') && !isProgram) return formatted(words);
     const redirection = written.findIndex((word) => word.startsWith('>'));
     if (redirection < 0) this.start(words, sources, captured);

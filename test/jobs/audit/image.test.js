@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import t from 'tap';
 import { audit } from '../../../dist/lib/jobs/audit/index.js';
-import { RULE_TITLES } from '../../../dist/lib/jobs/audit/rules.js';
+import { OWN_RULES } from '../../../dist/lib/jobs/audit/rules.js';
 import { NOISE_RULES } from '../../../dist/lib/noise/path-rules.js';
 import { PINNED } from '../../support/auditing.js';
 import { dsc, ROOT, scratch, testdata } from '../../support/dsc.js';
@@ -86,7 +86,8 @@ t.test("a file is named if it holds the build's time, and not for another time",
   for (const [rule, name, make] of MAKERS) {
     const run = async (time, step = 'RUN make', more = {}) =>
       problemsIn(t, [[step, { [name]: await make(time) }]], more);
-    t.same(await run(NOW - 4), [`error ${rule} ${name}`], name);
+    const severity = rule === 'shadow-day' ? 'warning' : 'error';
+    t.same(await run(NOW - 4), [`${severity} ${rule} ${name}`], name);
     t.same(await run(OLD), [], `${name}, old`);
     t.same(
       await run(NOW - 4, `RUN |1 SOURCE_DATE_EPOCH=${NOW - 4} /bin/sh -c make`),
@@ -126,6 +127,63 @@ t.test('what may be an input, or cannot be dated, is a warning', async (t) => {
     'error gzip-header a.gz',
   ]);
 });
+
+t.test('without the Dockerfile, a copied file that was made during the build is an error', async (t) => {
+  const [, , jarAt] = MAKERS.find(([rule]) => rule === 'zip-times');
+  const copied = (step, time, mtime) => problemsIn(t, [[step, { 'a.jar': jarAt(time) }, mtime]]);
+  t.same(await copied('COPY /src/a.jar / # buildkit', NOW - 62, NOW - 60), ['error zip-times a.jar']);
+  t.same(await copied(`/bin/sh -c #(nop) COPY file:${'a'.repeat(64)} in / `, NOW - 62, NOW - 60), [
+    'error zip-times a.jar',
+  ]);
+  t.same(
+    await copied('COPY /src/a.jar /', NOW - 7200, NOW - 60),
+    ['warning zip-times a.jar'],
+    'checked out later',
+  );
+
+  const program = Buffer.concat([Buffer.alloc(2 ** 21), Buffer.from(stamp(NOW - 90))]);
+  t.same(await problemsIn(t, [['COPY /out/app /', { app: program }, NOW - 60]]), ['error binary-dates app']);
+});
+
+t.test('randomness is found by the content, the name or the step of a file', async (t) => {
+  const hash = `$6$${'a'.repeat(16)}$${'b'.repeat(86)}`;
+  const shadow = { 'etc/shadow': `app:${hash}:::::::\n` };
+  t.same(await problemsIn(t, [['RUN echo app:a | chpasswd', shadow]]), ['error password-salt etc/shadow']);
+  t.same(await problemsIn(t, [[`RUN usermod -p '${hash}' app`, shadow]]), []);
+  t.same(
+    await problemsIn(t, [
+      ['WORKDIR /app'],
+      ['RUN openssl rand -hex 8 > key', { 'app/key': 'a', 'app/b': 'b' }],
+    ]),
+    ['error random-value app/key'],
+  );
+  t.same(
+    await problemsIn(t, [
+      ['RUN a', { 'tmp/tmp.aB3dE5gH7j': '', 'log-20250304-095959': '', 'tmp/tmp.txt': '' }],
+    ]),
+    ['error temp-path tmp/tmp.aB3dE5gH7j', 'error text-dates log-20250304-095959'],
+  );
+  t.same(
+    await problemsIn(t, [
+      ['RUN cc', { a: '\x7fELF\0/tmp/tmp.aB3dE5gH7j\0', b: '\x7fELF\0/tmp/tmp.XXXXXXXXXX\0' }],
+    ]),
+    ['error debug-path a'],
+  );
+});
+
+t.test(
+  'a file from a builder stage names the step that made it, and a comment there covers it',
+  async (t) => {
+    const image = await imageOf(t, [['COPY /built / # buildkit', { built: stamp(NOW) }]]);
+    const withComment = async (comment) => {
+      const Dockerfile = `FROM scratch AS b\n${comment}\nRUN make\nFROM scratch\nCOPY --from=b /built /\n`;
+      const { findings } = await audit({ image, source: { context: scratch(t, { Dockerfile }) } });
+      return findings.filter(({ severity }) => severity === 'error');
+    };
+    t.match(await withComment(''), [{ rule: 'text-dates', line: 5, madeBy: { line: 3, path: '/built' } }]);
+    t.same(await withComment('# dsc ignore=text-dates'), []);
+  },
+);
 
 t.test("each row of compare's table, in both directions", async (t) => {
   for (const { id, paths, varies } of NOISE_RULES.filter((rule) => rule.varies !== 'by-content')) {
@@ -282,11 +340,10 @@ t.test('a pipe gives the same findings, and what is not read is said', async (t)
   ]);
 });
 
-t.test('docs/audit.md lists every rule that is not a row of the table in docs/compare.md', (t) => {
+t.test('docs/audit.md lists every rule that is not a cause of the catalogue', (t) => {
   const page = readFileSync(`${ROOT}/docs/audit.md`, 'utf8');
-  const own = [...RULE_TITLES.keys()].filter((id) => !NOISE_RULES.some((rule) => rule.id === id));
   t.same(
-    own.filter((id) => !page.includes(` \`${id}\``)),
+    Object.keys(OWN_RULES).filter((id) => !page.includes(` \`${id}\``)),
     [],
   );
   t.end();

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { auditText, bothWays, COMMIT, PINNED } from '../../support/auditing.js';
+import { bothWays, COMMIT, inputFindings, PINNED } from '../../support/auditing.js';
 
 t.test('apt', (t) =>
   bothWays(t, 'unpinned-apt', {
@@ -166,7 +166,7 @@ t.test('npm', (t) =>
 );
 
 t.test('a finding names only the loose packages, and its fix has their names', async (t) => {
-  const { findings } = await auditText(t, `FROM ${PINNED}\n\nRUN apt-get install -y \\\n curl=1 git make\n`);
+  const findings = await inputFindings(t, `FROM ${PINNED}\n\nRUN apt-get install -y \\\n curl=1 git make\n`);
   t.match(findings, [
     {
       line: 3,
@@ -180,14 +180,12 @@ t.test('a finding names only the loose packages, and its fix has their names', a
 
 t.test('--build-arg decides, and a snapshot holds for the stages that start from its own', async (t) => {
   const text = `FROM ${PINNED}\nARG TOOL=curl=1\nRUN apt-get install $TOOL\n`;
-  t.same((await auditText(t, text)).findings, []);
-  t.match((await auditText(t, text, { recipe: { buildArgs: { TOOL: 'git' } } })).findings, [
-    { message: /git$/ },
-  ]);
+  t.same(await inputFindings(t, text), []);
+  t.match(await inputFindings(t, text, { recipe: { buildArgs: { TOOL: 'git' } } }), [{ message: /git$/ }]);
 
   const stages = `FROM ${PINNED} AS a\nRUN repro-sources-list.sh\nFROM a AS b\nRUN apt-get install x\nFROM ${PINNED}\nCOPY --from=b /x /x\nRUN apt-get install y\n`;
   t.same(
-    (await auditText(t, stages)).findings.map(({ line }) => line),
+    (await inputFindings(t, stages)).map(({ line }) => line),
     [7],
   );
 });

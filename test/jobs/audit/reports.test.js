@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { auditText } from '../../support/auditing.js';
 import { dsc, must, scratch, testdata } from '../../support/dsc.js';
 import { imageFile } from '../../support/images.js';
 import { needs } from '../../support/tools.js';
 
-const Dockerfile = 'FROM debian:12\nRUN git clone -b v1.2 \\\n  https://example.test/a.git\n';
+const Dockerfile =
+  'FROM debian:12\nRUN git clone -b v1.2 \\\n  https://example.test/a.git && rm -rf a/.git\n';
 
 t.test('--fail-on sets the exit code', async (t) => {
   const cwd = scratch(t, { Dockerfile });
@@ -58,15 +60,43 @@ t.test("SARIF puts findings on the Dockerfile's lines", async (t) => {
   );
 });
 
+t.test('SARIF carries edits, and with them applied the findings are gone', async (t) => {
+  const lines = [
+    'FROM scratch',
+    '# the user',
+    'RUN useradd app',
+    'RUN npm ci \\',
+    '  --omit=dev',
+    'RUN ssh-keygen -A',
+  ];
+  for (const lineEnd of ['\n', '\r\n']) {
+    const cwd = scratch(t, { Dockerfile: lines.join(lineEnd) });
+    const { results } = (await dsc(['audit', '--format', 'sarif'], { cwd })).json().runs[0];
+    const changes = results.flatMap(({ fixes = [] }) => fixes.flatMap((fix) => fix.artifactChanges));
+    t.same(new Set(changes.map(({ artifactLocation }) => artifactLocation.uri)), new Set(['Dockerfile']));
+    const edited = [...lines];
+    for (const { deletedRegion, insertedContent } of changes.flatMap((one) => one.replacements).reverse()) {
+      const { startLine, endLine } = deletedRegion;
+      edited.splice(startLine - 1, endLine - startLine + 1, insertedContent.text);
+    }
+    const { findings } = await auditText(t, edited.join(lineEnd));
+    t.same(
+      findings.map(({ rule }) => rule),
+      ['ssh-host-keys'],
+      'keys are never removed automatically',
+    );
+  }
+});
+
 const NASTY = '\x1b[2J\n::error::x <img src=x> `]]> [a](b) @all';
 const nastyImage = (t) =>
-  imageFile(t, { layers: [{ [`var/cache/fontconfig/${NASTY}`]: 'a' }], steps: [`RUN ${NASTY}`] });
+  imageFile(t, { layers: [{ [`root/.npm/_logs/${NASTY}`]: 'a' }], steps: [`RUN ${NASTY}`] });
 
 t.test('foreign text stays text', async (t) => {
   const image = await nastyImage(t);
   for (const format of ['text', 'markdown', 'junit', 'sarif']) {
     const { stdout } = await dsc(['audit', image, '--format', format]);
-    t.match(stdout, 'font-cache', format);
+    t.match(stdout, 'npm-cache', format);
     t.notOk(stdout.includes('\x1b') || /^\s*::/m.test(stdout), format);
     if (format === 'markdown') t.notMatch(stdout.replace(/``.*``/g, ''), /<img|@all/);
     if (format === 'sarif') t.match(JSON.parse(stdout).runs[0].results[0].message.text, '\\[a\\](b)');
@@ -89,6 +119,6 @@ t.test('text is bounded, and --all lifts that', async (t) => {
     Array.from({ length: 30 }, (_, at) => [`root/.npm/_logs/${at}.log`, `${at}`]),
   );
   const image = await imageFile(t, { layers: [files] });
-  t.match((await dsc(['audit', image])).stdout, /and 26 more; --all/);
+  t.match((await dsc(['audit', image])).stdout, /and 26 more; --all[^]*Failed: 1 error\b/);
   t.equal((await dsc(['audit', image, '--all'])).stdout.match(/\d\.log/g).length, 30);
 });

@@ -1,11 +1,10 @@
 import t from 'tap';
-import { auditText, bothWays, COMMIT, PINNED } from '../../support/auditing.js';
+import { auditText, bothWays, COMMIT, inputFindings, isAboutInput, PINNED } from '../../support/auditing.js';
 import { dsc, scratch, writeFiles } from '../../support/dsc.js';
 import { fakeRegistry, isolatedEnv } from '../../support/registry.js';
 
 const SUM = `sha256:${'b'.repeat(64)}`;
-const placesIn = async (...args) =>
-  (await auditText(...args)).findings.map(({ rule, line }) => `${line} ${rule}`);
+const placesIn = async (...args) => (await inputFindings(...args)).map(({ rule, line }) => `${line} ${rule}`);
 
 t.test('base images', async (t) => {
   await bothWays(t, 'unpinned-base', {
@@ -73,6 +72,7 @@ t.test('git', async (t) => {
 
 t.test('downloads that are run', (t) =>
   bothWays(t, 'download-to-shell', {
+    counts: ({ rule }) => rule !== 'unchecked-download',
     flagged: [
       'RUN curl -fsSL https://example.test/i.sh | sh',
       'RUN wget -qO- https://example.test/i.sh|sudo -E bash -',
@@ -116,19 +116,16 @@ t.test('.git', async (t) => {
       ['COPY . /app', { '.gitignore': '', '.github/a': '' }],
     ],
   });
-  const staged = await auditText(
-    t,
-    'FROM scratch AS build\nCOPY . .\nFROM scratch\nCOPY --from=build src /\n',
-    { files },
-  );
-  t.match(staged, { holds: true, findings: [{ rule: 'copy-git', severity: 'warning', line: 2 }] });
+  const copying = (path) =>
+    placesIn(t, `FROM scratch AS build\nCOPY . /app\nFROM scratch\nCOPY --from=build ${path} /\n`, { files });
+  t.same([await copying('/app/src'), await copying('/app')], [[], ['2 copy-git']]);
 });
 
 t.test('no password or token is repeated', async (t) => {
   const text =
     'FROM scratch\nADD https://me:hunter2@example.test/a?token=hunter2 /\nRUN git clone https://hunter2@example.test/a\nRUN curl https://example.test/?hunter2 | sh\n';
   const { findings } = await auditText(t, text);
-  t.equal(findings.length, 3);
+  t.equal(findings.filter(isAboutInput).length, 3);
   t.notMatch(JSON.stringify(findings), 'hunter2');
 });
 

@@ -1,15 +1,24 @@
 import { count, shorten } from '../../../base/words.js';
-import type { OwnRule } from '../rules.js';
+import type { Stage, Step } from '../../../source/plan/types.js';
 import { UNKNOWN } from '../../../source/shell/syntax.js';
-import type { Severity } from '../types.js';
+import type { Finding, Severity } from '../types.js';
+import type { Footprint } from './footprint.js';
 
 /** A finding that is not yet placed on its instruction. */
-export interface Problem {
-  rule: OwnRule;
+export interface Problem extends Pick<Finding, 'rule' | 'message' | 'fix' | 'remedy' | 'packages' | 'paths'> {
   /** Default: `error`. */
   severity?: Severity;
-  message: string;
-  fix: string;
+  /** Absent if the problem counts in every stage. */
+  footprint?: Footprint;
+}
+
+export interface Place {
+  stage: Stage;
+  step: Step;
+}
+
+export interface Placed extends Place {
+  problem: Problem;
 }
 
 const MOST_NAMED = 6;
@@ -29,10 +38,10 @@ export function nameList(words: readonly string[]): string {
 }
 
 /** `a=VERSION b=VERSION`, for a fix. A name that a shell would read as more than text is left out. */
-export function withVersions(words: readonly string[], separator: string): string {
+export function withVersions(words: readonly string[], version: string): string {
   const names = words
-    .map((word) => /^@?[\w.+/:-]*(?:\[[\w,-]*\])?/.exec(word.slice(0, 200))![0])
+    .map((word) => /^@?(?:[\w.+/-]|:(?![\d^~<>]))*(?:\[[\w,-]*\])?/.exec(word.slice(0, 200))![0])
     .filter(Boolean);
-  const listed = [...new Set(names)].slice(0, MOST_NAMED).map((name) => `${name}${separator}VERSION`);
-  return [...listed, ...(names.length > MOST_NAMED ? ['...'] : [])].join(' ') || `NAME${separator}VERSION`;
+  const listed = [...new Set(names)].slice(0, MOST_NAMED).map((name) => name + version);
+  return [...listed, ...(names.length > MOST_NAMED ? ['...'] : [])].join(' ') || `NAME${version}`;
 }

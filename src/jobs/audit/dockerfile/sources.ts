@@ -1,15 +1,16 @@
 // What an instruction takes from outside: images, URLs, and .git from the context.
-import { toText } from '../../../base/bytes.js';
+import { toText, type ByteString } from '../../../base/bytes.js';
 import { shorten } from '../../../base/words.js';
 import type { Entry } from '../../../source/context/disk.js';
 import { entriesOf, type Selection } from '../../../source/context/select.js';
 import { flagValues, hasFlag } from '../../../source/dockerfile/instruction.js';
 import type { Origin, Step } from '../../../source/plan/types.js';
-import type { Command } from '../../../source/shell/commands.js';
+import { resolvePath } from '../../../source/shell/paths.js';
 import { unpinnedGit } from './git.js';
 import { shownUrl, type Problem } from './problem.js';
 
 type ImageOrigin = Extract<Origin, { kind: 'image' }>;
+type UrlOrigin = Extract<Origin, { kind: 'url' }>;
 
 export const isUnpinnedImage = (origin: Origin): origin is ImageOrigin =>
   origin.kind === 'image' && !origin.pinned;
@@ -38,51 +39,32 @@ export function unpinnedImage(step: Step, origin: ImageOrigin, digest: string | 
   };
 }
 
-export function checkUrls({ instruction, origins }: Step): Problem[] {
-  return origins.flatMap((origin): Problem[] => {
-    if (origin.kind !== 'url') return [];
-    const [address = '', fragment] = origin.url.split('#');
-    const isGit = !/^https?:/.test(address) || /\.git\/?(?:\?|$)/.test(address);
-    const url = shownUrl(address);
-    const problems: Problem[] = [];
-    if (isGit && hasFlag(instruction, 'keep-git-dir')) {
-      const message = `--keep-git-dir keeps the .git of ${url}, whose index and packs differ in each clone`;
-      problems.push({
-        rule: 'copy-git',
-        severity: 'warning',
-        message,
-        fix: '# Leave out --keep-git-dir, or keep it to a stage that is not shipped.',
-      });
-    }
-    if (origin.pinned) return problems;
-    const ref = fragment?.split(':')[0] || /[?&](?:ref|tag|branch)=([^&]+)/.exec(address)?.[1];
-    if (isGit)
-      return [
-        ...problems,
-        unpinnedGit(
-          address,
-          ref,
-          `${origin.given ? '# --build-context NAME=' : 'ADD '}${url === address ? url : 'URL'}#COMMIT ...`,
-        ),
-      ];
+/** `destination` is where an ADD puts what it fetches. */
+export function checkUrl({ instruction }: Step, origin: UrlOrigin, destination: string): Problem[] {
+  const [address = '', fragment] = origin.url.split('#');
+  const url = shownUrl(address);
+  const pasted = url === address ? url : 'URL';
+  const footprint = instruction.keyword === 'ADD' ? { paths: [destination] } : undefined;
+  if (/^https?:/.test(address) && !/\.git\/?(?:\?|$)/.test(address)) {
+    const message = `${url} is fetched without a checksum, so it can change`;
     const fix = origin.given
       ? '# Download it, check it, and name its directory.'
-      : `ADD --checksum=sha256:DIGEST ${url === address ? url : 'URL'} ...`;
-    return [
-      { rule: 'unchecked-add', message: `${url} is fetched without a checksum, so it can change`, fix },
-    ];
-  });
-}
-
-export function checkDownload({ program, runs }: Command): Problem[] {
-  const runsOutputOf = runs.find((source) => ['curl', 'wget'].includes(source.program));
-  if (!runsOutputOf) return [];
-  const found = runsOutputOf.args.find((word) => /^\w+:\/\//.test(word));
-  const url = found && shownUrl(found);
-  const message = `${url ?? `what ${runsOutputOf.program} fetches`} is run by ${program} without a checksum, and can change`;
-  const interpreter = ['eval', 'source', '.'].includes(program) ? '.' : program;
-  const fix = `ADD --checksum=sha256:DIGEST ${url && url === found ? url : 'URL'} /tmp/install\nRUN ${interpreter} /tmp/install`;
-  return [{ rule: 'download-to-shell', message, fix }];
+      : `ADD --checksum=sha256:DIGEST ${pasted} ...`;
+    return origin.pinned ? [] : [{ rule: 'unchecked-add', message, fix, footprint }];
+  }
+  const keptGit: Problem = {
+    rule: 'copy-git',
+    severity: 'warning',
+    message: `--keep-git-dir keeps the .git of ${url}, whose index and packs differ in each clone`,
+    fix: '# Leave out --keep-git-dir, or use it only in a stage that is thrown away.',
+    footprint: { paths: [`${destination}/.git`], onlyIfCopied: true },
+  };
+  const ref = fragment?.split(':')[0] || /[?&](?:ref|tag|branch)=([^&]+)/.exec(address)?.[1];
+  const fix = `${origin.given ? '# --build-context NAME=' : 'ADD '}${pasted}#COMMIT ...`;
+  return [
+    ...(hasFlag(instruction, 'keep-git-dir') ? [keptGit] : []),
+    ...(origin.pinned ? [] : [{ ...unpinnedGit(address, ref, fix), footprint }]),
+  ];
 }
 
 /** Only HEAD and the refs, picked out by ignore rules, are the same in every clone of a commit. */
@@ -94,11 +76,11 @@ function onlyRefs(git: Entry, taken: Set<Entry>): boolean {
   );
 }
 
-/** `shipped` says that the stage's layers are the image's. Elsewhere .git often serves `git describe`. */
+/** `destination` is where the COPY puts what it selects. */
 export function checkGitDirectory(
   selection: Selection,
   ignoreFile: string | undefined,
-  shipped: boolean,
+  destination: string,
 ): Problem[] {
   const taken = new Set(entriesOf(selection));
   const git = [...taken].find(
@@ -106,7 +88,11 @@ export function checkGitDirectory(
   );
   if (!git) return [];
   const [path, file] = [toText(git.path), ignoreFile ?? '.dockerignore'];
+  const root =
+    selection.matches.find(({ entry, below }) => entry === git || below.includes(git))?.entry.path ?? '';
   const message = `it copies ${path}, whose index, logs and packs differ in each clone`;
   const fix = `# Add this line to ${file}: ${path === '.git' ? '.git' : '**/.git'}`;
-  return [{ rule: 'copy-git', severity: shipped ? 'error' : 'warning', message, fix }];
+  // In a stage that is thrown away, .git often serves `git describe`.
+  const paths = [resolvePath(destination, `./${toText(git.path.slice(root.length) as ByteString)}`)];
+  return [{ rule: 'copy-git', message, fix, footprint: { paths, onlyIfCopied: true } }];
 }

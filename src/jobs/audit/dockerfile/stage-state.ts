@@ -1,44 +1,91 @@
-// What is known of a stage when one of its steps runs: its variables, its files and its repositories.
-import { posix } from 'node:path';
-import { toText } from '../../../base/bytes.js';
-import { DscError } from '../../../base/errors.js';
+// What is known of a stage when one of its steps runs: its variables, directory, shell, files and repositories.
 import type { Limits } from '../../../base/limits.js';
-import type { Entry } from '../../../source/context/disk.js';
-import { entriesOf, type Selection } from '../../../source/context/select.js';
+import type { Selection } from '../../../source/context/select.js';
+import type { Platform } from '../../../source/plan/platform.js';
 import type { StageScope } from '../../../source/plan/scope.js';
+import { writesFiles } from '../../../source/plan/stages.js';
 import type { Step } from '../../../source/plan/types.js';
-import { readTextFile } from '../../../source/read-text.js';
+import type { Command, Surroundings } from '../../../source/shell/commands.js';
+import { baseName, resolvePath } from '../../../source/shell/paths.js';
+import { UNKNOWN } from '../../../source/shell/syntax.js';
+import { isWindowsShell } from '../../../source/shell/windows.js';
+import { SNAPSHOTS } from './installers/system.js';
+import { ECOSYSTEMS } from './installers/table.js';
+import { listOf } from './installers/types.js';
+import { StageFiles } from './stage-files.js';
 
-/** Ways of freezing a distribution's repositories, as a Dockerfile or a file that it copies spells them. */
-const SNAPSHOTS = {
-  apt: /snapshot[\w-]{0,20}\.(?:debian\.org|ubuntu\.com)|APT::Snapshot|repro-sources-list|\bsnapshot ?[=:] ?["']?(?:\d{8}T|\$)|\/\d{8}T\d{6}Z\b|^debian\/snapshot|debuerreotype/i,
-  dnf: /versionlock|snapshottime|\/snapshots?\/|vault\.centos\.org|\/vault\/|--releasever[= ]\d{4}\.\d{1,3}\.\d{8}|amazonlinux:2023/i,
-};
-const CONFIGURES_REPOSITORIES = /\.(?:list|sources|repo|conf|sh)$|(?:^|\/)apt\.conf\.d\//;
+const CONFIGURES_REPOSITORIES = /\.(?:list|sources|repo|conf|sh)$|(?:^|\/)apt\.conf\.d\/|mirrorlist$/;
 const MOST_CONFIGURATION_FILES = 20;
-
-const nameOf = (path: string): string => posix.basename(path);
+const WINDOWS_IMAGE = /windows|nanoserver|servercore|ltsc20\d\d|dotnet[/-]framework/i;
+const PROJECTS = Object.values(ECOSYSTEMS).flatMap(({ projects = [] }) => projects);
+const MACHINES: Record<string, string> = { amd64: 'x86_64', arm64: 'aarch64' };
 
 export class StageState {
   /** The package managers whose repositories are frozen. */
   readonly snapshots: Set<string>;
-  /** Whether files have come from where the audit cannot look: another stage, a clone or an archive. */
-  opaque: boolean;
-  /** By the name that each has in the stage. Undefined stands for a source that is missing from the context. */
-  readonly #files = new Map<string, (Entry | undefined)[]>();
+  readonly files: StageFiles;
+  workdir: string;
+  #user: string;
+  #windows: boolean;
 
   constructor(
     readonly scope: StageScope,
-    private readonly limits: Limits,
-    private readonly parent?: StageState,
+    private readonly platform: Platform,
+    limits: Limits,
+    parent?: StageState,
   ) {
     this.snapshots = new Set(parent?.snapshots);
-    this.opaque = parent?.opaque ?? false;
+    this.files = new StageFiles(limits, parent?.files);
+    this.workdir = parent?.workdir ?? '/';
+    this.#user = parent ? parent.#user : 'root';
+    this.#windows = parent ? parent.#windows : platform.os === 'windows';
   }
 
-  /** Undefined if it is unset or empty, or only the base image knows. */
+  /** Empty for an argument without a value. Undefined if only the base image knows. */
   variable(name: string): string | undefined {
-    return /^[A-Za-z_]\w*$/.test(name) ? this.scope.expandBody(`\${${name}}`).text || undefined : undefined;
+    if (!/^[A-Za-z_]\w*$/.test(name)) return undefined;
+    const { text, doubts } = this.scope.expandBody(`\${${name}}`);
+    const fromBase = doubts.some(
+      (doubt) => doubt.startsWith('base:') && !doubts.includes(`argument:${doubt.slice('base:'.length)}`),
+    );
+    if (name === 'HOME' && !text) return ['root', '0'].includes(this.#user) ? '/root' : `/home/${this.#user}`;
+    if (!fromBase) return text;
+    return text ? text + UNKNOWN : undefined;
+  }
+
+  get surroundings(): Surroundings {
+    return {
+      cwd: this.workdir,
+      windows: this.#windows,
+      readFile: (path) => this.files.read(path),
+      exists: (path) => this.#lockExists(baseName(path)),
+      outputOf: (command) => this.#architecture(command),
+    };
+  }
+
+  /** Takes in what an instruction sets, and the files that its heredocs make. */
+  apply({ instruction, words, origins, heredocs: bodies }: Step): void {
+    const { keyword, text, heredocs } = instruction;
+    const first = words[0]?.text ?? '';
+    if (keyword === 'ARG') for (const word of instruction.words) this.scope.declare(word);
+    for (let at = 0; keyword === 'ENV' && at < words.length; at += 2)
+      this.scope.setEnvironment(words[at]!.text, words[at + 1]!);
+    if (keyword === 'WORKDIR') this.workdir = resolvePath(this.workdir, first.replaceAll('\\', '/'));
+    if (keyword === 'USER') this.#user = first.split(':', 1)[0]!;
+    if (keyword === 'SHELL') this.#windows = isWindowsShell(baseName(instruction.words[0]!));
+    if (keyword === 'FROM') {
+      this.#windows ||= origins[0]?.kind === 'image' && WINDOWS_IMAGE.test(first);
+      this.noteSnapshots(first.replace(/^docker\.io\//, ''));
+    }
+    if (!writesFiles(instruction)) return;
+    for (const written of [text, ...heredocs.map(({ body }) => body)])
+      this.noteSnapshots(written.replace(/^[ \t]*#.*/gm, ''));
+    for (const [at, body] of bodies.entries()) {
+      const destination = words.at(-1)!.text;
+      this.files.addText(destination.endsWith('/') ? heredocs[at]!.name : destination, body.text);
+    }
+    const unpacks = keyword === 'ADD' && words.some((word) => /\.(?:tar|t[gx]z)\b/.test(word.text));
+    this.files.opaque ||= unpacks || origins.some(({ kind }) => kind !== 'directory');
   }
 
   noteSnapshots(text: string): void {
@@ -46,64 +93,25 @@ export class StageState {
       if (pattern.test(text)) this.snapshots.add(manager);
   }
 
-  /** A mounted file is there for its step only, but a later step that needs it would mount it too. */
   addFiles({ instruction, words }: Step, selection: Selection): void {
     const destination = instruction.keyword === 'RUN' ? '' : words.at(-1)!.text;
-    const configuring: Entry[] = [];
-    for (const entry of entriesOf(selection)) {
-      if (entry.type !== 'file' || entry.path.includes('node_modules/')) continue;
-      this.#add(toText(nameOf(entry.path)), entry);
-      if (CONFIGURES_REPOSITORIES.test(entry.path) || destination.startsWith('/etc/'))
-        configuring.push(entry);
-    }
-    for (const entry of configuring.slice(0, MOST_CONFIGURATION_FILES))
-      this.noteSnapshots(this.textOf(entry));
-    const [only, ...others] = selection.matches;
-    const renamed = only?.entry.type === 'file' && others.length === 0 && /[^/.]$/.test(destination);
-    if (renamed) this.#add(nameOf(destination), only.entry);
+    const configuring = this.files
+      .addSelection(selection, destination)
+      .filter(({ path }) => CONFIGURES_REPOSITORIES.test(path) || destination.startsWith('/etc/'));
+    for (const { read } of configuring.slice(0, MOST_CONFIGURATION_FILES)) this.noteSnapshots(read() ?? '');
   }
 
-  addMissingFile(path: string): void {
-    this.#add(nameOf(path), undefined);
+  /** For `if [ -f yarn.lock ]`. Any other file may come from the base image or from a step. */
+  #lockExists(name: string): boolean | undefined {
+    const project = PROJECTS.find(({ locks }) => listOf(locks).includes(name));
+    return project && this.files.hasLock(project.manifest, [name]);
   }
 
-  hasFile(name: string): boolean {
-    return this.#named(name).length > 0;
-  }
-
-  /** The copied file that a path in the stage most likely names: the one that shares the most of its end. */
-  fileAt(path: string): Entry | undefined {
-    const wanted = posix.normalize(path).split('/').reverse();
-    const fit = ({ path: own }: Entry): number => {
-      const names = toText(own).split('/').reverse();
-      const shared = names.findIndex((name, at) => name !== wanted[at]);
-      return shared < 0 ? names.length : shared - names.length / 2048;
-    };
-    const entries = this.#named(wanted[0]!).flatMap((entry) => entry ?? []);
-    return entries.reduce<Entry | undefined>(
-      (best, entry) => (best && fit(best) > fit(entry) ? best : entry),
-      undefined,
-    );
-  }
-
-  /** Empty for what is no readable text. */
-  textOf(entry: Entry): string {
-    try {
-      return readTextFile(entry.disk.label(entry), this.limits);
-    } catch (error) {
-      if (error instanceof DscError) return '';
-      throw error;
-    }
-  }
-
-  #add(name: string, entry: Entry | undefined): void {
-    if (!this.#files.get(name)?.push(entry)) this.#files.set(name, [entry]);
-  }
-
-  /** From the nearest stage that has any. */
-  #named(name: string): (Entry | undefined)[] {
-    let files = this.#files.get(name);
-    for (let state = this.parent; state && !files; state = state.parent) files = state.#files.get(name);
-    return files ?? [];
+  #architecture({ program, args }: Command): string | undefined {
+    const { architecture } = this.platform;
+    const line = [program, ...args].join(' ');
+    if (!Object.hasOwn(MACHINES, architecture)) return undefined;
+    if (line === 'dpkg --print-architecture') return architecture;
+    return ['uname -m', 'arch', 'apk --print-arch'].includes(line) ? MACHINES[architecture] : undefined;
   }
 }

@@ -35,6 +35,8 @@ export class BuildClock {
   /** When steps ran, one for each ten minutes. */
   readonly moments: number[];
   readonly #created: number;
+  /** When the base image was finished. What is older came with it, however recent it is. */
+  readonly #afterBase: number;
   readonly #epochs: Set<number>;
   readonly #checkouts = new Set<number>();
   /** Every time in the layers was clamped, so nothing says when the build ran. */
@@ -74,6 +76,8 @@ export class BuildClock {
       -MOST_MOMENTS,
     );
     this.start = this.fixed ? -Infinity : (times[0] ?? -Infinity);
+    const baseTimes = origins.history.filter(({ layer }) => layer < baseLayers).map(({ time }) => time);
+    this.#afterBase = Math.floor(baseTimes.findLast((time) => time < this.start - 2) ?? -Infinity);
     this.#hidden = this.fixed && byDockerfile && !filesTell;
 
     for (const [index, { runs, copies }] of origins.layers.entries()) {
@@ -93,8 +97,8 @@ export class BuildClock {
   /** Undefined for a time that a rebuild would keep. */
   kindOf(time: number): TimeKind | undefined {
     if (!(time >= EARLIEST_REAL) || this.isEpoch(time)) return undefined;
-    if (this.moments.some((moment) => time >= moment - BEFORE_STEP && time <= moment + AFTER_STEP))
-      return 'build';
+    const isNear = (moment: number): boolean => time >= moment - BEFORE_STEP && time <= moment + AFTER_STEP;
+    if (time > this.#afterBase && this.moments.some(isNear)) return 'build';
     if (near(this.#checkouts, time)) return 'checkout';
     return this.#hidden && time > this.#created ? 'late' : undefined;
   }

@@ -8,6 +8,8 @@ export interface Sighting {
   text: string;
   /** False for a date without a time of day, which may be meant to stay. */
   precise: boolean;
+  /** In seconds since 1970. */
+  time: number;
 }
 
 const MOST_HITS = 64;
@@ -51,8 +53,8 @@ export class DateFinder {
             : this.clock.kindOfDay(start);
         if (kind !== 'build') continue;
         const text = needle.toString() + (written ?? '').replaceAll('\0', ' ');
-        if (written) return { kind, text, precise: true };
-        dateAlone ??= { kind, text, precise: false };
+        if (written) return { kind, text, precise: true, time: start + seconds };
+        dateAlone ??= { kind, text, precise: false, time: start };
       }
     }
     const isSmallText = bytes.length <= SMALL_FILE && !bytes.includes(0);
@@ -63,7 +65,7 @@ export class DateFinder {
   #count(text: string): Sighting | undefined {
     for (const [written, seconds] of text.matchAll(/(?<![\w.])(\d{10})(?:\d{3}){0,3}(?!\w)/g)) {
       if (this.clock.kindOf(Number(seconds)) === 'build')
-        return { kind: 'build', text: written, precise: true };
+        return { kind: 'build', text: written, precise: true, time: Number(seconds) };
     }
     return undefined;
   }

@@ -1,155 +1,74 @@
-// The files that a rebuild would change: known by their path, or found to hold the time of the build.
-import { toText, type ByteString } from '../../../base/bytes.js';
+// The files that a rebuild would change: known by their path, by the step that wrote them, or by their content.
+import { toText } from '../../../base/bytes.js';
 import type { Limits } from '../../../base/limits.js';
 import { count } from '../../../base/words.js';
-import { CAUSES, remedyFor, type Cause } from '../../../noise/causes.js';
-import { noiseRuleFor, predictedCause } from '../../../noise/match-rule.js';
-import { fixText } from '../../../noise/fix-text.js';
-import type { Attributes } from '../../../image/tree/node.js';
 import type { Reading } from '../../../image/result.js';
+import type { Attributes } from '../../../image/tree/node.js';
 import { nodeAt } from '../../../image/tree/tree.js';
+import { remedyFor } from '../../../noise/causes.js';
+import { hasStamps } from '../../../noise/header-times.js';
+import { noiseRuleFor, predictedCause } from '../../../noise/match-rule.js';
+import { hasTemporaryName } from '../../../noise/temporary-names.js';
 import type { Finding } from '../types.js';
-import { DAY, type TimeKind } from './clock.js';
-import { DateFinder } from './dates.js';
-import { hasStamps, StampReader } from '../../../noise/header-times.js';
+import { DAY } from './clock.js';
+import { Inspector, verdictOf, type ImageFile, type Verdict } from './inspector.js';
+import { randomFilesOf } from './random-files.js';
 import { placeOf, severityAt, type Findings, type Subject } from './subject.js';
 
-interface File extends Pick<Attributes, 'size' | 'mtime' | 'contentHash'> {
-  path: ByteString;
-  layer: number;
-  rule?: Cause;
+interface File extends ImageFile, Pick<Attributes, 'type' | 'size' | 'contentHash'> {
+  /** Whether the layer adds the name. */
+  isNew: boolean;
 }
 
-type Verdict = Pick<Finding, 'rule' | 'severity' | 'message' | 'fix'>;
+/** Larger files are searched too, but only while the budget lasts, and without a warning when it does not. */
+const ALWAYS_SEARCHED = 2 ** 20;
 
-const LARGEST_SEARCHED = 2 ** 20;
-const LARGEST_STAMP_FILE = 1024;
-const WHOSE: Record<TimeKind, string> = {
-  build: 'the time of the build',
-  checkout: 'the time of the checkout',
-  late: "a time after the image's fixed one",
-};
+const hasContent = ({ type, size }: File): boolean => type === 'file' && size > 0;
 
-function* filesOf({ image }: Subject): Generator<File> {
-  for (const [layer, { changes }] of image.layers.entries()) {
-    for (const { path, before, after } of changes) {
-      if (after?.type !== 'file' || after.size === 0 || before?.contentHash === after.contentHash) continue;
-      const { size, mtime, contentHash } = after;
-      yield { path, layer, size, mtime, contentHash, rule: noiseRuleFor(path) };
-    }
-  }
+function filesOf({ image }: Subject): File[] {
+  return image.layers.flatMap(({ changes }, layer) =>
+    changes.flatMap(({ path, before, after }): File[] => {
+      if (!after || (before && before.contentHash === after.contentHash)) return [];
+      const { type, size, mtime, contentHash } = after;
+      return [{ path, layer, type, size, mtime, contentHash, isNew: !before, cause: noiseRuleFor(path) }];
+    }),
+  );
 }
 
 /** What its path alone says. */
-function byPath({ path }: File, { clock }: Subject): Verdict | undefined {
-  const { cause, sure } = predictedCause(path, { epochSet: !!clock.epoch }) ?? {};
+function byPath(file: File, { clock, origins }: Subject): Verdict | undefined {
+  const { cause, sure } = (hasContent(file) && predictedCause(file.path, { epochSet: !!clock.epoch })) || {};
   if (!cause) return undefined;
-  const fix = fixText(remedyFor(cause.id, { path: toText(path) }));
-  return {
-    rule: cause.id,
-    severity: sure ? 'error' : 'warning',
-    message: `${cause.title}: ${cause.reason}`,
-    fix,
-  };
+  const { runs, copies } = origins.layers[file.layer]!;
+  const severity = sure && (runs || copies !== 'context') ? 'error' : 'warning';
+  return verdictOf(
+    cause.id,
+    severity,
+    `${cause.title}: ${cause.reason}`,
+    remedyFor(cause.id, { path: toText(file.path) }),
+  );
 }
 
-/** A file that is older than the build came from a package or an archive, and holds no time of this build. */
-function worthReading({ path, size, mtime, layer, rule }: File, { clock, origins }: Subject): boolean {
-  const { runs, copies } = origins.layers[layer]!;
-  if (!runs && copies === 'context') return false;
-  if (rule?.id === 'shadow-day') return true;
-  const fresh = clock.kindOf(mtime) !== undefined || clock.isEpoch(mtime) || mtime < DAY;
-  return hasStamps(path) ? fresh : fresh && size <= LARGEST_SEARCHED && clock.moments.length > 0;
+/** A name that mktemp drew, or one with the time of the build. */
+function byName(file: File, inspector: Inspector): Verdict | undefined {
+  if (!file.isNew) return undefined;
+  if (!hasTemporaryName(file.path) || !inspector.isGenerated(file)) return inspector.inspectName(file);
+  return verdictOf('temp-path', 'error', 'its name is random', remedyFor('temp-path'));
 }
 
-class Inspector {
-  readonly stamps: StampReader;
-  readonly #dates: DateFinder;
-
-  constructor(
-    private readonly subject: Subject,
-    /** The lines of /etc/shadow that came with the base. */
-    private readonly baseAccounts: ReadonlySet<string>,
-    limits: Limits,
-  ) {
-    this.stamps = new StampReader(limits);
-    this.#dates = new DateFinder(subject.clock);
-  }
-
-  async inspect(file: File, bytes: Buffer): Promise<Verdict | undefined> {
-    if (file.rule?.id === 'shadow-day') return this.#shadow(bytes);
-    const verdict = hasStamps(file.path) ? await this.#stamped(file, bytes) : this.#dated(file, bytes);
-    const { rule } = file;
-    return verdict && rule ? { ...verdict, rule: rule.id, fix: rule.fix } : verdict;
-  }
-
-  /** False where it may have come from the context, and so be the same next time. */
-  #surelyGenerated({ layer, mtime }: File): boolean {
-    const { runs, copies } = this.subject.origins.layers[layer]!;
-    return runs ? !copies || mtime >= this.subject.clock.start : copies === 'stage';
-  }
-
-  async #stamped(file: File, bytes: Buffer): Promise<Verdict | undefined> {
-    const { clock, origins } = this.subject;
-    const { runs } = origins.layers[file.layer]!;
-    for (const { rule, holder, times } of await this.stamps.read(file.path, bytes)) {
-      const kinds = new Set(times.map((time) => clock.kindOf(time)));
-      // Python keeps a source's time, and a clamped source has lost it: so a later one is the build's.
-      const kind = (['build', 'checkout', 'late'] as const).find(
-        (one) => kinds.has(one) && (one === 'build' || runs || (one === 'late' && rule === 'pyc-time')),
-      );
-      if (!kind) continue;
-      const sure = kind === 'build' && this.#surelyGenerated(file);
-      return {
-        rule,
-        severity: sure ? 'error' : 'warning',
-        message: `${holder} ${WHOSE[kind]}`,
-        fix: CAUSES[rule].fix,
-      };
-    }
-    return undefined;
-  }
-
-  #dated(file: File, bytes: Buffer): Verdict | undefined {
-    const generated = this.#surelyGenerated(file);
-    const { fix } = CAUSES['text-dates'];
-    const date = this.#dates.find(bytes);
-    // A source that was edited on the day of the build may well name that day.
-    if (date && (date.precise || generated)) {
-      const severity = date.precise && generated ? 'error' : 'warning';
-      return { rule: 'text-dates', severity, message: `it holds the date of the build: ${date.text}`, fix };
-    }
-    if (bytes.length > LARGEST_STAMP_FILE || !generated) return undefined;
-    for (let at = 0; at + 4 <= bytes.length; at += 4) {
-      const time = bytes.readUInt32LE(at);
-      if (Math.abs(time - file.mtime) > 60 || this.subject.clock.kindOf(time) !== 'build') continue;
-      return {
-        rule: 'binary-time',
-        severity: 'error',
-        message: `it holds ${WHOSE.build}, at byte ${at}`,
-        fix,
-      };
-    }
-    return undefined;
-  }
-
-  /** Names users only, since the file holds password hashes. */
-  #shadow(bytes: Buffer): Verdict | undefined {
-    const users = accountsIn(bytes)
-      .filter((line) => !this.baseAccounts.has(line))
-      .map((line) => line.split(':', 3))
-      .filter(([, , day]) => this.subject.clock.kindOfDay(Number(day) * DAY));
-    if (users.length === 0) return undefined;
-    const message = `it holds the day of the build for ${count(users.length, 'user')}, so a rebuild on another day differs`;
-    return { rule: 'shadow-day', severity: 'error', message, fix: CAUSES['shadow-day'].fix };
-  }
+/** A file that is older than the build came from a package or an archive, and contains nothing of this build. */
+function isWorthReading(file: File, { clock, origins }: Subject): boolean {
+  const { runs, copies } = origins.layers[file.layer]!;
+  if (!hasContent(file) || (!runs && copies === 'context')) return false;
+  const { mtime, cause } = file;
+  return (
+    cause?.id === 'shadow-day' || clock.kindOf(mtime) !== undefined || clock.isEpoch(mtime) || mtime < DAY
+  );
 }
 
-const accountsIn = (bytes: Buffer | undefined): string[] => bytes?.toString('latin1').split('\n') ?? [];
-
-/** Formats with a header first, and small files before large ones. */
+/** Known paths first, then formats with a header, and small files before large ones. */
 function withinBudget(files: File[], budget: number): File[] {
-  const rank = ({ path, rule }: File): number => (rule ? 0 : hasStamps(path) ? 1 : 2);
+  const rank = ({ path, cause }: File): number => (cause ? 0 : hasStamps(path) ? 1 : 2);
   let left = budget;
   return files
     .map((file) => ({ file, rank: rank(file) }))
@@ -158,7 +77,8 @@ function withinBudget(files: File[], budget: number): File[] {
 }
 
 function findingOf(file: File, verdict: Verdict, subject: Subject): Finding {
-  const stays = nodeAt(subject.image.root, file.path)?.attributes.contentHash === file.contentHash;
+  const final = nodeAt(subject.image.root, file.path)?.attributes;
+  const stays = final !== undefined && final.contentHash === file.contentHash;
   return {
     ...verdict,
     severity: severityAt(subject, stays ? 'rootfs' : 'content', verdict.severity),
@@ -169,43 +89,51 @@ function findingOf(file: File, verdict: Verdict, subject: Subject): Finding {
   };
 }
 
+function unreadWarnings(unread: File[], { rereadable }: Reading, { stamps }: Inspector): string[] {
+  const amount = unread.filter(({ size, path }) => size <= ALWAYS_SEARCHED || hasStamps(path)).length;
+  const remedy = rereadable
+    ? 'Raise --limit content-budget'
+    : 'Audit a file, not a pipe, or raise --limit content-budget';
+  return [
+    ...(amount > 0 ? [`${count(amount, 'file')} could not be searched for times. ${remedy}`] : []),
+    ...(stamps.exhausted ? ['not every tar archive was searched for times. Raise --limit nested-size'] : []),
+  ];
+}
+
 export async function auditFiles(
   subject: Subject,
   reading: Reading,
   limits: Limits,
 ): Promise<Findings & { warnings: string[] }> {
-  const [own, inherited, unsure, baseShadows]: [Finding[], Finding[], File[], File[]] = [[], [], [], []];
-  for (const file of filesOf(subject)) {
-    const verdict = byPath(file, subject);
-    if (file.layer < subject.origins.baseLayers) {
-      if (verdict) inherited.push(findingOf(file, verdict, subject));
-      else if (file.rule?.id === 'shadow-day') baseShadows.push(file);
-    } else if (verdict) own.push(findingOf(file, verdict, subject));
-    else if (worthReading(file, subject)) unsure.push(file);
-  }
+  const all = filesOf(subject);
+  const isOwn = ({ layer }: File): boolean => layer >= subject.origins.baseLayers;
+  const verdicts = new Map(all.map((file) => [file, byPath(file, subject)]));
 
+  const unsure = all.filter((file) => isOwn(file) && !verdicts.get(file) && isWorthReading(file, subject));
+  const baseShadows = all.filter(
+    (file) => !isOwn(file) && file.cause?.id === 'shadow-day' && hasContent(file),
+  );
   const wanted = unsure.length > 0 ? withinBudget([...baseShadows, ...unsure], limits['content-budget']) : [];
   const contents = await reading.readFiles(wanted.map(({ contentHash }) => contentHash));
-  const baseAccounts = new Set(
-    baseShadows.flatMap(({ contentHash }) => accountsIn(contents.get(contentHash))),
+  const baseShadow = baseShadows.map(
+    ({ contentHash }) => contents.get(contentHash)?.toString('latin1') ?? '',
   );
-  const inspector = new Inspector(subject, baseAccounts, limits);
-  let unread = 0;
+  const inspector = new Inspector(subject, baseShadow.join('\n'), limits);
   for (const file of unsure) {
     const bytes = contents.get(file.contentHash);
-    const verdict = bytes && (await inspector.inspect(file, bytes));
-    if (verdict) own.push(findingOf(file, verdict, subject));
-    if (!bytes) unread++;
+    if (bytes) verdicts.set(file, await inspector.inspect(file, bytes));
   }
 
-  const warnings: string[] = [];
-  if (unread > 0) {
-    const remedy = reading.rereadable
-      ? 'Raise --limit content-budget'
-      : 'Audit a file, not a pipe, or raise --limit content-budget';
-    warnings.push(`${count(unread, 'file')} could not be searched for times. ${remedy}`);
+  const randomFiles = randomFilesOf(subject, limits);
+  const findings: Findings = { own: [], inherited: [] };
+  for (const file of all) {
+    const random = hasContent(file) && randomFiles.get(`${file.layer}:/${toText(file.path)}`);
+    const verdict =
+      verdicts.get(file) ??
+      (random ? verdictOf(random.rule, 'error', random.message, random.remedy!) : undefined) ??
+      (isOwn(file) && !file.cause ? byName(file, inspector) : undefined);
+    if (verdict) findings[isOwn(file) ? 'own' : 'inherited'].push(findingOf(file, verdict, subject));
   }
-  if (inspector.stamps.exhausted)
-    warnings.push('not every tar archive was searched for times. Raise --limit nested-size');
-  return { own, inherited, warnings };
+  const unread = unsure.filter(({ contentHash }) => !contents.has(contentHash));
+  return { ...findings, warnings: unreadWarnings(unread, reading, inspector) };
 }

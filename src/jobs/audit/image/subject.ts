@@ -25,7 +25,10 @@ export function severityAt({ level }: Subject, seenAt: Level, severity: Severity
 
 /** Where a file is, and what made it. `layer` counts from 0. */
 export function placeOf({ image, origins }: Subject, layer: number, path: string): Partial<Finding> {
-  const instruction = layer >= origins.baseLayers ? origins.layers[layer]!.instruction : undefined;
+  const origin = layer >= origins.baseLayers ? origins.fileOrigin(layer, toText(path)) : undefined;
+  const own = layer >= origins.baseLayers ? origins.layers[layer]!.instruction : undefined;
+  const instruction = own ?? (origin?.via[0] ?? origin?.step)?.instruction;
+  const isFromStage = origin !== undefined && origin.via.length > 0;
   const { step } = image.layers[layer]!;
   return {
     line: instruction?.line,
@@ -33,5 +36,6 @@ export function placeOf({ image, origins }: Subject, layer: number, path: string
     path: toText(path),
     layer: layer + 1,
     step,
+    madeBy: isFromStage ? { line: origin.step.instruction.line, path: origin.path } : undefined,
   };
 }
