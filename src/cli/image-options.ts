@@ -1,5 +1,5 @@
 import type { Argv } from 'yargs';
-import { LEVELS, type Level } from '../image/tree/levels.js';
+import { LEVELS, type Level, type NoiseOptions } from '../image/tree/levels.js';
 import type { ReadOptions } from '../image/read.js';
 import { once, repeated, workFrom, workOptions, type WorkArgs } from './options.js';
 import { registryFrom, registryOptions, type RegistryArgs } from './registry-options.js';
@@ -16,6 +16,10 @@ export interface ExclusionArgs {
   'exclude-label'?: string[];
 }
 
+export interface NoiseArgs {
+  'ignore-noise'?: boolean;
+}
+
 /** What every command that reads an image takes. */
 export function imageOptions<T>(parser: Argv<T>): Argv<T & ImageArgs> {
   const platform = { ...once('platform'), describe: 'Only this platform, such as linux/arm64' };
@@ -29,6 +33,14 @@ export function exclusionOptions<T>(parser: Argv<T>): Argv<T & ExclusionArgs> {
   }) as Argv<T & ExclusionArgs>;
 }
 
+/** For `.options(noiseOption)`. */
+export const noiseOption = {
+  'ignore-noise': {
+    type: 'boolean',
+    describe: "Ignore package managers' logs and caches, and time stamps inside files",
+  },
+} as const;
+
 /** For `.options({ level: levelOption })`. */
 export const levelOption = {
   ...once('level'),
@@ -37,13 +49,14 @@ export const levelOption = {
   describe: 'How strictly to compare (default: content)',
 } as const;
 
-export function readOptionsFrom(args: ImageArgs & ExclusionArgs): ReadOptions {
+export function readOptionsFrom(args: ImageArgs & ExclusionArgs & NoiseArgs): ReadOptions & NoiseOptions {
   const { platform, exclude } = args;
   return {
     ...workFrom(args),
     platform,
     exclude,
     excludeLabel: args['exclude-label'],
+    ignoreNoise: args['ignore-noise'],
     registry: registryFrom(args),
   };
 }

@@ -15,7 +15,7 @@ import { parseReference } from './store/reference.js';
 import type { Store } from './store/store.js';
 import { normalExclusions } from './tree/exclusions.js';
 import { imageContent } from './tree/image-content.js';
-import type { Exclusions } from './tree/levels.js';
+import type { Exclusions, NoiseOptions } from './tree/levels.js';
 import type { ImageContent, LayerContent, Reading } from './result.js';
 import { reopenBlob, rereadFiles } from './second-pass.js';
 
@@ -26,7 +26,7 @@ export interface ReadOptions extends StoreOptions, Exclusions {
   keep?: { budget: number };
 }
 
-export interface CollectingOptions extends ReadOptions {
+export interface CollectingOptions extends ReadOptions, NoiseOptions {
   /** Keep the package lists, and the files that it names, for `readFiles`. */
   collect?: CollectOptions;
 }
@@ -105,20 +105,20 @@ function closing(scanner: Scanner, store: Store | undefined): () => Promise<void
 
 function contentJob(
   label: string,
-  options: ReadOptions,
+  options: ReadOptions & NoiseOptions,
   exclusionsFor?: (names: string[]) => Exclusions,
 ): Job<ImageContent> {
   const exclusions = normalExclusions(options);
-  const scanner = new Scanner(label, options);
+  const scanner = new Scanner(label, options, { stamps: options.ignoreNoise });
   return {
     depth: 'files',
-    complete: (pending, findings) =>
-      imageContent(
-        pending,
-        exclusionsFor ? normalExclusions(exclusionsFor(pending.names)) : exclusions,
-        scanner.limits,
-        findings,
-      ),
+    async complete(pending, findings) {
+      const own = exclusionsFor ? normalExclusions(exclusionsFor(pending.names)) : exclusions;
+      const image = await imageContent(pending, own, scanner.limits, findings);
+      return image && options.ignoreNoise
+        ? (await import('./noise-free/index.js')).withoutNoise(image, own)
+        : image;
+    },
     scanner,
     parsed: new Map(),
     keep: options.keep && keepRule(options.keep.budget),
@@ -187,7 +187,7 @@ function borrowing(reading: Reading, other: Reading): Reading {
 export async function readSoundPair(
   a: string,
   b: string,
-  options: ReadOptions = {},
+  options: ReadOptions & NoiseOptions = {},
 ): Promise<[Reading, Reading]> {
   const [referenceA, referenceB] = [parseReference(a), parseReference(b)];
   const [pipeA, pipeB] = [isPipe(referenceA), isPipe(referenceB)];

@@ -3,6 +3,7 @@ import type { Chunks } from '../formats/compression/chunks.js';
 import type { Survey } from './fingerprint/survey.js';
 import type { Artifact, CheckedBlob, Fault, Image, Layer } from './manifest/image.js';
 import type { LayerEntry } from '../formats/tar/entry.js';
+import type { IgnoredNoise } from './noise-free/ignored-noise.js';
 import type { Digests } from './tree/levels.js';
 import type { Change, TreeNode } from './tree/node.js';
 
@@ -31,6 +32,11 @@ export interface ImageContent extends Image {
   steps: ContentStep[];
   root: TreeNode;
   digests: Digests;
+  /**
+   * Only if it was read with `ignoreNoise`. `digests`, `steps`, `root` and the layers' `changes` are then those
+   * without noise, and `original` has all the files.
+   */
+  noise?: { original: ImageContent; ignored: IgnoredNoise };
   /** What the fingerprint's parts about files are computed from. */
   survey: Survey;
   /** Exclusions that match nothing. */

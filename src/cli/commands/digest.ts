@@ -1,18 +1,27 @@
 import { readFile } from 'node:fs/promises';
 import { DscError, readError } from '../../base/errors.js';
+import { mergeNoise } from '../../image/noise-free/ignored-noise.js';
 import { DEFAULT_LEVEL, LEVELS, type Exclusions, type Level } from '../../image/tree/levels.js';
 import type { DigestCheckOptions, DigestResult } from '../../jobs/digest/index.js';
 import { exclusionText } from '../../report/exclusions.js';
+import { noiseLines } from '../../report/noise.js';
 import { defineCommand, EXIT } from '../define-command.js';
-import { exclusionOptions, IMAGE_HELP, imageOptions, readOptionsFrom } from '../image-options.js';
+import {
+  exclusionOptions,
+  IMAGE_HELP,
+  imageOptions,
+  noiseOption,
+  readOptionsFrom,
+} from '../image-options.js';
 import { once } from '../options.js';
 import { outputOptions, report, type OutputArgs } from '../output.js';
 import { warn } from '../terminal.js';
 
-function warnOf(result: Exclusions & { warnings: string[] }): void {
+function warnOf(result: Exclusions & Pick<DigestResult, 'warnings' | 'noise'>): void {
   result.warnings.forEach(warn);
   const excluded = exclusionText(result);
   if (excluded) warn(`left out of the digests: ${excluded}`);
+  if (result.noise) noiseLines(result.noise).forEach(warn);
 }
 
 async function check(file: string, options: DigestCheckOptions, output: OutputArgs): Promise<number> {
@@ -50,6 +59,7 @@ export const digestCommand = defineCommand({
                 describe:
                   'Check the digests in this file. Give the same --exclude flags as when they were made',
               },
+              ...noiseOption,
               strict: {
                 type: 'boolean',
                 describe:
@@ -87,8 +97,9 @@ export const digestCommand = defineCommand({
     const level = args.level === 'all' ? undefined : (args.level as Level | undefined);
     const result: DigestResult = { images: [], exclude: [], excludeLabel: [], warnings: [] };
     for (const input of new Set(inputs)) {
-      const { images, warnings, ...exclusions } = await digest(input, { ...options, level });
+      const { images, warnings, noise, ...exclusions } = await digest(input, { ...options, level });
       Object.assign(result, exclusions);
+      result.noise = mergeNoise([result.noise, noise]);
       result.images.push(...images);
       result.warnings.push(...warnings.map((warning) => `${input}: ${warning}`));
     }

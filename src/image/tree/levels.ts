@@ -19,3 +19,8 @@ export interface Exclusions {
   /** Label keys. They affect `layers`, `content` and `runtime`. */
   excludeLabel?: string[];
 }
+
+export interface NoiseOptions {
+  /** Leave logs, caches and the time stamps inside files out of the `content`, `runtime` and `rootfs` digests. */
+  ignoreNoise?: boolean;
+}

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../base/bytes.js';
-import type { EntryType, Records } from '../../formats/tar/entry.js';
+import type { EntryType, Records, Stamp } from '../../formats/tar/entry.js';
 
 /** What counts of one file, link, device or directory. A hard link is the file that it named. */
 export interface Attributes {
@@ -15,6 +15,8 @@ export interface Attributes {
   deviceMinor: number;
   /** Part of no tree digest. 0 for a directory that no entry states. */
   mtime: number;
+  /** From a scan that looked for time stamps. Read it with `stampAt`, since it depends on the path. */
+  stamp?: Stamp;
   /** Only in a noise-free tree, where `size` and `contentHash` are those without time stamps: the real file. */
   stored?: Attributes;
 }

@@ -1,6 +1,9 @@
 import { BARE_DIGEST_HINT, refuseUnproven, uncheckedParts } from '../../image/fingerprint/check.js';
+import { mergeNoise, type IgnoredNoise } from '../../image/noise-free/ignored-noise.js';
+import { viewFor } from '../../image/noise-free/views.js';
+import { ignoresNoise } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
-import { LEVELS, type Exclusions } from '../../image/tree/levels.js';
+import { isTreeLevel, LEVELS, type Exclusions } from '../../image/tree/levels.js';
 import { parseChecksumFile, type ChecksumLine, type Which } from './checksum-file.js';
 import { readDigests, type DigestedImage, type DigestOptions } from './digest.js';
 
@@ -21,6 +24,8 @@ export interface DigestCheck extends Which {
 export interface DigestCheckResult extends Required<Exclusions> {
   ok: boolean;
   checks: DigestCheck[];
+  /** If a digest in the file ignores noise: what was ignored, in all the images together. */
+  noise?: IgnoredNoise;
   warnings: string[];
 }
 
@@ -32,7 +37,7 @@ function checkInput(input: string, lines: ChecksumLine[], images: DigestedImage[
         (platform === undefined || image.platform === platform) &&
         (name === undefined || image.names.includes(name)),
     );
-    const matching = candidates.filter((image) => image.digests[level] === expected);
+    const matching = candidates.filter((image) => viewFor(image, expected).digests[level] === expected);
     for (const image of matching) covered.add(image);
     return {
       input,
@@ -40,26 +45,28 @@ function checkInput(input: string, lines: ChecksumLine[], images: DigestedImage[
       name,
       ok: matching.length > 0,
       expected,
-      actual: candidates.map((image) => image.digests[level]!),
+      actual: candidates.map((image) => viewFor(image, expected).digests[level]!),
     };
   });
   // An image that was added beside the listed ones must not pass unseen.
   const unlisted = checks.every(({ ok }) => ok) ? images.filter((image) => !covered.has(image)) : [];
   return [
     ...checks,
-    ...unlisted.map(({ platform, names, digests }) => ({
+    ...unlisted.map((image) => ({
       input,
-      platform,
-      name: names[0],
+      platform: image.platform,
+      name: image.names[0],
       ok: false,
-      actual: [digests[lines[0]!.level]!],
+      actual: [viewFor(image, lines[0]!.digest).digests[lines[0]!.level]!],
     })),
   ];
 }
 
 /** A checksum file has no fingerprints. */
 function unprovenIn(image: DigestedImage, lines: ChecksumLine[]): string[] {
-  const level = LEVELS.find((one) => lines.some(({ digest }) => digest === image.digests[one]));
+  const level = LEVELS.find((one) =>
+    lines.some(({ digest }) => digest === viewFor(image, digest).digests[one]),
+  );
   return level ? uncheckedParts(image.fingerprint, { level, match: level }) : [];
 }
 
@@ -77,20 +84,30 @@ export async function checkDigests(
   const checks: DigestCheck[][] = [];
   const warnings: string[] = [];
   const unproven: string[] = [];
+  let noise: IgnoredNoise | undefined;
   for (const [input, lines] of byInput) {
-    const needsFiles = lines.some(({ level }) => level !== 'exact' && level !== 'layers');
-    const result = await readDigests(input, { ...options, level: needsFiles ? undefined : 'layers' });
+    const needsFiles = lines.some(({ level }) => isTreeLevel(level));
+    const ignoreNoise = lines.some(({ digest }) => ignoresNoise(digest));
+    const result = await readDigests(input, {
+      ...options,
+      ignoreNoise,
+      level: needsFiles ? undefined : 'layers',
+    });
     checks.push(checkInput(input, lines, result.images));
+    noise = mergeNoise([noise, ...result.images.map((image) => image.noise?.ignored)]);
     const placed = (warning: string): string => `${input}: ${warning}`;
     warnings.push(...result.warnings.map(placed));
     unproven.push(...result.images.flatMap((image) => unprovenIn(image, lines)).map(placed));
   }
+  if (options.ignoreNoise && !noise)
+    warnings.push(`--ignore-noise has no effect: the digests in ${label} were made without it`);
   const ok = checks.flat().every((check) => check.ok);
   if (ok && options.strict) refuseUnproven(unproven, BARE_DIGEST_HINT);
   return {
     ok,
     checks: checks.flat(),
     ...normalExclusions(options),
+    ...(noise && { noise }),
     warnings: [...new Set([...warnings, ...unproven])],
   };
 }

@@ -40,6 +40,8 @@ export function notADigest(text: string): DscError {
   const shown = shorten(text, 100);
   if (/^dsc([2-9]|[1-9]\d+)-/.test(text))
     return new DscError('unsupported', `${shown} has a newer format version`, 'Upgrade dsc.');
+  if (/^dsc1-[a-z]+-noise([2-9]|[1-9]\d+)-/.test(text))
+    return new DscError('unsupported', `${shown} ignores a newer set of noise rules`, 'Upgrade dsc.');
   return new DscError(
     'usage',
     `${shown} is not a digest`,

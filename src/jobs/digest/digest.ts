@@ -1,12 +1,15 @@
 import { fingerprintWarnings } from '../../image/fingerprint/check.js';
+import { mergeNoise, type IgnoredNoise } from '../../image/noise-free/ignored-noise.js';
+import { refuseLevelWithoutFiles } from '../../image/noise-free/views.js';
+import type { ImageContent } from '../../image/result.js';
 import { hashConfig, normalConfig } from '../../image/tree/config.js';
 import { layerDigests } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
-import type { Digests, Exclusions, Level } from '../../image/tree/levels.js';
+import type { Digests, Exclusions, Level, NoiseOptions } from '../../image/tree/levels.js';
 import { readSoundImages, readSoundLayers, type ReadOptions } from '../../image/read.js';
 import type { Image } from '../../image/manifest/image.js';
 
-export interface DigestOptions extends Omit<ReadOptions, 'keep'> {
+export interface DigestOptions extends Omit<ReadOptions, 'keep'>, NoiseOptions {
   /** With `exact` or `layers`, only those two are computed, and no file in a layer is looked at. */
   level?: Level;
 }
@@ -21,11 +24,13 @@ export interface ImageDigests {
 
 export interface DigestResult extends Required<Exclusions> {
   images: ImageDigests[];
+  /** With `ignoreNoise`: what was ignored, in all the images together. */
+  noise?: IgnoredNoise;
   warnings: string[];
 }
 
 /** An image with the digests that were asked for. */
-export interface DigestedImage extends Image, Pick<ImageDigests, 'digests'> {}
+export interface DigestedImage extends Image, Pick<ImageDigests, 'digests'>, Pick<ImageContent, 'noise'> {}
 
 /** Reads no more of the input than `options.level` needs. The warnings leave out those of the fingerprints. */
 export async function readDigests(
@@ -55,10 +60,13 @@ export async function readDigests(
 /** The digests of every image in one input. A damaged input is an error. */
 export async function digest(input: string, options: DigestOptions = {}): Promise<DigestResult> {
   const exclusions = normalExclusions(options);
+  refuseLevelWithoutFiles(options);
   const { images, warnings } = await readDigests(input, options);
+  const noise = mergeNoise(images.map((image) => image.noise?.ignored));
   return {
     images: images.map(({ names, platform, digests }) => ({ input, names, platform, digests })),
     ...exclusions,
+    ...(noise && { noise }),
     warnings: [
       ...new Set([...warnings, ...images.flatMap(({ fingerprint }) => fingerprintWarnings(fingerprint))]),
     ],

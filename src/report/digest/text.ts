@@ -1,4 +1,5 @@
 // The text that `dsc digest` and `dsc digest --check` print.
+import { ignoresNoise } from '../../image/tree/digests.js';
 import type { Level } from '../../image/tree/levels.js';
 import { formatLine, type Which } from '../../jobs/digest/checksum-file.js';
 import type { DigestCheckResult, DigestResult, ImageDigests } from '../../jobs/digest/index.js';
@@ -26,7 +27,7 @@ export function digestText({ images }: DigestResult, levels: readonly Level[]): 
 export function digestCheckText({ checks }: DigestCheckResult, style: Style): string {
   const lines = checks.map(({ input, platform, name, ok, expected, actual }) => {
     const image = plain(platform ? `${input} [${platform}${name ? ` ${name}` : ''}]` : input);
-    if (ok) return `${image}: ${style.good('OK')}\n`;
+    if (ok) return `${image}: ${style.good('OK')}${ignoresNoise(expected!) ? ', ignoring noise' : ''}\n`;
     const found =
       actual.length > 0
         ? actual.map((digest) => `  found     ${digest}\n`).join('')
