@@ -16,6 +16,7 @@ export const compareCommand = defineCommand({
   options: (parser) =>
     sourceOptions(imageOptions(compareOptions(parser)))
       .options({
+        strict: { type: 'boolean', describe: 'Fail if some runtime loads the two images differently' },
         source: { ...once('source'), describe: 'The build context, to get the lines of its Dockerfile' },
       })
       .group('source', 'Source:')
@@ -33,7 +34,13 @@ export const compareCommand = defineCommand({
       args.source === undefined ? undefined : recipeFrom({ ...args, platform: undefined }, args.source);
     const { compare } = await import('../../jobs/compare/index.js');
     const run = (signal?: AbortSignal): Promise<Comparison> =>
-      compare(args.a, args.b, { ...readOptionsFrom(args), ...compareOptionsFrom(args), source, signal });
+      compare(args.a, args.b, {
+        ...readOptionsFrom(args),
+        ...compareOptionsFrom(args),
+        strict: args.strict,
+        source,
+        signal,
+      });
     const result = await (args.extract === undefined ? run() : withCleanUp(run));
     result.warnings.forEach(warn);
     await report(args, result, compareRenderers(args));

@@ -59,7 +59,10 @@ export const verifyCommand = defineCommand({
           describe: 'The digest to expect: of any level, an image ID or a manifest digest',
         },
         source: { ...once('source'), describe: 'Check that it was built from this context' },
-        strict: strictOption,
+        strict: {
+          ...strictOption,
+          describe: `${strictOption.describe}, if runtimes disagree on the image, or if a recorded platform is missing`,
+        },
       })
       .example('$0 verify image.tar', 'Check every digest, then dsc.lock')
       .example('docker save app | $0 verify - --source .', 'Catch a stale image');

@@ -59,6 +59,13 @@ export function fingerprintWarnings(fingerprint: Fingerprint): string[] {
     .map(([, part]) => disagreement(part));
 }
 
+/** Of those warnings, the ones about how the image is loaded. */
+export function loadingWarnings(fingerprint: Fingerprint): string[] {
+  return fingerprintWarnings(
+    Object.fromEntries(partsOf(fingerprint).filter(([name]) => ruleOf(name).effect === 'warn')),
+  );
+}
+
 /** What is known of the image that a bare digest, or a lock without a fingerprint, was made from. */
 export interface BareReference {
   /** The level that is checked, and the strictest one at which the digests agree. */

@@ -4,6 +4,8 @@ import { FieldHash } from '../../base/hash.js';
 import type { Level } from '../tree/levels.js';
 
 export interface PartRule {
+  /** What an image with this part has. */
+  title: string;
   /** `differ`: the images are not the same. `warn`: they are, but some runtime loads them differently. */
   effect: 'differ' | 'warn';
   /** The lowest level that the part matters for. */
@@ -14,22 +16,37 @@ export interface PartRule {
   ordinary?: boolean;
 }
 
-const FILES: PartRule = { effect: 'differ', downTo: 'rootfs', coveredBy: 'layers' };
-const LOADING: PartRule = { effect: 'warn', downTo: 'rootfs' };
+const FILES = { effect: 'differ', downTo: 'rootfs', coveredBy: 'layers' } as const;
+const LISTING = { effect: 'differ', downTo: 'rootfs' } as const;
+const LOADING = { effect: 'warn', downTo: 'rootfs' } as const;
 
 export const PART_RULES = {
-  overlay: FILES,
-  entries: FILES,
-  root: FILES,
-  'health-check': { effect: 'differ', downTo: 'runtime', coveredBy: 'exact' },
-  choice: { effect: 'differ', downTo: 'rootfs' },
-  'foreign-layers': { effect: 'differ', downTo: 'rootfs' },
-  'health-check-format': { effect: 'warn', downTo: 'runtime', ordinary: true },
-  annotations: { effect: 'warn', downTo: 'runtime' },
-  'invalid-config': LOADING,
-  index: LOADING,
-  'media-types': LOADING,
-  archive: LOADING,
+  overlay: { ...FILES, title: 'files that overlay storage shows differently' },
+  entries: { ...FILES, title: 'layer entries that runtimes unpack differently' },
+  root: { ...FILES, title: 'an unusual mode or owner of /' },
+  'health-check': {
+    effect: 'differ',
+    downTo: 'runtime',
+    coveredBy: 'exact',
+    title: 'a second health check, in container_config',
+  },
+  choice: { ...LISTING, title: 'another image with the same name or platform' },
+  'foreign-layers': { ...LISTING, title: 'a layer that podman downloads' },
+  'health-check-format': {
+    ...LOADING,
+    downTo: 'runtime',
+    ordinary: true,
+    title: 'a manifest in OCI format, in which podman ignores the health check',
+  },
+  annotations: {
+    ...LOADING,
+    downTo: 'runtime',
+    title: 'manifest annotations that podman can pass to the container',
+  },
+  'invalid-config': { ...LOADING, title: 'a config that some runtimes refuse' },
+  index: { ...LOADING, title: 'an index that runtimes load differently' },
+  'media-types': { ...LOADING, title: 'layers that some runtimes cannot decompress' },
+  archive: { ...LOADING, title: 'archive members that some runtimes cannot load' },
 } as const satisfies Record<string, PartRule>;
 
 export type PartName = keyof typeof PART_RULES;

@@ -1,6 +1,7 @@
 import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { shorten } from '../../base/words.js';
+import { refuseUnproven } from '../../image/fingerprint/check.js';
 import { holdsAt } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, LEVELS, type Level } from '../../image/tree/levels.js';
@@ -12,12 +13,13 @@ import { fixText } from '../../noise/fix-text.js';
 import type { Draft } from './draft.js';
 import { assertEmpty, extractFiles } from './extract.js';
 import type { FileDifference } from './files.js';
-import { alignLayers } from './layers.js';
+import { alignLayers, type LayerRow } from './layers.js';
 import { summarisePair } from './image-pair.js';
 import { diffManifests } from './manifests/index.js';
 import { append } from './lists.js';
 import { diffPair } from './diff-images.js';
 import { pairImages, type Pair } from './match-images.js';
+import { diffFingerprints, loadingDifferences } from './runtimes.js';
 import { Session } from './session.js';
 import { both, changeOf, SIDES } from '../../base/sides.js';
 import type { Both, CauseCount, CompareOptions, Comparison, Difference } from './types.js';
@@ -38,6 +40,27 @@ function missingImage({ a, b }: Pair): Draft {
     detail,
   });
   return { cause: CAUSES['missing-image'], describe };
+}
+
+/** Why a pair does not agree at `level`. */
+async function explainPair(
+  { a, b }: Pair,
+  rows: LayerRow[],
+  level: Level,
+  session: Session,
+): ReturnType<typeof diffPair> {
+  if (!a || !b) return { drafts: [missingImage({ a, b })], packages: [] };
+  // A difference in the digests usually changes the fingerprint too, and says more.
+  if (a.digests[level] !== b.digests[level]) return diffPair({ a, b }, rows, level, session);
+  return { drafts: diffFingerprints({ a, b }, level), packages: [] };
+}
+
+/** For images that agree: what some runtime still loads differently. */
+function loadingWarnings(pairs: Pair[], level: Level, strict?: boolean): string[] {
+  const warnings = pairs.flatMap(({ a, b }) => loadingDifferences({ a: a!, b: b! }, level));
+  if (strict)
+    refuseUnproven(warnings, 'Save both images with the same tool and format, or leave out --strict.');
+  return warnings;
 }
 
 function byCause(drafts: Placed[]): [Cause, Placed[]][] {
@@ -115,16 +138,14 @@ export async function compareReadings(
   const images = pairs.map((pair, at) => summarisePair(pair, rows[at]!));
   const match = LEVELS.find((one) => images.every((image) => holdsAt(image.match, one))) ?? 'none';
   const holds = holdsAt(match, level);
+  const loading = holds ? loadingWarnings(pairs, level, options.strict) : [];
   const target = holds ? LEVELS[LEVELS.indexOf(match as Level) - 1] : level;
 
   const session = new Session(readings, resolveLimits(options.limits), options.signal);
   const drafts: Placed[] = [];
   for (const [at, { a, b }] of pairs.entries()) {
     if (!target || holdsAt(images[at]!.match, target)) continue;
-    const found =
-      a && b
-        ? await diffPair({ a, b }, rows[at]!, target, session)
-        : { drafts: [missingImage({ a, b })], packages: [] };
+    const found = await explainPair({ a, b }, rows[at]!, target, session);
     for (const draft of found.drafts) drafts.push([at, draft]);
     images[at]!.packages = found.packages;
   }
@@ -151,7 +172,12 @@ export async function compareReadings(
   if (source)
     more.push(...(await import('./source-lines.js')).addSourceLines(result.differences, pairs, source));
   result.warnings = [
-    ...new Set([...SIDES.flatMap((side) => warningsOf(readings[side])), ...session.warnings, ...more]),
+    ...new Set([
+      ...SIDES.flatMap((side) => warningsOf(readings[side])),
+      ...loading,
+      ...session.warnings,
+      ...more,
+    ]),
   ];
   return result;
 }

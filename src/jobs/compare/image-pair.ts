@@ -1,5 +1,7 @@
 // The facts about one pair of images that need no look at their files: levels, layers and sizes.
 import { SIDES, type Side } from '../../base/sides.js';
+import { matchWithFingerprints } from '../../image/fingerprint/check.js';
+import { hashesOf } from '../../image/fingerprint/parts.js';
 import type { ImageContent, LayerContent } from '../../image/result.js';
 import { strictestMatch } from '../../image/tree/digests.js';
 import type { LayerRow } from './layers.js';
@@ -33,7 +35,14 @@ export function summarisePair(pair: Pair, rows: LayerRow[]): ImagePair {
   }
   return {
     platform: (a ?? b)!.platform,
-    match: a && b ? strictestMatch(a.digests, b.digests) : 'none',
+    match:
+      a && b
+        ? matchWithFingerprints(
+            strictestMatch(a.digests, b.digests),
+            hashesOf(a.fingerprint),
+            hashesOf(b.fingerprint),
+          )
+        : 'none',
     ...images,
     sizeChange: sizeChange(images.a, images.b),
     layers: layers.map((layer) => ({ ...layer, sizeChange: sizeChange(layer.a, layer.b) })),

@@ -11,6 +11,8 @@ export type { Both, Certainty, PackageDrift, Side };
 export interface CompareOptions extends Omit<ReadOptions, 'keep'> {
   /** The level at which the images must agree. Default: `content`. */
   level?: Level;
+  /** Throw if the images agree, but some runtime loads them differently. Without it, that is a warning. */
+  strict?: boolean;
   /** Add unified diffs of text files. */
   patch?: boolean;
   /** List every difference and every line of the diffs, without a limit. */

@@ -12,6 +12,7 @@ import type { SourceRecipe } from '../../source/recipe.js';
 import { movedInstructions } from './first-difference.js';
 import type { Check } from './combine.js';
 import type { LockCheck, MovedInstruction } from './result.js';
+import { matchesRecord, unprovenByRecord } from './runtimes.js';
 import { loopWarnings, type CheckedSource } from './source-check.js';
 import { listedFiles } from './summary/listed-files.js';
 
@@ -111,7 +112,8 @@ export class LockChecker {
     if (!record || !source) return unrecorded([this.#contentsNote(name, build)]);
     if (source.summary.checksum !== record.source)
       return unrecorded(unsetArgumentNotes(source), movedInstructions(source.summary.instructions, record));
-    if (image.digests[level] === record.digests[level]) return { verdict: 'reproduced', fields: { lock } };
+    if (matchesRecord(image, record, level))
+      return { verdict: 'reproduced', fields: { lock }, unproven: unprovenByRecord(image, record, level) };
     const { explainMismatch } = await import('./changes/index.js');
     const { departure, changes } = await explainMismatch({ image, record, level, source }, reading);
     const notes = record.files || build?.noFiles ? [] : [NO_SUMMARY];
@@ -128,16 +130,13 @@ export class LockChecker {
     return `${this.path} has ${name} only for ${[...build.platforms.keys()].join(', ')}`;
   }
 
-  /** Names the recorded platforms that are not among `images`. */
-  uncheckedPlatformNotes(images: ImageContent[]): string[] {
+  /** The recorded platforms that are not among `images`. */
+  uncheckedPlatforms(images: ImageContent[]): string[] {
     const builds = new Set(images.flatMap(({ names }) => this.#build(names) ?? []));
     const seen = new Set(images.map(({ platform }) => platform));
-    const unchecked = [...builds]
+    return [...builds]
       .flatMap(({ platforms }) => [...platforms.keys()])
       .filter((platform) => !seen.has(platform));
-    return unchecked.length > 0
-      ? [`not checked: ${unchecked.join(', ')}, which the lock file also records`]
-      : [];
   }
 }
 

@@ -11,6 +11,8 @@ export interface Check {
   fields?: Partial<Omit<VerifiedImage, 'verdict'>>;
   notes?: string[];
   warnings?: string[];
+  /** Warnings that `--strict` does not accept, and what to do about them. */
+  unproven?: { warnings: string[]; hint: string };
 }
 
 export interface CheckedImage {
@@ -64,7 +66,11 @@ export function toVerification(
     faults,
     checked,
     notes: unique([...reading.notes, ...checks.flatMap((check) => check?.notes ?? []), ...notesOnInput]),
-    warnings: unique([...reading.images, ...checks].flatMap((one) => one?.warnings ?? [])),
+    warnings: unique(
+      [...reading.images, ...checks, ...checks.map((check) => check?.unproven)].flatMap(
+        (one) => one?.warnings ?? [],
+      ),
+    ),
   };
 }
 

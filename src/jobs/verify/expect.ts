@@ -1,4 +1,6 @@
+import { BARE_DIGEST_HINT, uncheckedParts } from '../../image/fingerprint/check.js';
 import { levelOf } from '../../image/tree/digests.js';
+import { LEVELS } from '../../image/tree/levels.js';
 import type { ImageContent } from '../../image/result.js';
 import { notADigest } from '../digest/checksum-file.js';
 import type { Check } from './combine.js';
@@ -40,5 +42,13 @@ export function checkExpected(
     !matches && all.some((other) => expectationOf(other, digest).matches);
   const expected = own.some(({ matches }) => matches) ? own.filter((one) => !isForAnotherImage(one)) : own;
   const verdict = expected.every(({ matches }) => matches) ? 'reproduced' : 'not-reproduced';
-  return { verdict, fields: { expected } };
+  const warnings = verdict === 'reproduced' ? unprovenBy(expected, image) : [];
+  return { verdict, fields: { expected }, unproven: { warnings, hint: BARE_DIGEST_HINT } };
+}
+
+/** A digest has no fingerprint. That of a manifest needs none, since it covers the layers and the config as stored. */
+function unprovenBy(expected: Expectation[], { fingerprint }: ImageContent): string[] {
+  const levels = expected.map(({ level }) => level);
+  const level = LEVELS.find((one) => levels.includes(one));
+  return level && !levels.includes('manifest') ? uncheckedParts(fingerprint, { level, match: level }) : [];
 }

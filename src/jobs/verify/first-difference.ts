@@ -1,4 +1,6 @@
 // Finds where an image or a source first differs from its record. It needs only the lock file.
+import { matchWithFingerprints } from '../../image/fingerprint/check.js';
+import { hashesOf } from '../../image/fingerprint/parts.js';
 import { strictestMatch } from '../../image/tree/digests.js';
 import type { Level } from '../../image/tree/levels.js';
 import type { ImageContent } from '../../image/result.js';
@@ -8,6 +10,7 @@ import type { LockedLayer, LockRecord } from './lock/lock.js';
 import type { Plan } from '../../source/plan/types.js';
 import type { SourceInstruction } from '../../source/result.js';
 import type { Departure, MovedInstruction } from './result.js';
+import { runtimeDifferences } from './runtimes.js';
 
 /** The layers that count at a level, each as its index and what stands for it there. */
 function counting(layers: LockedLayer[], level: Level): [index: number, hash: string][] {
@@ -53,8 +56,16 @@ export function firstDifference(
   );
   const sameFiles =
     (level === 'runtime' || level === 'rootfs') && image.digests.rootfs === recorded.digests.rootfs;
+  const own = hashesOf(image.fingerprint);
+  const match = matchWithFingerprints(
+    strictestMatch(image.digests, recorded.digests),
+    own,
+    recorded.fingerprint ?? own,
+  );
+  if (image.digests[level] === recorded.digests[level])
+    return { match, configFields: [], runtimes: runtimeDifferences(image, recorded, level) };
   return {
-    match: strictestMatch(image.digests, recorded.digests),
+    match,
     configFields: level === 'rootfs' ? [] : fields.sort(),
     layer: sameFiles ? undefined : firstLayer(image, layers, recorded.layers, level, plan),
   };

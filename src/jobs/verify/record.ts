@@ -1,5 +1,6 @@
 import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
+import { fingerprintWarnings } from '../../image/fingerprint/check.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import type { Level } from '../../image/tree/levels.js';
 import { readSoundImages, type ReadOptions } from '../../image/read.js';
@@ -152,5 +153,11 @@ function refuseCopiedLock(source: BuiltImage['source'], lockPath: string): void 
 }
 
 function warningsOf({ image, source, summary }: BuiltImage, input: string): string[] {
-  return [...image.warnings, ...source.warnings, ...summary.warnings, ...loopWarnings(source, [input])];
+  return [
+    ...image.warnings,
+    ...fingerprintWarnings(image.fingerprint),
+    ...source.warnings,
+    ...summary.warnings,
+    ...loopWarnings(source, [input]),
+  ];
 }

@@ -13,6 +13,8 @@ export interface Departure {
   match: Level | 'none';
   /** The fields of the normal config that differ, such as `config.Env`. */
   configFields: string[];
+  /** If the digests agree: the places that runtimes read differently, and that the two do not share. */
+  runtimes?: string[];
   layer?: {
     /** Counted from 1. For `missing`, the number in the recorded image. */
     number: number;

@@ -8,6 +8,7 @@ import type { Mismatch } from './changes/index.js';
 import { lockRecord } from './lock/entry.js';
 import type { LockedBuild } from './lock/lock.js';
 import type { RecordedImage, RecordOutcome } from './record-result.js';
+import { matchesRecord } from './runtimes.js';
 import type { CheckedSource } from './source-check.js';
 import { withSummary, type ImageSummary } from './summary/index.js';
 
@@ -85,8 +86,10 @@ function decide(
   if (source.evidence!.contradictions.length > 0) return { outcome: 'stale' };
   const record = old?.platforms.get(image.platform);
   if (request.update || !old || record?.source !== source.summary.checksum) return { outcome: 'recorded' };
-  const matchesAt = (level: Level): boolean => record.digests[level] === image.digests[level];
   const comparable = sameExclusions(old, build);
+  // The fingerprint depends on the exclusions, as most digests do.
+  const matchesAt = (level: Level): boolean =>
+    comparable ? matchesRecord(image, record, level) : record.digests[level] === image.digests[level];
   if (!matchesAt(old.level) && !matchesAt('exact')) {
     const mismatch = comparable ? { image, record, level: old.level, source } : undefined;
     return { outcome: 'refused', recorded: record.digests[old.level], mismatch };

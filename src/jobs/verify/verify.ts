@@ -1,4 +1,5 @@
 import { DscError } from '../../base/errors.js';
+import { refuseUnproven } from '../../image/fingerprint/check.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import type { Exclusions, Level } from '../../image/tree/levels.js';
 import { readImages, type ReadOptions } from '../../image/read.js';
@@ -10,6 +11,7 @@ import { checkExpected, parseExpectation } from './expect.js';
 import { checkMediaTypes } from './media-types.js';
 import { openLock, unusedLockNotes } from './open-lock.js';
 import type { Verification } from './result.js';
+import { checkRuntimesAlone, refuseUnprovenChecks } from './runtimes.js';
 import type { Sources } from './source-check.js';
 
 export interface VerifyOptions extends Omit<ReadOptions, 'keep'> {
@@ -23,7 +25,10 @@ export interface VerifyOptions extends Omit<ReadOptions, 'keep'> {
   expect?: string[];
   /** With a `context`, the image is checked against that source. The other fields override the recorded ones. */
   source?: Partial<SourceRecipe>;
-  /** Throws if the source checksum cannot cover everything that the build reads. */
+  /**
+   * Throws if the source checksum cannot cover everything that the build reads, if runtimes read the image
+   * differently in a way that was not checked, or if the lock file records a platform that the input lacks.
+   */
   strict?: boolean;
 }
 
@@ -56,7 +61,9 @@ export async function verify(input: string, options: VerifyOptions = {}): Promis
     const images: CheckedImage[] = [];
     for (const image of reading.images)
       images.push({ ...uncheckedImage(image, lock, options), checks: await checkImage(image, job) });
-    return { ...toVerification(input, reading, images, notesOnInput(job)), lock: lock?.path };
+    const result = toVerification(input, reading, images, notesOnInput(job));
+    if (options.strict) refuseIncomplete(result, images, job);
+    return { ...result, lock: lock?.path };
   } finally {
     await reading.close();
   }
@@ -71,6 +78,7 @@ async function checkImage(image: ImageContent, job: Job): Promise<(Check | undef
   return [
     checkMediaTypes(image),
     checkExpected(image, reading.images, expected),
+    lock || expected.length > 0 ? undefined : checkRuntimesAlone(image),
     source && sources?.toCheck(source),
     await lock?.check(image, source, input, reading),
   ];
@@ -110,5 +118,21 @@ async function openSources(
 }
 
 function notesOnInput({ options, reading, lock }: Job): string[] {
-  return lock ? lock.uncheckedPlatformNotes(reading.images) : unusedLockNotes(options);
+  if (!lock) return unusedLockNotes(options);
+  const platforms = lock.uncheckedPlatforms(reading.images).join(', ');
+  return platforms ? [`not checked: ${platforms}, which the lock file also records`] : [];
+}
+
+/** For `--strict`. A check that has failed is reported as it is. */
+function refuseIncomplete(
+  { verdict }: Verification,
+  images: CheckedImage[],
+  { options, reading, lock }: Job,
+): void {
+  if (verdict !== 'reproduced' && verdict !== 'intact') return;
+  refuseUnprovenChecks(images.flatMap(({ checks }) => checks));
+  const missing = options.platform === undefined ? lock?.uncheckedPlatforms(reading.images) : undefined;
+  if (!missing?.length) return;
+  const cause = `${lock!.path} records ${missing.join(', ')}, which ${reading.label} lacks`;
+  refuseUnproven([cause], 'Build every platform, or name the one to check with --platform.');
 }

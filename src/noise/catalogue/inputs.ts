@@ -22,6 +22,13 @@ export const INPUTS = {
     title: 'An image that only one side has',
     remedy: manual('Build the same platforms, or pick one image with --platform or PATH:NAME.'),
   },
+  'runtimes-disagree': {
+    certainty: 'proved',
+    title: 'Places that runtimes read differently',
+    remedy: manual(
+      'Build and save both images with the same tools. If one comes from someone else, do not take it for the other.',
+    ),
+  },
   'base-image': {
     title: 'The base images differ',
     remedy: { edits: [example('FROM IMAGE@sha256:DIGEST')], safe: false },

@@ -42,6 +42,11 @@ function movedFact({ change, line, text }: MovedInstruction): Fact {
 function lockFacts({ lock, digests }: VerifiedImage): Fact[] {
   if (!lock?.recorded) return [];
   const { build = '', level, recorded, departure, moved } = lock;
+  if (departure?.runtimes)
+    return [
+      fact('recorded', 'the same digest, but not the same container in every runtime'),
+      ...departure.runtimes.map((text) => badFact('differs', text)),
+    ];
   if (departure) return [fact('recorded', code(recorded.digest)), ...firstDifferenceFacts(departure, level)];
   if (!moved) return [fact('record', 'build ', code(build), ` matches at ${level}`)];
   return [

@@ -3,6 +3,7 @@ import { canonicalJson } from '../../../base/canonical-json.js';
 import { FieldHash } from '../../../base/hash.js';
 import { isObject, type Json } from '../../../base/json.js';
 import { shorten } from '../../../base/words.js';
+import { hashesOf } from '../../../image/fingerprint/parts.js';
 import type { ImageContent } from '../../../image/result.js';
 import type { SourceChecksum } from '../../../source/result.js';
 import type { LockRecord } from './lock.js';
@@ -39,5 +40,10 @@ export const instructionText = (text: string): string => shorten(text, LONGEST_T
 
 export function lockRecord(source: SourceChecksum, image: ImageContent): LockRecord {
   const instructions = source.instructions.map(({ text, hash }) => ({ text: instructionText(text), hash }));
-  return { source: source.checksum, instructions, ...imageEntry(image) };
+  return {
+    source: source.checksum,
+    instructions,
+    ...imageEntry(image),
+    fingerprint: hashesOf(image.fingerprint),
+  };
 }

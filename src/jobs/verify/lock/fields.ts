@@ -1,4 +1,5 @@
 // The fields of a lock file, by format version. lock.ts has their types.
+import { PART_RULES } from '../../../image/fingerprint/parts.js';
 import { levelOf } from '../../../image/tree/digests.js';
 import { LEVELS } from '../../../image/tree/levels.js';
 import { LOCK_VERSION } from './lock.js';
@@ -69,6 +70,9 @@ const BUILD_2: Fields = {
 
 const RECORD_2: Fields = {
   ...RECORD,
+  fingerprint: optional(
+    struct(Object.fromEntries(Object.keys(PART_RULES).map((name) => [name, optional(hash)]))),
+  ),
   baseLayers: optional(
     is((value) => Number.isInteger(value) && (value as number) >= 0, 'a number of layers'),
   ),

@@ -1,4 +1,5 @@
 // The lock file, dsc.lock: its content, its format and how it is read and written (SPEC.md, "The lock").
+import type { FingerprintHashes } from '../../../image/fingerprint/parts.js';
 import type { Digests, Level } from '../../../image/tree/levels.js';
 import type { SourceRecipe } from '../../../source/recipe.js';
 
@@ -23,6 +24,8 @@ export interface LockRecord {
   /** The normal config's hash, and a hash of each of its fields. */
   config: { hash: string; fields: Record<string, string> };
   layers: LockedLayer[];
+  /** Where runtimes read the image differently. A record from a version 1 file has none. */
+  fingerprint?: FingerprintHashes;
   /** How many of the layers are the base image's. */
   baseLayers?: number;
   packages?: PackageList;
