@@ -39,7 +39,12 @@ export function buildOptions<T>(parser: Argv<T>): Argv<T & BuildArgs> {
   const own = parser
     .positional('dir', { type: 'string', describe: 'The build context (default: .)' })
     .options({
-      vary: { ...repeated, choices: VARIATIONS, describe: 'Also change this for the second build' },
+      vary: {
+        ...repeated,
+        coerce: (lists: string[]) => lists.flatMap((list) => list.split(',')),
+        choices: VARIATIONS,
+        describe: 'Also change these for the second build, with commas between them',
+      },
       verbose: { type: 'boolean', describe: "Show the builder's output" },
     });
   return sourceOptions(imageOptions(compareOptions(own)))

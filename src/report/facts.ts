@@ -31,6 +31,12 @@ export const fact = (label: string, ...pieces: Piece[]): Fact => ({ label, piece
 
 export const badFact = (label: string, ...pieces: Piece[]): Fact => ({ label, pieces, tone: 'bad' });
 
+/** Dockerfile text, a line for each line. */
+export const fixFacts = (fixes: string[]): Fact[] =>
+  fixes
+    .flatMap((fix) => fix.split('\n'))
+    .map((line, at) => ({ ...fact(at === 0 ? 'fix' : '', pasted(line)), tone: 'good' }));
+
 /** The first `most` facts, and a count of the rest. */
 export function bounded(facts: Fact[], most: number): Fact[] {
   return facts.length > most + 1
@@ -41,7 +47,7 @@ export function bounded(facts: Fact[], most: number): Fact[] {
 export const factWords = ({ pieces }: Fact): string =>
   pieces.map((piece) => (typeof piece === 'string' ? piece : piece.code)).join('');
 
-export function sheetText({ verdict, tone, headline, sections }: FactSheet, style: Style): string {
+export function sectionsText(sections: FactSheet['sections'], style: Style): string {
   const words = (one: Fact): string =>
     one.pieces.reduce<string>(
       (text, piece) =>
@@ -59,10 +65,14 @@ export function sheetText({ verdict, tone, headline, sections }: FactSheet, styl
       ({ title, facts }) =>
         `\n${title ? `${style.bold(plain(title).replace(/^\s*:/, '\\x3a'))}\n` : ''}${facts.map(row).join('')}`,
     );
-  return `${style.bold(style[tone](verdict))}: ${plain(headline)}\n${blocks.join('')}`;
+  return blocks.join('');
 }
 
-export function sheetMarkdown({ verdict, headline, sections }: FactSheet): string {
+export function sheetText({ verdict, tone, headline, sections }: FactSheet, style: Style): string {
+  return `${style.bold(style[tone](verdict))}: ${plain(headline)}\n${sectionsText(sections, style)}`;
+}
+
+export function sectionsMarkdown(sections: FactSheet['sections']): string {
   const words = ({ pieces }: Fact): string =>
     pieces.map((piece) => (typeof piece === 'string' ? mdText(piece) : mdCode(piece.code))).join('');
   const row = (one: Fact): string =>
@@ -70,5 +80,9 @@ export function sheetMarkdown({ verdict, headline, sections }: FactSheet): strin
   const blocks = sections
     .filter(({ facts }) => facts.length > 0)
     .map(({ title, facts }) => `\n${title ? `#### ${mdCode(title)}\n\n` : ''}${facts.map(row).join('')}`);
-  return `### ${verdict}: ${mdText(headline)}\n${blocks.join('')}`;
+  return blocks.join('');
+}
+
+export function sheetMarkdown({ verdict, headline, sections }: FactSheet): string {
+  return `### ${verdict}: ${mdText(headline)}\n${sectionsMarkdown(sections)}`;
 }

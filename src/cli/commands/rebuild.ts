@@ -1,3 +1,4 @@
+import { DscError } from '../../base/errors.js';
 import { buildOptions, buildOptionsFrom } from '../build-options.js';
 import { compareRenderers } from '../compare-options.js';
 import { defineCommand, EXIT } from '../define-command.js';
@@ -12,13 +13,16 @@ export const rebuildCommand = defineCommand({
   summary: 'Build twice without cache, and compare. Flags after -- go to the builder',
   options(parser) {
     const against = { ...once('against'), describe: 'Build once, and compare with this released image' };
-    return buildOptions(parser.options({ against }))
+    const noProvenance = { type: 'boolean', describe: "Take no flags from that image's provenance" } as const;
+    return buildOptions(parser.options({ against, 'no-provenance': noProvenance }))
       .example('$0 rebuild', 'Is this build reproducible?')
       .example('$0 rebuild --against release.tar', 'Does this source produce that image?')
       .example('$0 rebuild --record -- --network=none', 'Record it, and pass a flag to the builder');
   },
   async run(args) {
-    const options = { ...buildOptionsFrom(args), against: args.against };
+    if (args.noProvenance && args.against === undefined)
+      throw new DscError('usage', '--no-provenance has no effect without --against', 'Remove the flag.');
+    const options = { ...buildOptionsFrom(args), against: args.against, provenance: !args.noProvenance };
     const [{ rebuild }, { withBuildDetails, rebuildJunit, rebuildMarkdown, rebuildText, wasRefused }] =
       await Promise.all([import('../../jobs/rebuild/index.js'), import('../../report/rebuild/index.js')]);
     const result = await withCleanUp((signal) =>

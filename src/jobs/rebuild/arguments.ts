@@ -10,6 +10,24 @@ export function givesFlag(words: readonly string[], ...flags: string[]): string 
   return flags.find((flag) => words.some((word) => matches(word, flag)));
 }
 
+/** Where each use of these flags is among `words`, as `--flag value` or `--flag=value`. */
+function usesOfFlag(words: readonly string[], flags: string[]): { value: string; places: number[] }[] {
+  return words.flatMap((word, at) => {
+    if (flags.includes(word)) return { value: words[at + 1] ?? '', places: [at, at + 1] };
+    const flag = flags.find((one) => word.startsWith(`${one}=`));
+    return flag ? { value: word.slice(flag.length + 1), places: [at] } : [];
+  });
+}
+
+export function valuesOfFlag(words: readonly string[], ...flags: string[]): string[] {
+  return usesOfFlag(words, flags).map(({ value }) => value);
+}
+
+export function withoutFlag(words: readonly string[], ...flags: string[]): string[] {
+  const places = usesOfFlag(words, flags).flatMap((use) => use.places);
+  return words.filter((_, at) => !places.includes(at));
+}
+
 /** These flags choose the source, so the lock file must record them. */
 const RECIPE_FLAGS = ['--target', '--build-arg', '--build-context', '--platform', '--ignorefile'];
 const UNRECORDABLE_FLAGS = ['--build-arg-file', '--from'];

@@ -4,7 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { DscError, throwIfInterrupted } from '../../base/errors.js';
 import type { SourceRecipe } from '../../source/recipe.js';
-import { givesFlag, recipeArguments } from './arguments.js';
+import { givesFlag, recipeArguments, withoutFlag } from './arguments.js';
 import { queryBuilder, COMMANDS, flagsOf, type Builder } from './builders.js';
 import { ownCaches } from './cache-mounts.js';
 import { StoreCleanup } from './store-cleanup.js';
@@ -19,6 +19,10 @@ export interface Build {
   /** Where the image is saved. */
   file: string;
   umask?: number;
+  /** A command, with its arguments, that starts the builder. */
+  launcher?: string[];
+  /** BuildKit gives each file the time SOURCE_DATE_EPOCH. It then writes `file` itself, and nothing enters the store. */
+  rewritesTimes?: boolean;
   signal?: AbortSignal;
   onOutput?: (line: string) => void;
   /** Called for anything that could not be removed, also when the build fails. */
@@ -28,6 +32,10 @@ export interface Build {
 const DEBUG_LINE = /^time="[^"]*" level=(?:debug|info) /;
 
 async function ownFlags(builder: Builder, tag: string | undefined, build: Build): Promise<string[]> {
+  // The value is a line of CSV.
+  const destination = `"dest=${build.file.replaceAll('"', '""')}"`;
+  if (build.rewritesTimes)
+    return ['build', '--no-cache', `--output=type=oci,${destination},rewrite-timestamp=true`];
   // For podman and buildah, only the debug log shows which containers and images belong to this build.
   if (!tag) return ['--log-level=debug', 'build', '--no-cache', '--force-rm'];
   const known = await flagsOf(builder, 'build', build.signal);
@@ -42,9 +50,11 @@ function failure(what: string, { ending, tail }: Outcome, hint: string): DscErro
 
 /** Returns the time at which the builder ended. */
 export async function buildAndSave(builder: Builder, build: Build): Promise<number> {
-  const { label, recipe, builderArgs, file, umask, signal } = build;
+  const { label, recipe, file, umask, signal, rewritesTimes, launcher = [] } = build;
+  const builderArgs = rewritesTimes ? withoutFlag(build.builderArgs, '--output', '-o') : build.builderArgs;
   // With buildx and the containerd store, a tag is the only reliable way to find the image again.
-  const tag = builder.name === 'docker' ? `dsc-rebuild-${randomBytes(8).toString('hex')}` : undefined;
+  const tag =
+    builder.name === 'docker' && !rewritesTimes ? `dsc-rebuild-${randomBytes(8).toString('hex')}` : undefined;
   const idFile = `${file}.id`;
   const caches = await ownCaches(builder, recipe.dockerfile, `${file}.caches`);
   const args = [
@@ -63,7 +73,8 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
   };
   try {
     const stop = builder.name === 'docker' ? stopProgram : stopByFailing;
-    const built = await runProgram(builder.program, args, { signal, stop, onLine, umask, env: caches.env });
+    const [program, ...words] = [...launcher, builder.program, ...args];
+    const built = await runProgram(program!, words, { signal, stop, onLine, umask, env: caches.env });
     const ended = Date.now();
     const id = (await readFile(idFile, 'utf8').catch(() => '')).trim();
     if (id) cleanup.addImage(id);
@@ -72,6 +83,7 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
       const hint = "These are the last lines of the builder's output. Add --verbose to see all of it.";
       throw failure(`${label} failed in ${builder.name}`, built, hint);
     }
+    if (rewritesTimes) return ended;
     // Saved by ID, so that the temporary tag does not appear in a report or lock file.
     const image = tag
       ? (

@@ -7,6 +7,8 @@ import { LEVELS } from '../../image/tree/levels.js';
 import { readLock } from '../verify/lock/file.js';
 import { LOCK_NAME } from '../verify/lock/lock.js';
 import { checkDirectory, locateDockerfile, type Located } from '../../source/locate.js';
+import { makePlan } from '../../source/plan/plan.js';
+import type { Plan } from '../../source/plan/types.js';
 import { platformList } from '../../source/plan/platform.js';
 import { checkRecipe, type SourceRecipe } from '../../source/recipe.js';
 import { parseReference } from '../../image/store/reference.js';
@@ -14,13 +16,29 @@ import { checkBuilderArguments } from './arguments.js';
 import { findBuilder, type Builder } from './builders.js';
 import { localContexts } from './second-checkout.js';
 import { BUILDER_NAMES, VARIATIONS, type BuilderName, type RebuildOptions } from './types.js';
+import { chooseVariations, type Variations } from './variations.js';
 
 export interface Request {
   builder: Builder;
   /** Its `builder` is set if the chosen builder reads the source by other rules than the default. */
   recipe: SourceRecipe;
   dockerfile: Located;
+  /** Flags that dsc adds. They come before the user's, which then win. */
+  ownArgs: string[];
+  variations: Variations;
+  /** The SOURCE_DATE_EPOCH to which BuildKit rewrites the times of files, if it is to do so. */
+  fixedTime?: string;
   warnings: string[];
+}
+
+/** Undefined for a Dockerfile that dsc cannot read. The builder may still be able to. */
+export function planOf({ recipe, dockerfile }: Request, options: RebuildOptions): Plan | undefined {
+  try {
+    return makePlan({ ...dockerfile, recipe, limits: resolveLimits(options.limits) });
+  } catch (error) {
+    if (error instanceof DscError) return undefined;
+    throw error;
+  }
 }
 
 function checkChoice(what: string, given: string | undefined, known: readonly string[]): void {
@@ -76,9 +94,11 @@ export async function prepareRequest(given: SourceRecipe, options: RebuildOption
   const warnings = skipped.map(
     (name) => `${name} is installed but does not respond, so ${builder.name} is used`,
   );
+  const variations = await chooseVariations(builder, options);
+  const shared = { builder, ownArgs: [], variations, warnings: [...warnings, ...variations.warnings] };
   const rules = builder.name === 'docker' ? 'docker' : 'buildah';
-  if (rules === assumed.builder) return { builder, recipe: given, dockerfile: assumed, warnings };
+  if (rules === assumed.builder) return { ...shared, recipe: given, dockerfile: assumed };
   const recipe: SourceRecipe = { ...given, builder: rules };
   const dockerfile = given.dockerfile === undefined ? await locateDockerfile(recipe, limits) : assumed;
-  return { builder, recipe, dockerfile: { ...dockerfile, builder: rules }, warnings };
+  return { ...shared, recipe, dockerfile: { ...dockerfile, builder: rules } };
 }

@@ -83,11 +83,14 @@ export async function prepareBuilds(
       `${label}, with ${request.builder.name}${from === recipe ? '' : ', from a copy of the context'}`,
     );
     const file = join(folder, `${label.replace(' ', '-')}.tar`);
+    const { args = [], launcher } = which === 'second' ? request.variations : {};
     const job = {
       // `the first build`, but `build 3`.
       label: /\d$/.test(label) ? label : `the ${label}`,
       recipe: { ...from, ...instead },
-      builderArgs,
+      builderArgs: [...request.ownArgs, ...builderArgs, ...args],
+      launcher,
+      rewritesTimes: request.fixedTime !== undefined,
       file,
       umask: varied && from === copy ? otherUmask() : undefined,
       signal,

@@ -2,7 +2,7 @@
 import { count, shorten } from '../../base/words.js';
 import type { ChangeGroup, FileChange, MadeBy, PackageChange } from '../../jobs/verify/changes/types.js';
 import { shortenMiddle } from '../compare/outline.js';
-import { code, fact, pasted, type Fact, type Piece } from '../facts.js';
+import { code, fact, fixFacts, type Fact, type Piece } from '../facts.js';
 
 const MOST_GROUPS = 8;
 const MOST_PER_STEP = 5;
@@ -90,13 +90,12 @@ function groupFacts({
 }: ChangeGroup): Fact[] {
   const { shown, rest } = shownRows([...packages.map(packageRow), ...files.map(fileRow)]);
   const unlisted = rest + fileCount - files.length;
-  const fixLines = fixes.slice(0, MOST_FIXES).flatMap((fix) => fix.split('\n'));
   return [
     { ...fact(certainty, title, cause === 'unexplained' ? '' : ` [${cause}]`), tone: TONES[certainty] },
     ...(from?.line && shown.length === 0 ? [fact('', ...placePieces(from))] : []),
     ...rowFacts(shown),
     ...(unlisted > 0 ? [fact('', `and ${count(unlisted, 'more', 'more')}`)] : []),
-    ...fixLines.map((line, at): Fact => ({ ...fact(at === 0 ? 'fix' : '', pasted(line)), tone: 'good' })),
+    ...fixFacts(fixes.slice(0, MOST_FIXES)),
   ];
 }
 
