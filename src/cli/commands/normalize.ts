@@ -37,18 +37,24 @@ export const normalizeCommand = defineCommand({
             describe: 'Layer compression (default: gzip)',
           },
           'keep-base': { ...once('keep-base'), describe: 'Leave the layers of this base image as they are' },
+          'strip-noise': {
+            type: 'boolean',
+            describe: 'Also delete logs and caches, and set the time stamps inside files such as jars and .pyc',
+          },
           json: { type: 'boolean', describe: 'Print the report as JSON' },
         })
-        .example('$0 normalize build.tar -o app.tar -t app:1.2', 'Write the same file from every rebuild'),
+        .example('$0 normalize build.tar -o app.tar -t app:1.2', 'Write the same file from every rebuild')
+        .example('$0 normalize build.tar -o app.tar --strip-noise', 'Also when logs, caches or time stamps differ'),
     ),
   async run(args) {
-    const { image, output, tag, keepBase } = args;
+    const { image, output, tag, keepBase, stripNoise } = args;
     const compression = args.compression as 'gzip' | 'none' | undefined;
     const options = {
       ...readOptionsFrom(args),
       output,
       tag,
       keepBase,
+      stripNoise,
       compression,
       epoch: epochFrom(args.epoch),
     };

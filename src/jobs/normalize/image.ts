@@ -14,12 +14,16 @@ import { inBlocks, type Gzip } from './gzip.js';
 import { normalHistory } from './normal-history.js';
 import { contentSize, layerTar } from './layer.js';
 import { Planner, refuseUnsafeItems, type Item } from './plan.js';
+import type { StrippedNoise } from './strip/log.js';
+import { Rewriter } from './strip/rewriter.js';
 
 export interface Rewrite extends Pick<WorkOptions, 'onProgress'> {
   archive: Archive;
   source: Source;
   epoch: number;
   gzip?: Gzip;
+  /** The images were read with `ignoreNoise`. */
+  stripNoise?: boolean;
   base?: Reading<Image>;
   /** Layers that are written already, by the diff IDs of the old layers up to them. Images often share some. */
   written: Map<string, NewLayer>;
@@ -35,6 +39,7 @@ export interface NewImage {
   config: Descriptor;
   layers: Descriptor[];
   baseLayers: number;
+  stripped?: StrippedNoise;
 }
 
 const OCI = 'application/vnd.oci.image';
@@ -73,13 +78,14 @@ async function writeLayer(
   image: ImageContent,
   at: number,
   rewrite: Rewrite,
+  rewriter?: Rewriter,
 ): Promise<NewLayer> {
   const { archive, source, epoch, gzip, onProgress } = rewrite;
   const hash = gzip && createHash('sha256');
   const progress = { label: `writing layer ${at + 1} of ${image.layers.length}`, done: 0, total: 0 };
   for (const item of items) progress.total += contentSize(item);
   async function* tar(): Chunks {
-    for await (const chunk of layerTar(items, image.layers.slice(0, at + 1), source, epoch)) {
+    for await (const chunk of layerTar(items, image.layers.slice(0, at + 1), source, epoch, rewriter)) {
       hash?.update(chunk);
       progress.done += chunk.length;
       onProgress?.({ ...progress });
@@ -111,23 +117,38 @@ function platformFields({ normalConfig, platform }: ImageContent): JsonObject {
   };
 }
 
-export async function writeImage(image: ImageContent, rewrite: Rewrite): Promise<NewImage> {
-  const { archive, source, epoch, written } = rewrite;
-  const base = rewrite.base && baseOf(image, rewrite.base);
+/** What takes the place of each old layer. Undefined for one that changes nothing. */
+async function writeLayers(
+  image: ImageContent,
+  base: Image | undefined,
+  rewrite: Rewrite,
+  rewriter?: Rewriter,
+): Promise<(NewLayer | undefined)[]> {
+  const { source, written } = rewrite;
   const planner = new Planner(source.limits);
   const placed: (NewLayer | undefined)[] = [];
-  let chain = '';
+  // What counts as noise depends on the whole image, so stripped layers are not taken from another.
+  let chain = rewriter ? `${image.id} ${image.platform} ` : '';
   for (const [at, { entries, diffId }] of image.layers.entries()) {
-    const items = planner.next(entries);
+    const items = rewriter?.plan.layers[at] ?? planner.next(entries);
     const kept = base?.layers[at];
     chain += diffId;
     const key = kept?.digest ?? `new ${chain}`;
     if (!written.has(key) && (kept || items.length > 0))
-      written.set(key, await (kept ? copyLayer(kept, rewrite) : writeLayer(items, image, at, rewrite)));
+      written.set(key, await (kept ? copyLayer(kept, rewrite) : writeLayer(items, image, at, rewrite, rewriter)));
     placed.push(written.get(key));
   }
   // Some loaders refuse an image without layers.
   if (!placed.some(Boolean)) placed[0] = await writeLayer([], image, 0, rewrite);
+  return placed;
+}
+
+export async function writeImage(image: ImageContent, rewrite: Rewrite): Promise<NewImage> {
+  const { archive, source, epoch } = rewrite;
+  const base = rewrite.base && baseOf(image, rewrite.base);
+  const baseLayers = base?.layers.length ?? 0;
+  const rewriter = rewrite.stripNoise ? new Rewriter(image, baseLayers, epoch, source.limits) : undefined;
+  const placed = await writeLayers(image, base, rewrite, rewriter);
 
   const layers = placed.flatMap((layer) => layer ?? []);
   const created = new Date(epoch * 1000).toISOString().replace('.000', '');
@@ -146,5 +167,5 @@ export async function writeImage(image: ImageContent, rewrite: Rewrite): Promise
     layers: layers.map(({ descriptor }) => descriptor),
   };
   const manifest = { ...(await archive.document(body.mediaType, body)), platform: platformFields(image) };
-  return { manifest, config, layers: body.layers, baseLayers: base?.layers.length ?? 0 };
+  return { manifest, config, layers: body.layers, baseLayers, stripped: rewriter?.log.result() };
 }

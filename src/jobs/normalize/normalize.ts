@@ -17,6 +17,7 @@ import { checkOutput, readTwice } from './input-output.js';
 import { Gzip } from './gzip.js';
 import { writeImage, type NewImage, type Rewrite } from './image.js';
 import { groupImages, parseTag, writeLayout, type Group } from './layout.js';
+import type { StrippedNoise } from './strip/log.js';
 
 export interface NormalizeOptions extends RemoteOptions {
   /** The file to write. */
@@ -31,6 +32,8 @@ export interface NormalizeOptions extends RemoteOptions {
   keepBase?: string;
   /** Only this platform. Default: all. */
   platform?: string;
+  /** Also delete the leftovers of noise set 1, and set the time stamps inside files to the epoch. */
+  stripNoise?: boolean;
 }
 
 export interface NormalizedImage {
@@ -39,11 +42,13 @@ export interface NormalizedImage {
   /** The new image ID. */
   id: string;
   manifestDigest: string;
-  /** The `content` digest, which is that of the input. */
+  /** The `content` digest. Unless noise was stripped, it is that of the input. */
   content: string;
   layers: number;
   /** How many of them are the base's. */
   baseLayers: number;
+  /** With `stripNoise`: what was done, and the `content` digest without noise. */
+  stripped?: StrippedNoise & { content: string };
 }
 
 export interface NormalizeResult {
@@ -80,13 +85,13 @@ async function writeArchive(
   [reading, base]: [Reading, Reading<Image> | undefined],
   options: NormalizeOptions,
 ): Promise<{ written: Map<ImageContent, NewImage>; size: number }> {
-  const { epoch = 0, signal, onProgress } = options;
+  const { epoch = 0, signal, onProgress, stripNoise } = options;
   const file = await open(path, 'r+');
   const gzip = options.compression === 'none' ? undefined : new Gzip(options.jobs ?? defaultJobs());
   try {
     const archive = new Archive(file.fd, epoch, signal);
     const source = { reading, limits: resolveLimits(options.limits), spoolPath: `${path}.spool` };
-    const rewrite: Rewrite = { archive, source, epoch, gzip, base, onProgress, written: new Map() };
+    const rewrite: Rewrite = { archive, source, epoch, gzip, base, stripNoise, onProgress, written: new Map() };
     const written = new Map<ImageContent, NewImage>();
     for (const folder of ['blobs/', 'blobs/sha256/']) await archive.directory(folder);
     for (const image of new Set(groups.flatMap(({ images }) => images)))
@@ -136,10 +141,25 @@ function onlyPlatform({ images }: Reading): string | undefined {
   return platforms.size === 1 ? [...platforms][0] : undefined;
 }
 
-/** Rewrites an image without its noise (docs/normalize.md). The output appears whole and checked, or not at all. */
+function describeImage(old: ImageContent, written: NewImage, checked: ImageContent, groups: Group[]): NormalizedImage {
+  const { config, manifest, layers, baseLayers, stripped } = written;
+  return {
+    names: groups.flatMap(({ name, images }) => (name && images.includes(old) ? name : [])),
+    platform: old.platform,
+    id: config.digest,
+    manifestDigest: manifest.digest,
+    content: (checked.noise?.original ?? checked).digests.content,
+    layers: layers.length,
+    baseLayers,
+    ...(stripped && { stripped: { ...stripped, content: checked.digests.content } }),
+  };
+}
+
+/** Rewrites an image so that equal builds become the same file (docs/normalize.md). The output appears whole and checked, or not at all. */
 export async function normalize(input: string, options: NormalizeOptions): Promise<NormalizeResult> {
   const { output, keepBase, platform, epoch = 0, jobs, limits, signal, onProgress, registry } = options;
   const work = { jobs, limits, signal, onProgress, registry };
+  const ignoreNoise = options.stripNoise;
   checkSettings(options);
   const tag = options.tag === undefined ? undefined : parseTag(options.tag);
   await checkOutput(output, keepBase === undefined ? [input] : [input, keepBase]);
@@ -148,7 +168,7 @@ export async function normalize(input: string, options: NormalizeOptions): Promi
     // Absolute, so that no folder's name passes for a transport.
     const path = resolve(temporary);
     const reading = await readTwice(input, `${path}.input`, work, (name) =>
-      readSoundImages(name, { ...work, platform }),
+      readSoundImages(name, { ...work, platform, ignoreNoise }),
     );
     let base: Reading<Image> | undefined;
     try {
@@ -157,19 +177,12 @@ export async function normalize(input: string, options: NormalizeOptions): Promi
         readSoundLayers(name, { ...work, platform: onlyPlatform(reading) });
       if (keepBase !== undefined) base = await readTwice(keepBase, `${path}.base`, work, readBase);
       const { written, size } = await writeArchive(path, groups, [reading, base], options);
-      await checkContent(path, written, {
+      const checked = await checkContent(path, written, {
         ...work,
+        ignoreNoise,
         onProgress: onProgress && ((progress) => onProgress({ ...progress, label: `checking ${output}` })),
       });
-      const images = [...written].map(([image, { config, manifest, layers, baseLayers }]) => ({
-        names: groups.flatMap(({ name, images }) => (name && images.includes(image) ? name : [])),
-        platform: image.platform,
-        id: config.digest,
-        manifestDigest: manifest.digest,
-        content: image.digests.content,
-        layers: layers.length,
-        baseLayers,
-      }));
+      const images = [...written].map(([old, image]) => describeImage(old, image, checked.get(old)!, groups));
       const dropped = reading.artifacts.map(({ kind, digest }) => ({ kind, digest }));
       const digest = await fileDigest(path, size, signal);
       return { output, digest, size, epoch, images, dropped, warnings: warningsOf(reading) };

@@ -45,6 +45,8 @@ function sorted<T extends Item>(items: T[], keyOf: (item: T) => ByteString): T[]
     .map(({ item }) => item);
 }
 
+export const inLayerOrder = (items: Item[]): Item[] => sorted(items, orderKey);
+
 function collect(
   before: Directory | undefined,
   after: Directory,
@@ -81,6 +83,11 @@ export class Planner {
     this.#state = { root, hardLinks: new HardLinks(), ambiguities: new Ambiguities(), size: 0, limits };
   }
 
+  /** The tree after the layers so far. */
+  get root(): Directory {
+    return this.#state.root;
+  }
+
   /** The items of the next layer, in order. None if it changes nothing. */
   next(entries: readonly LayerEntry[]): Item[] {
     const journal = new Journal(this.#layer++);
@@ -93,7 +100,7 @@ export class Planner {
       items,
     );
     this.#addParents(items);
-    return sorted(items, orderKey);
+    return inLayerOrder(items);
   }
 
   #namesOf(node: Node): ByteString[] {
@@ -118,10 +125,7 @@ export class Planner {
         // The lower file can stay: it is the same, and shares itself with no other name.
         if (sameAttributes(old.attributes, attributes) && this.#namesOf(old).length === 0) continue;
       }
-      const [first, ...links] = sorted(
-        names.map((path) => ({ path, attributes })),
-        orderKey,
-      );
+      const [first, ...links] = inLayerOrder(names.map((path) => ({ path, attributes })));
       items.push(first!);
       for (const link of links) items.push({ ...link, sameAs: first!.path });
     }

@@ -1,7 +1,34 @@
 import { byteSize, count } from '../../base/words.js';
-import type { NormalizedImage, NormalizeResult } from '../../jobs/normalize/index.js';
+import type { NormalizedImage, NormalizeResult, StrippedFiles } from '../../jobs/normalize/index.js';
 import { plain } from '../escape.js';
 import type { Style } from '../style.js';
+
+function causeLines(title: string, causes: StrippedFiles[], style: Style): string[] {
+  const files = causes.reduce((sum, { paths }) => sum + paths.length, 0);
+  const saved = causes.reduce((sum, { bytesSaved }) => sum + bytesSaved, 0);
+  const change = saved === 0 ? '' : ` (${byteSize(Math.abs(saved))} ${saved > 0 ? 'less' : 'more'})`;
+  const width = Math.max(0, ...causes.map(({ cause }) => cause.length));
+  const lines = causes.map(({ cause, paths }) => {
+    const more = paths.length > 1 ? style.dim(` and ${count(paths.length - 1, 'more', 'more')}`) : '';
+    return `    ${cause.padEnd(width)}  ${plain(paths[0]!)}${more}`;
+  });
+  return files > 0 ? [`  ${title} ${count(files, 'file')}${change}:`, ...lines] : [];
+}
+
+function strippedLines({ stripped }: NormalizedImage, style: Style): string[] {
+  if (!stripped) return [];
+  const lines = [
+    ...causeLines('Removed', stripped.removed, style),
+    ...causeLines('Set the time stamps in', stripped.rewritten, style),
+  ];
+  const [kept] = stripped.kept;
+  if (kept) {
+    const files = count(stripped.kept.length, 'file');
+    const example = `${plain(kept.path)}, because of ${plain(kept.checksumFile)}`;
+    lines.push(`  Kept the time stamps in ${files} with a checksum or signature nearby, such as ${example}`);
+  }
+  return [`  no noise  ${stripped.content}`, '', ...(lines.length > 0 ? lines : ['  No noise was found.'])];
+}
 
 function imageLines(image: NormalizedImage, style: Style): string[] {
   const kept = image.baseLayers > 0 ? `, ${image.baseLayers} of them from the base image` : '';
@@ -10,7 +37,8 @@ function imageLines(image: NormalizedImage, style: Style): string[] {
     `${style.bold(plain(image.names.join(', ') || 'unnamed'))}  ${plain(image.platform)}, ${count(image.layers, 'layer')}${kept}`,
     `  image ID  ${image.id}`,
     `  manifest  ${image.manifestDigest}`,
-    `  content   ${image.content} ${style.good('(unchanged)')}`,
+    `  content   ${image.content}${image.stripped ? '' : ` ${style.good('(unchanged)')}`}`,
+    ...strippedLines(image, style),
   ];
 }
 
