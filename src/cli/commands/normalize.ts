@@ -39,12 +39,16 @@ export const normalizeCommand = defineCommand({
           'keep-base': { ...once('keep-base'), describe: 'Leave the layers of this base image as they are' },
           'strip-noise': {
             type: 'boolean',
-            describe: 'Also delete logs and caches, and set the time stamps inside files such as jars and .pyc',
+            describe:
+              'Also delete logs and caches, and set the time stamps inside files such as jars and .pyc',
           },
           json: { type: 'boolean', describe: 'Print the report as JSON' },
         })
         .example('$0 normalize build.tar -o app.tar -t app:1.2', 'Write the same file from every rebuild')
-        .example('$0 normalize build.tar -o app.tar --strip-noise', 'Also when logs, caches or time stamps differ'),
+        .example(
+          '$0 normalize build.tar -o app.tar --strip-noise',
+          'Also when logs, caches or time stamps differ',
+        ),
     ),
   async run(args) {
     const { image, output, tag, keepBase, stripNoise } = args;

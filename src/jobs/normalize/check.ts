@@ -19,7 +19,8 @@ const storedOf = ({ attributes }: TreeNode): Attributes => attributes.stored ?? 
  * link into a cache gets a time stamp rule only once the cache is gone.
  */
 function sameFiles(before: TreeNode, after: TreeNode): boolean {
-  const sameNode = sameAttributes(before.attributes, after.attributes) || sameAttributes(storedOf(before), storedOf(after));
+  const sameNode =
+    sameAttributes(before.attributes, after.attributes) || sameAttributes(storedOf(before), storedOf(after));
   if (!sameNode || before.children?.size !== after.children?.size) return false;
   return [...(before.children ?? [])].every(([name, child]) => {
     const other = after.children!.get(name);
@@ -47,8 +48,11 @@ export async function checkContent(
   await reading.close();
   return new Map(
     [...written].map(([old, { config }]) => {
-      const found = reading.images.find(({ id, platform }) => id === config.digest && platform === old.platform);
-      if (!found || !sameContent(old, found)) throw failure(`for ${old.platform} has a different content digest`);
+      const found = reading.images.find(
+        ({ id, platform }) => id === config.digest && platform === old.platform,
+      );
+      if (!found || !sameContent(old, found))
+        throw failure(`for ${old.platform} has a different content digest`);
       return [old, found];
     }),
   );

@@ -135,7 +135,10 @@ async function writeLayers(
     chain += diffId;
     const key = kept?.digest ?? `new ${chain}`;
     if (!written.has(key) && (kept || items.length > 0))
-      written.set(key, await (kept ? copyLayer(kept, rewrite) : writeLayer(items, image, at, rewrite, rewriter)));
+      written.set(
+        key,
+        await (kept ? copyLayer(kept, rewrite) : writeLayer(items, image, at, rewrite, rewriter)),
+      );
     placed.push(written.get(key));
   }
   // Some loaders refuse an image without layers.

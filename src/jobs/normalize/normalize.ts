@@ -91,7 +91,16 @@ async function writeArchive(
   try {
     const archive = new Archive(file.fd, epoch, signal);
     const source = { reading, limits: resolveLimits(options.limits), spoolPath: `${path}.spool` };
-    const rewrite: Rewrite = { archive, source, epoch, gzip, base, stripNoise, onProgress, written: new Map() };
+    const rewrite: Rewrite = {
+      archive,
+      source,
+      epoch,
+      gzip,
+      base,
+      stripNoise,
+      onProgress,
+      written: new Map(),
+    };
     const written = new Map<ImageContent, NewImage>();
     for (const folder of ['blobs/', 'blobs/sha256/']) await archive.directory(folder);
     for (const image of new Set(groups.flatMap(({ images }) => images)))
@@ -141,7 +150,12 @@ function onlyPlatform({ images }: Reading): string | undefined {
   return platforms.size === 1 ? [...platforms][0] : undefined;
 }
 
-function describeImage(old: ImageContent, written: NewImage, checked: ImageContent, groups: Group[]): NormalizedImage {
+function describeImage(
+  old: ImageContent,
+  written: NewImage,
+  checked: ImageContent,
+  groups: Group[],
+): NormalizedImage {
   const { config, manifest, layers, baseLayers, stripped } = written;
   return {
     names: groups.flatMap(({ name, images }) => (name && images.includes(old) ? name : [])),

@@ -15,13 +15,18 @@ async function strip(t, layers, options, more) {
   const input = await layersFile(t, layers, more);
   const result = await normalized(t, input, { stripNoise: true, compression: 'none', ...options });
   const files = new Map(
-    result.blobs.flatMap((blob) => parseTar(blob, limits).map(({ header, content }) => [header.name, content])),
+    result.blobs.flatMap((blob) =>
+      parseTar(blob, limits).map(({ header, content }) => [header.name, content]),
+    ),
   );
   return { ...result, input, files, stripped: result.images[0].stripped };
 }
 
 const noisyBuild = (time) => [
-  [...Object.keys(SAMPLES).map((path) => file(path, sampleAt(path, time))), file('var/log/dpkg.log', `${time}`)],
+  [
+    ...Object.keys(SAMPLES).map((path) => file(path, sampleAt(path, time))),
+    file('var/log/dpkg.log', `${time}`),
+  ],
   [dir(LOGS), file(`${LOGS}/${time}-debug-0.log`, 'log'), file('app/server.js', 'code')],
   [file(`${LOGS}/.wh.${time}-debug-0.log`), file('var/log/dpkg.log', `${time} again`)],
   // The day of this step is that of the first in one build only.
@@ -32,10 +37,10 @@ t.test('two noisy builds become the same file', async (t) => {
   const [one, two] = [await strip(t, noisyBuild(EARLY)), await strip(t, noisyBuild(LATE))];
   t.equal(one.digest, two.digest);
   t.equal(one.blobs.length, 2, 'layers that only had noise are gone');
-  t.same(
-    one.stripped.removed.flatMap(({ paths }) => paths).sort(),
-    [`${LOGS}/${EARLY}-debug-0.log`, 'var/log/dpkg.log'],
-  );
+  t.same(one.stripped.removed.flatMap(({ paths }) => paths).sort(), [
+    `${LOGS}/${EARLY}-debug-0.log`,
+    'var/log/dpkg.log',
+  ]);
   t.same(one.stripped.rewritten.flatMap(({ paths }) => paths).sort(), Object.keys(SAMPLES).sort());
   t.notOk([...one.files.keys()].some((name) => name.includes('log') && !name.endsWith('log/')));
   t.equal(one.stripped.content, (await readOne(one.input, { ignoreNoise: true })).digests.content);
@@ -55,7 +60,12 @@ t.test('without the option, no file changes', async (t) => {
 t.test('what counts in a cache stays', async (t) => {
   const program = file(`${LOGS}/run`, 'program', { mode: 0o755 });
   const { listing, files } = await strip(t, [
-    [dir(LOGS), file(`${LOGS}/a.log`, 'linked'), hardlink('srv/a.gz', `${LOGS}/a.log`), file(`${LOGS}/b.log`)],
+    [
+      dir(LOGS),
+      file(`${LOGS}/a.log`, 'linked'),
+      hardlink('srv/a.gz', `${LOGS}/a.log`),
+      file(`${LOGS}/b.log`),
+    ],
     [program],
     [{ ...program, mode: 0o644 }],
   ]);
@@ -71,7 +81,12 @@ t.test('a file keeps its times if one of its names has no rule, or its checksum 
   const content = rawGzip('text', EARLY);
   const { files, stripped, listing } = await strip(t, [
     [file('a.gz', content), hardlink('key', 'a.gz'), file('b.gz', content), hardlink('c.gz', 'b.gz')],
-    [file('d.gz', content), file('d.gz.sha256'), file(`${LOGS}/e`, content), hardlink('srv/e.gz', `${LOGS}/e`)],
+    [
+      file('d.gz', content),
+      file('d.gz.sha256'),
+      file(`${LOGS}/e`, content),
+      hardlink('srv/e.gz', `${LOGS}/e`),
+    ],
   ]);
   t.same(listing()[0], ['a.gz', 'b.gz', 'c.gz = b.gz', 'key = a.gz']);
   t.same(
@@ -109,18 +124,34 @@ t.test('a .pyc file is in use afterwards only if it was before', async (t) => {
 });
 
 t.test('the same is true inside an archive', async (t) => {
-  const members = { 'a.py': '', 'b.py': '', [cachePath('a')]: pyc('a', EARLY), [cachePath('b')]: pyc('b', LATE) };
+  const members = {
+    'a.py': '',
+    'b.py': '',
+    [cachePath('a')]: pyc('a', EARLY),
+    [cachePath('b')]: pyc('b', LATE),
+  };
   const items = parseTar(await stripped('a.tar', tarOf(members, EARLY), 1000), limits);
-  const inUse = items.filter(({ header, content }) => content.length && content.readUInt32LE(8) === header.mtime);
-  t.same(inUse.map(({ header }) => header.name), [cachePath('a')]);
+  const inUse = items.filter(
+    ({ header, content }) => content.length && content.readUInt32LE(8) === header.mtime,
+  );
+  t.same(
+    inUse.map(({ header }) => header.name),
+    [cachePath('a')],
+  );
 });
 
-t.test('a base that is kept is not stripped, and a new .pyc file gets the time of its source there', async (t) => {
-  const base = [source('a'), file('var/log/dpkg.log', 'base')];
-  const layers = [base, [compiled('a'), file('var/log/dpkg.log', 'own')]];
-  const { files } = await strip(t, layers, { keepBase: await layersFile(t, [base]) });
-  t.same([String(files.get('var/log/dpkg.log')), files.get(cachePath('a')).readUInt32LE(8)], ['base', EARLY]);
-});
+t.test(
+  'a base that is kept is not stripped, and a new .pyc file gets the time of its source there',
+  async (t) => {
+    const base = [source('a'), file('var/log/dpkg.log', 'base')];
+    const layers = [base, [compiled('a'), file('var/log/dpkg.log', 'own')]];
+    const { files } = await strip(t, layers, { keepBase: await layersFile(t, [base]) });
+    t.same(
+      [String(files.get('var/log/dpkg.log')), files.get(cachePath('a')).readUInt32LE(8)],
+      ['base', EARLY],
+    );
+  },
+);
 
 t.test('the command says what it removed and rewrote, and writes nothing past a limit', async (t) => {
   const cwd = scratch(t);
@@ -129,5 +160,8 @@ t.test('the command says what it removed and rewrote, and writes nothing past a 
   t.match(refused, { code: 2, stderr: /app\/wide\.zip: past the limit noise-depth/ });
   t.notOk(existsSync(join(cwd, 'out.tar')));
   const { stdout } = await dsc(command, { cwd });
-  t.match(stdout, /Removed 2 files[^]*apt-logs +var\/log\/dpkg\.log\n[^]*time stamps in 27 files[^]*zip-times +app\/\S+ and 4 more/);
+  t.match(
+    stdout,
+    /Removed 2 files[^]*apt-logs +var\/log\/dpkg\.log\n[^]*time stamps in 27 files[^]*zip-times +app\/\S+ and 4 more/,
+  );
 });

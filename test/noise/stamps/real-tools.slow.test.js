@@ -18,7 +18,8 @@ const FILES = {
   'hi-1.dist-info/WHEEL': 'Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n',
   'hi-1.dist-info/RECORD': 'hi/__init__.py,,\n',
   'lib/hi.rb': 'print "works"',
-  'hi.gemspec': 'Gem::Specification.new("hi", "1") { |s| s.summary = "hi"; s.authors = ["a"]; s.files = ["lib/hi.rb"] }',
+  'hi.gemspec':
+    'Gem::Specification.new("hi", "1") { |s| s.summary = "hi"; s.authors = ["a"]; s.files = ["lib/hi.rb"] }',
   'pkg/DEBIAN/control': 'Package: hi\nVersion: 1\nArchitecture: all\nMaintainer: a\nDescription: hi\n',
   'pkg/opt/hi': 'works',
 };
@@ -33,7 +34,12 @@ const KEY = '-keystore keys -storepass secret';
 const CASES = [
   [['zip', 'unzip'], 'a.zip', 'zip -qr a.zip src', unpacksTo('unzip -q ../a.zip')],
   [['zip', 'unzip'], 'a.zip', 'zip -qr - src | cat > a.zip', unpacksTo('unzip -q ../a.zip')],
-  [['zip', 'unzip'], 'a.zip', 'tar -czf t.tgz src && zip -q -fz a.zip t.tgz src/a.txt', unpacksTo('unzip -q ../a.zip && tar -xf t.tgz')],
+  [
+    ['zip', 'unzip'],
+    'a.zip',
+    'tar -czf t.tgz src && zip -q -fz a.zip t.tgz src/a.txt',
+    unpacksTo('unzip -q ../a.zip && tar -xf t.tgz'),
+  ],
   [['gzip'], 'a.gz', 'gzip -c src/a.txt > a.gz', 'gzip -dc a.gz | cmp - src/a.txt && printf works'],
   [['xz'], 'a.tar.xz', 'tar -cJf a.tar.xz src', untar('a.tar.xz')],
   [['zstd'], 'a.tar.zst', 'tar --format=posix --zstd -cf a.tar.zst src', untar('a.tar.zst')],
@@ -97,7 +103,18 @@ for (const [tools, name, command, use] of CASES) {
 t.test('a signed jar keeps its signature', needs('javac', 'jar', 'keytool', 'jarsigner'), async (t) => {
   const folder = scratch(t, FILES);
   const sign = `keytool -genkeypair -keyalg EC -alias a -dname CN=a ${KEY} && jarsigner ${KEY} a.jar a`;
-  const jar = await build(folder, 'a.jar', `${JAVA_CLASS} && gzip -k src/a.txt && jar -cfe a.jar App src/a.txt.gz App.class && ${sign}`, LATE);
+  const jar = await build(
+    folder,
+    'a.jar',
+    `${JAVA_CLASS} && gzip -k src/a.txt && jar -cfe a.jar App src/a.txt.gz App.class && ${sign}`,
+    LATE,
+  );
   t.notOk(jar.equals(await stripped('a.jar', jar)));
-  await worksWhenStripped(t, folder, 'a.jar', jar, `jarsigner -verify -strict ${KEY} a.jar a >&2 && java -jar a.jar`);
+  await worksWhenStripped(
+    t,
+    folder,
+    'a.jar',
+    jar,
+    `jarsigner -verify -strict ${KEY} a.jar a >&2 && java -jar a.jar`,
+  );
 });

@@ -26,7 +26,14 @@ export interface StripItem extends Item {
   stamped?: { rule: StampRule; paths: ByteString[] };
 }
 
-const NO_HEADER = { typeflag: '', userName: '', groupName: '', dialect: 'pax', sparse: false, offset: 0 } as const;
+const NO_HEADER = {
+  typeflag: '',
+  userName: '',
+  groupName: '',
+  dialect: 'pax',
+  sparse: false,
+  offset: 0,
+} as const;
 
 const entryFor = (name: ByteString, attributes: Attributes): LayerEntry => ({
   ...attributes,
@@ -62,14 +69,20 @@ function withoutLeftovers(items: Item[], counted: readonly Change[], log: StripL
 function namesOfFiles(items: Item[]): Map<ByteString, ByteString[]> {
   const names = new Map<ByteString, ByteString[]>();
   for (const { path, sameAs = path, attributes } of items) {
-    if (attributes && attributes.type !== 'directory' && !names.get(sameAs)?.push(path)) names.set(sameAs, [path]);
+    if (attributes && attributes.type !== 'directory' && !names.get(sameAs)?.push(path))
+      names.set(sameAs, [path]);
   }
   return names;
 }
 
 /** A file is rewritten only if all its names have the rule that the scan applied to it. */
 function tagged(original: Attributes, paths: ByteString[]): Tagged {
-  const { type, size, name = '', stamp } = original as Attributes & Partial<Pick<LayerEntry, 'name' | 'stamp'>>;
+  const {
+    type,
+    size,
+    name = '',
+    stamp,
+  } = original as Attributes & Partial<Pick<LayerEntry, 'name' | 'stamp'>>;
   const rule = type === 'file' && size > 0 ? stampRuleFor(name) : undefined;
   if (!rule || paths.some((path) => stampRuleFor(path)?.id !== rule.id)) return { ...original, original };
   return { ...original, original, rule, ...(stamp && { size: stamp.size, contentHash: stamp.hash }) };
@@ -102,7 +115,12 @@ export interface StripPlan {
 }
 
 /** `image` was read with `ignoreNoise`. Its first `baseLayers` layers keep their leftovers. */
-export function planWithoutNoise(image: ImageContent, baseLayers: number, limits: Limits, log: StripLog): StripPlan {
+export function planWithoutNoise(
+  image: ImageContent,
+  baseLayers: number,
+  limits: Limits,
+  log: StripLog,
+): StripPlan {
   const [first, second] = [new Planner(limits), new Planner(limits)];
   const layers = image.layers.map(({ entries, changes }, at) => {
     const items = first.next(entries);

@@ -51,7 +51,9 @@ export class Rewriter {
   /** The new content of a stamped item, or undefined if it stays as it is. Close the result when done. */
   async rewrite({ path, attributes, stamped }: StripItem, source: ByteSource): Promise<Spool | undefined> {
     const { rule, paths } = stamped!;
-    const checksumFile = paths.map((one) => checksumFileFor(one, (list) => !!this.#fileAt(list))).find(Boolean);
+    const checksumFile = paths
+      .map((one) => checksumFileFor(one, (list) => !!this.#fileAt(list)))
+      .find(Boolean);
     if (checksumFile) {
       if (attributes!.stamp) this.log.kept.set(path, checksumFile);
       return undefined;
