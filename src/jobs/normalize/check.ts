@@ -1,5 +1,5 @@
 import { DscError, isDscError } from '../../base/errors.js';
-import { readSoundImages, type ReadOptions } from '../../image/read.js';
+import { readSoundImages, type CollectingOptions } from '../../image/read.js';
 import type { ImageContent } from '../../image/result.js';
 import type { Attributes, TreeNode } from '../../image/tree/node.js';
 import { sameAttributes } from '../../image/tree/tree.js';
@@ -40,7 +40,7 @@ function sameContent(before: ImageContent, after: ImageContent): boolean {
 export async function checkContent(
   path: string,
   written: Map<ImageContent, NewImage>,
-  options: ReadOptions,
+  options: CollectingOptions,
 ): Promise<Map<ImageContent, ImageContent>> {
   const reading = await readSoundImages(path, options).catch((error: unknown) => {
     throw isDscError(error, 'damaged') ? failure(`is damaged: ${error.message}`) : error;

@@ -77,12 +77,7 @@ function namesOfFiles(items: Item[]): Map<ByteString, ByteString[]> {
 
 /** A file is rewritten only if all its names have the rule that the scan applied to it. */
 function tagged(original: Attributes, paths: ByteString[]): Tagged {
-  const {
-    type,
-    size,
-    name = '',
-    stamp,
-  } = original as Attributes & Partial<Pick<LayerEntry, 'name' | 'stamp'>>;
+  const { type, size, name = '', stamp } = original as Attributes & Partial<Pick<LayerEntry, 'name'>>;
   const rule = type === 'file' && size > 0 ? stampRuleFor(name) : undefined;
   if (!rule || paths.some((path) => stampRuleFor(path)?.id !== rule.id)) return { ...original, original };
   return { ...original, original, rule, ...(stamp && { size: stamp.size, contentHash: stamp.hash }) };
