@@ -35,12 +35,22 @@ const RANKS = new Map(
 
 export const byImportance = (a: Cause, b: Cause): number => RANKS.get(a.id)! - RANKS.get(b.id)!;
 
-const matchers = new Map<string, RegExp>();
+const matchers = new Map<Entry['special'] | string, RegExp>();
+
+function cachedMatcher(key: Entry['special'] | string, patterns: () => string[]): RegExp {
+  if (!matchers.has(key)) matchers.set(key, treeMatcher(patterns()));
+  return matchers.get(key)!;
+}
 
 /** Matches every path that a cause explains. */
 export function matcherOf({ id, paths = [], alsoExplains = [] }: Cause): RegExp {
-  if (!matchers.has(id)) matchers.set(id, treeMatcher([...paths, ...alsoExplains]));
-  return matchers.get(id)!;
+  return cachedMatcher(id, () => [...paths, ...alsoExplains]);
+}
+
+/** When the file at this path varies, and what to do about it. */
+export function factsAt(cause: Cause, path: string): Pick<Cause, 'varies' | 'remedy'> {
+  const { special } = cause;
+  return special && cachedMatcher(special, () => special.paths).test(path) ? special : cause;
 }
 
 export interface RemedyOptions {
@@ -57,10 +67,10 @@ export interface RemedyOptions {
 /** The remedy of a cause, with the paths of this image in it. */
 export function remedyFor(id: string, { path, inHome, epochSet, remedy }: RemedyOptions = {}): Remedy {
   const cause = CAUSES[id as CauseId];
-  const general = remedy ?? cause.remedy;
+  const relative = path?.replace(/^\//, '');
+  const general = remedy ?? factsAt(cause, relative ?? '').remedy;
   const chosen = epochSet ? despiteEpoch(general) : general;
-  if (path === undefined) return placeRemedy(chosen, {});
-  const relative = path.replace(/^\//, '');
+  if (relative === undefined) return placeRemedy(chosen, {});
   const root = inHome ? '' : '/';
   const match = matcherOf(cause).exec(relative);
   const directory =

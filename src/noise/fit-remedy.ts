@@ -22,10 +22,21 @@ function placePath(path: string, { file, directory }: Place, mixed: boolean): st
   ];
 }
 
+/** Of the choices `{a,b}` in a path of the catalogue, the one that the file has in its path, or else the first. */
+function chooseSpelling(path: string, file = ''): string {
+  return path.replace(/\{(.*?)\}/g, (_, list: string) => {
+    const choices = list.split(',');
+    return choices.find((choice) => file.includes(`/${choice}/`)) ?? choices[0]!;
+  });
+}
+
 function placeEdit(edit: Edit, place: Place): Edit {
   if (edit.kind === 'remove') {
     const mixed = new Set(edit.paths.map((path) => path.startsWith('**'))).size > 1;
-    return { ...edit, paths: edit.paths.flatMap((path) => placePath(path, place, mixed)) };
+    return {
+      ...edit,
+      paths: edit.paths.flatMap((path) => placePath(chooseSpelling(path, place.file), place, mixed)),
+    };
   }
   if (edit.kind !== 'run' && edit.kind !== 'example') return edit;
   const usesFile = /\bFILE\b/.test(edit.kind === 'run' ? edit.command : edit.text);

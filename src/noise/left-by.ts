@@ -46,6 +46,10 @@ export function causesLeftBy(words: readonly string[], context: CommandContext =
   return RULES.filter(({ rule }) => applies(rule, command, context)).map(({ cause, rule }) => {
     const paths = rule.writes.map(absolute);
     const [path] = paths;
-    return { cause, paths, remedy: remedyFor(cause.id, { path, inHome: path?.startsWith('~/') }) };
+    return {
+      cause,
+      paths,
+      remedy: remedyFor(cause.id, { path, inHome: path?.startsWith('~/'), remedy: rule.remedy }),
+    };
   });
 }

@@ -14,7 +14,7 @@ export interface Leftover {
   holdsCode: boolean;
 }
 
-/** The rules of set 1. No path matches two of them, so their order does not matter. */
+/** The rules of set 1. If two match a path, reports name the first. No digest depends on their order. */
 export const LEFTOVER_RULES = Object.entries<Entry>(CATALOGUE).flatMap(([id, { leftovers = [] }]) =>
   leftovers
     .filter(({ set }) => set <= 1)

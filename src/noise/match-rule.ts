@@ -1,5 +1,5 @@
 // Finds the cause that a path suggests. Paths have no leading slash.
-import { CAUSES, matcherOf, type Cause } from './causes.js';
+import { CAUSES, factsAt, matcherOf, type Cause } from './causes.js';
 import { treeMatcher } from './path-pattern.js';
 
 const WITH_PATHS = Object.values(CAUSES).filter(({ paths }) => paths);
@@ -30,7 +30,7 @@ export function predictedCause(path: string, { epochSet = false } = {}): Predict
   if (!cause) return undefined;
   const { paths, except } = VARYING.get(cause)!;
   if (!paths.test(path) || except.test(path)) return undefined;
-  if (cause.varies === 'always' || (cause.varies === 'without-epoch' && !epochSet))
-    return { cause, sure: true };
-  return cause.varies === 'sometimes' ? { cause, sure: false } : undefined;
+  const { varies } = factsAt(cause, path);
+  if (varies === 'always' || (varies === 'without-epoch' && !epochSet)) return { cause, sure: true };
+  return varies === 'sometimes' ? { cause, sure: false } : undefined;
 }

@@ -39,6 +39,8 @@ export interface CommandRule {
   unlessSet?: string[];
   /** What it writes. A path that starts with neither `/` nor `~/` is in the working directory. */
   writes: string[];
+  /** Where this command needs another remedy than the cause's usual one. */
+  remedy?: Remedy;
 }
 
 /** A file that the build wrote, or a member of an archive. */
@@ -71,6 +73,8 @@ export interface Entry {
   leftBy?: CommandRule[];
   /** Default: remove `paths` at the end of the step that writes them. */
   remedy?: Remedy;
+  /** Some of `paths`, for which the two fields are different. */
+  special?: { paths: string[]; varies: Varies; remedy: Remedy };
 }
 
 export type Entries = Record<string, Entry>;

@@ -17,7 +17,7 @@ export const ALPINE = {
     varies: 'sometimes',
     leftovers: [
       { set: 1, kind: 'index', paths: ['var/cache/apk/APKINDEX*'] },
-      { set: 1, kind: 'cache', holdsCode: true, paths: ['var/cache/apk/*-r#{,.*}.apk'] },
+      { set: 1, kind: 'cache', holdsCode: true, paths: ['var/cache/apk/*.apk'] },
     ],
     leftBy: [
       {

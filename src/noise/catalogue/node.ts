@@ -115,12 +115,7 @@ export const NODE = {
     ],
     // Not the whole store: packages run from its folder `links`.
     remedy: automatic([
-      remove(
-        '**/pnpm/store/v*/index*',
-        '**/pnpm/store/v*/files',
-        '**/.pnpm-store/v*/index*',
-        '**/.pnpm-store/v*/files',
-      ),
+      remove('**/{pnpm/store,.pnpm-store}/v*/index*', '**/{pnpm/store,.pnpm-store}/v*/files'),
     ]),
   },
   'pnpm-cache': {

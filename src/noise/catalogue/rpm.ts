@@ -6,10 +6,12 @@ const CHANGES = [/^(in|install|reinstall|(group|local)install|update|upgrade|dis
 const dnfWrites = (...writes: string[]): CommandRule => ({ program: /^(dnf|yum)$/, args: CHANGES, writes });
 
 const EXCLUDE_DATABASE: Remedy = manual(
-  'rpm before 4.18 always writes the current time. Use a newer base image, or leave the database out:',
+  'rpm before 4.18 ignores SOURCE_DATE_EPOCH. Use a newer base image, or leave the database out:',
   [example('# dsc compare --exclude FILE ...')],
 );
 const RPM_FOLDERS = '{var/lib,usr/lib/sysimage,usr/share}/rpm';
+/** The database of RHEL 8, Amazon Linux 2 and older systems. */
+const BERKELEY_DB = `${RPM_FOLDERS}/{Packages,Installtid,__db.#}`;
 
 export const RPM = {
   'rpm-journal': {
@@ -17,21 +19,20 @@ export const RPM = {
     reason: 'SQLite fills it with random salts',
     paths: ['**/rpmdb.sqlite-shm', '**/rpmdb.sqlite-wal'],
     varies: 'always',
-    remedy: automatic([runAfter(`sqlite3 "$(rpm -E %_dbpath)/rpmdb.sqlite" 'PRAGMA journal_mode=DELETE'`)], {
-      note: 'Do not just delete these files: `rpm -q` then fails for other users. This needs the sqlite package:',
-    }),
-  },
-  'rpm-berkeley-db': {
-    title: 'rpm database in Berkeley DB format',
-    reason: 'it records the time of each install, even with SOURCE_DATE_EPOCH',
-    paths: [`${RPM_FOLDERS}/{Packages,Installtid,__db.#}`],
-    varies: 'always',
-    remedy: EXCLUDE_DATABASE,
+    remedy: automatic(
+      [
+        runAfter(`sqlite3 "$(rpm -E %_dbpath)/rpmdb.sqlite" 'PRAGMA journal_mode=DELETE'`),
+        runAfter('rm -f "$(rpm -E %_dbpath)"/rpmdb.sqlite-*'),
+      ],
+      {
+        note: 'Do not just delete these files: `rpm -q` then fails for other users. This needs the sqlite package:',
+      },
+    ),
   },
   'rpm-database': {
     title: 'rpm database',
     reason: 'it records the time of each install',
-    paths: [`${RPM_FOLDERS}/{rpmdb.sqlite,Packages.db,Index.db}`],
+    paths: [`${RPM_FOLDERS}/{rpmdb.sqlite,Packages.db,Index.db}`, BERKELEY_DB],
     alsoExplains: [`${RPM_FOLDERS}/*`],
     varies: 'without-epoch',
     leftBy: [
@@ -43,6 +44,7 @@ export const RPM = {
       },
     ],
     remedy: automatic([SET_EPOCH], { fallback: EXCLUDE_DATABASE }),
+    special: { paths: [BERKELEY_DB], varies: 'always', remedy: EXCLUDE_DATABASE },
   },
   'dnf-logs': {
     title: 'dnf and yum logs',

@@ -4,6 +4,10 @@ import type { Entries } from '../types.js';
 import { aptInstalls } from './debian.js';
 
 const FONT_CACHE_NAME = '*.cache-#';
+const CLEAR_DAYS = "sed -i -E 's/^([^:]*:[^:]*:)[1-9][0-9]*/\\1/' /etc/shadow*";
+const WITHOUT_DAYS = automatic([runAfter(CLEAR_DAYS)], {
+  note: 'Clear the day in /etc/shadow and /etc/shadow-:',
+});
 
 export const SYSTEM = {
   'shadow-day': {
@@ -13,10 +17,19 @@ export const SYSTEM = {
     paths: ['etc/shadow', 'etc/shadow-'],
     varies: 'by-content',
     secret: true,
-    leftBy: [{ program: /^(useradd|adduser)$/, unlessSet: ['SOURCE_DATE_EPOCH'], writes: ['/etc/shadow'] }],
+    leftBy: [
+      {
+        program: /^(useradd|adduser)$/,
+        unlessArg: /^-[DS]/,
+        unlessSet: ['SOURCE_DATE_EPOCH'],
+        writes: ['/etc/shadow'],
+      },
+      // Only BusyBox has these flags.
+      { program: /^adduser$/, args: [/^-[DS]/], writes: ['/etc/shadow'], remedy: WITHOUT_DAYS },
+    ],
     remedy: automatic([SET_EPOCH], {
-      note: "BusyBox's adduser ignores this. There, clear the third field of /etc/shadow and /etc/shadow-.",
-      fallback: automatic([runAfter("sed -i -E 's/^([^:]*:[^:]*:)[1-9][0-9]*/\\1/' /etc/shadow*")]),
+      note: `BusyBox's adduser ignores the epoch. There, end the step with: ${CLEAR_DAYS}`,
+      fallback: WITHOUT_DAYS,
     }),
   },
   'ldconfig-cache': {
@@ -35,8 +48,7 @@ export const SYSTEM = {
     title: 'font caches',
     reason: 'they contain the times of the font directories',
     paths: [
-      'var/cache/fontconfig/*.cache-*',
-      'usr/lib/fontconfig/cache/*.cache-*',
+      '{var/cache/fontconfig,usr/lib/fontconfig/cache}/*.cache-*',
       'var/log/fontconfig.log',
       '**/.cache/fontconfig',
     ],
@@ -122,9 +134,14 @@ export const SYSTEM = {
     leftBy: [{ program: /^pacman$/, args: [/^-[SUR]/], writes: ['/var/log/pacman.log'] }],
     remedy: manual(
       'Without its keyring, pacman cannot install packages, in a later step or in the container.',
-      [remove('var/log/pacman.log', 'etc/pacman.d/gnupg')],
+      [remove('etc/pacman.d/gnupg')],
       { startup: 'pacman-key --init && pacman-key --populate' },
     ),
+    special: {
+      paths: ['var/log/pacman.log'],
+      varies: 'always',
+      remedy: automatic([remove('var/log/pacman.log')]),
+    },
   },
   'nix-database': {
     title: 'Nix database',

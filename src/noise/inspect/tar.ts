@@ -3,6 +3,7 @@ import { parseTar } from '../../formats/tar/read.js';
 import { ARCHIVE_REMEDIES } from '../catalogue/archives.js';
 import { TIME_RECORD } from './dates.js';
 import { masked, type Inspection, type Explainer } from './finding.js';
+import { withoutGemChecksums } from './gem.js';
 import { compareMembers, type Member } from './members.js';
 
 const BLOCK = 512;
@@ -69,5 +70,6 @@ export const explainTar: Explainer = (versions, inspection) => {
   const remedy = a.members.some(({ times }) => times.includes('"ctime"'))
     ? ARCHIVE_REMEDIES.paxTar
     : undefined;
-  return compareMembers('tar', { a: a.members, b: b.members }, inspection, remedy);
+  const prepare = versions.name.endsWith('.gem') ? withoutGemChecksums : (members: Member[]) => members;
+  return compareMembers('tar', { a: prepare(a.members), b: prepare(b.members) }, inspection, remedy);
 };
