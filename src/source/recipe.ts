@@ -29,6 +29,8 @@ export interface SourceRecipe {
   ignorePaths?: string[];
   /** Counts every permission bit, not only the executable one. */
   fullPermissions?: boolean;
+  /** Takes each file's executable bit from git's index, so that Windows gives the same checksum as other systems. */
+  executableFromGit?: boolean;
   /** Asks the registry for the present digest of each unpinned image, and includes it. */
   resolveBases?: boolean;
 }
@@ -102,6 +104,13 @@ export function checkRecipe(recipe: SourceRecipe): void {
   if (isRemote(recipe.context) || recipe.context === '-') {
     const hint = 'Check it out or unpack it, and name the directory.';
     throw new DscError('usage', 'the build context must be a directory on this machine', hint);
+  }
+  if (recipe.executableFromGit && recipe.fullPermissions) {
+    throw new DscError(
+      'usage',
+      '--executable-from-git and --full-permissions contradict each other',
+      'Give one of them.',
+    );
   }
   if (!recipe.noDockerfile) return;
   for (const [key, flag] of Object.entries(DOCKERFILE_FLAGS)) {

@@ -46,12 +46,32 @@ export interface SourceWarning {
     | 'onbuild'
     | 'foreign-syntax'
     | 'ignore-rule'
+    | 'epoch-in-environment'
+    | 'same-line-argument'
     | 'builder'
     | 'platform'
     | 'encoding';
   /** Of the Dockerfile. */
   line?: number;
   message: string;
+}
+
+export interface IgnoreRule {
+  /** As the builder reads it, without a leading or trailing `/`. */
+  rule: string;
+  /** Of the ignore file. */
+  line: number;
+}
+
+/** What one ignore file leaves out of its context. */
+export interface IgnoredFiles {
+  ignoreFile: string;
+  /** The `--build-context` that it belongs to. Absent for the build context. */
+  context?: string;
+  /** Sorted, each with the last rule that matches it. A directory stands for all that is in it. */
+  paths: (Pick<SourceFile, 'path' | 'type'> & IgnoreRule)[];
+  /** The rules that match no path of the context. */
+  unusedRules: IgnoreRule[];
 }
 
 export interface SourceChecksum {
@@ -65,4 +85,6 @@ export interface SourceChecksum {
   instructions: SourceInstruction[];
   images: SourceImage[];
   warnings: SourceWarning[];
+  /** Only with the option `ignored`. An ignore file without rules has no item. */
+  ignored?: IgnoredFiles[];
 }

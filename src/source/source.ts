@@ -4,7 +4,7 @@ import { resolveLimits, type Limits } from '../base/limits.js';
 import type { WorkOptions } from '../base/work-options.js';
 import type { Dialect } from '../base/glob/rule.js';
 import { Disks } from './context/disk.js';
-
+import { takeExecutableFromGit } from './context/git-modes.js';
 import { Hasher } from './context/hasher.js';
 import { Selector, type SelectorOptions } from './context/select.js';
 import { hashParts, readInputs, selectParts, type HashedPart, type SelectedPart } from './evaluation.js';
@@ -17,7 +17,7 @@ import { platformList } from './plan/platform.js';
 import type { Plan } from './plan/types.js';
 import { checkRecipe, type SourceRecipe } from './recipe.js';
 import type { SourceImage, SourceWarning } from './result.js';
-import { ignoreWarnings, planWarnings, refuseUnseenInputs } from './warnings.js';
+import { epochWarnings, ignoreWarnings, planWarnings, refuseUnseenInputs } from './warnings.js';
 
 export interface SourceOptions extends WorkOptions, ResolveOptions {
   /** Throws `bad-source` where a warning would say that the checksum cannot see something. */
@@ -44,16 +44,15 @@ export function dialectOf(plan: Plan | undefined): Dialect {
 /** A build's Dockerfile and contexts. However often it is asked, each directory and file is read once. */
 export class Source {
   readonly limits: Limits;
-  readonly disks: Disks;
   readonly #digests = new Map<string, string>();
 
   private constructor(
     readonly recipe: SourceRecipe,
     readonly located: Located | undefined,
     private readonly options: SourceOptions,
+    readonly disks = new Disks(resolveLimits(options.limits)),
   ) {
-    this.limits = resolveLimits(options.limits);
-    this.disks = new Disks(this.limits);
+    this.limits = disks.limits;
   }
 
   static async open(recipe: SourceRecipe, options: SourceOptions = {}): Promise<Source> {
@@ -63,6 +62,19 @@ export class Source {
       ? undefined
       : await locateDockerfile(recipe, resolveLimits(options.limits));
     return new Source(recipe, located, options);
+  }
+
+  /** The same files, built with further arguments. */
+  withArguments(added: [name: string, value: string][]): Source {
+    if (added.length === 0) return this;
+    const buildArgs = { ...this.recipe.buildArgs, ...Object.fromEntries(added) };
+    // The values may come from an image, which must not make dsc ask a registry of its choice.
+    return new Source(
+      { ...this.recipe, buildArgs, resolveBases: false },
+      this.located,
+      { ...this.options, strict: this.options.strict && !this.recipe.resolveBases },
+      this.disks,
+    );
   }
 
   /** The recipe's platforms, or `[undefined]` if it names none. */
@@ -99,13 +111,14 @@ export class Source {
       const selector = this.selector(plan, { onEntry: (entry) => hasher.add(entry) });
       const selected = selectParts(partsOf(recipe, plan), selector, plan, options.signal);
       const warnings = [
-        ...(plan ? planWarnings(plan, resolveBases) : []),
+        ...(plan ? [...planWarnings(plan, resolveBases), ...epochWarnings(recipe)] : []),
         ...selector.ignoreFilesUsed().flatMap((file) => ignoreWarnings(file, dialectOf(plan))),
         ...(plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []),
       ];
       if (options.strict) refuseUnseenInputs(warnings);
       if (plan && resolveBases) await resolveImages(plan, this.#digests, options);
       await readInputs(selected, plan, fullPermissions, hasher);
+      if (recipe.executableFromGit) await takeExecutableFromGit(selected.flatMap(({ inputs }) => inputs));
       const hashed = hashParts(selected, plan, { fullPermissions, digests: this.#digests });
       return { source: this, recipe, plan, ...hashed, images: imagesOf(plan, this.#digests), warnings };
     } finally {

@@ -7,6 +7,7 @@ import type { IgnoreFile } from './context/ignore-file.js';
 import { doubted } from './dockerfile/expand.js';
 import { platformText } from './plan/platform.js';
 import type { Origin, Plan, Step } from './plan/types.js';
+import type { SourceRecipe } from './recipe.js';
 import type { SourceWarning } from './result.js';
 import { shown } from './text.js';
 
@@ -80,9 +81,22 @@ export function planWarnings(plan: Plan, resolved: boolean): SourceWarning[] {
   const warnings = steps.flatMap((step) =>
     [...stepNotes(step, plan, resolved)].map((note) => placed(step.instruction.line, note)),
   );
+  for (const { line, name } of plan.sameLineArguments) {
+    const text = `the default of ${shorten(name, 200)} uses an argument of the same ARG line. Docker 28 expands that, while Docker 26 and buildah do not yet see its value. Give each argument its own ARG line.`;
+    warnings.push(placed(line, ['same-line-argument', text]));
+  }
   if (!plan.foreign) return warnings;
   const text = `dsc does not know the frontend ${shorten(plan.syntax!, 200)}, so the checksum includes the whole file, the whole context and all arguments`;
   return [placed(1, ['foreign-syntax', text]), ...warnings];
+}
+
+/** buildx passes this variable from the environment to the build by itself, and it changes the image. */
+export function epochWarnings({ buildArgs = {} }: SourceRecipe): SourceWarning[] {
+  if (!process.env.SOURCE_DATE_EPOCH || 'SOURCE_DATE_EPOCH' in buildArgs) return [];
+  const message =
+    'SOURCE_DATE_EPOCH is set in the environment. buildx passes it to the build by itself, but the checksum does not include it. ' +
+    'Add --build-arg SOURCE_DATE_EPOCH, or unset the variable.';
+  return [{ kind: 'epoch-in-environment', message }];
 }
 
 export function ignoreWarnings({ path, rules }: IgnoreFile, dialect: Dialect): SourceWarning[] {

@@ -26,12 +26,13 @@ const FILES = {
   fsop: FSOP,
 };
 
-const bundle = (text) => archive({ 'pkg/': '', 'pkg/one': text, 'pkg/two': 'two' });
-const fsop = (...words) => `RUN ${JSON.stringify(['/bin/fsop', ...words])}`;
-const FROM = `FROM ${BASE}`;
+export const bundle = (text) => archive({ 'pkg/': '', 'pkg/one': text, 'pkg/two': 'two' });
+export const fsop = (...words) => `RUN ${JSON.stringify(['/bin/fsop', ...words])}`;
+export const FROM = `FROM ${BASE}`;
 
-/** `only` lists the modes that can build it, and `layered` edits are provable only where each step has a layer. */
-const SHAPES = {
+/** `only` lists the modes that can build it, and `layered` edits are provable only where each step has a layer.
+ * `warns` has edits that prove nothing, keyed by the warning. `context` names a folder of the files for `--build-context`. */
+export const SHAPES = {
   'files, folders, wildcards and links': {
     lines: [
       'FROM scratch',
@@ -248,7 +249,7 @@ const SHAPES = {
     flags: ['--env', 'A=flag', '--env', 'C=3', '--unsetenv', 'B'],
   },
   'a squash': {
-    except: ['buildah-layers'],
+    except: ['buildah-layers', 'buildx'],
     lines: [FROM, 'LABEL version=1', 'COPY a.txt b.txt /d/', fsop('rm', '/d/a.txt'), 'COPY conf /srv'],
     flags: ['--squash', '--label', 'version=2'],
     stale: { 'srv/dev.ini': { 'conf/dev.ini': 'edited' } },
@@ -354,7 +355,10 @@ const SHAPES = {
 };
 
 function edited(t, files, edit) {
-  if (Array.isArray(edit)) return scratch(t, { ...files, Dockerfile: files.Dockerfile.replace(...edit) });
+  if (Array.isArray(edit)) {
+    if (!files.Dockerfile.includes(edit[0])) throw new Error(`the Dockerfile has no ${edit[0]}`);
+    return scratch(t, { ...files, Dockerfile: files.Dockerfile.replace(...edit) });
+  }
   const context = scratch(t, files);
   for (const [path, change] of Object.entries(edit)) {
     if (typeof change === 'number') chmodSync(join(context, path), change);
@@ -364,26 +368,41 @@ function edited(t, files, edit) {
   return context;
 }
 
-/** `mode` is classic, buildkit, buildah or buildah-layers. */
-export async function testShapes(t, mode, build) {
-  for (const [name, shape] of Object.entries(SHAPES)) {
+/** The modes that have one layer for all the steps. */
+const FOLDED = ['buildah', 'current-buildah'];
+
+/** `mode` is classic, buildkit, buildx, buildah, buildah-layers, current-buildah or current-buildah-layers. */
+export async function testShapes(t, mode, build, shapes = SHAPES) {
+  for (const [name, shape] of Object.entries(shapes)) {
     if (shape.except?.includes(mode) || shape.only?.includes(mode) === false) continue;
     await t.test(name, async (t) => {
       const files = { ...FILES, ...shape.files, Dockerfile: `${shape.lines.join('\n')}\n` };
       const context = scratch(t, files);
       mkdirSync(join(context, 'app/tmp'));
-      const { image, error } = await build(context, shape.flags);
+      const named = shape.context ? ['--build-context', `named=${shape.context}`] : [];
+      const { image, error } = await build(context, [...(shape.flags ?? []), ...named]);
       if (error) return shape.mayFail ? t.comment('this builder refuses it') : t.fail(error);
+      const check = (context, builder) => {
+        const buildContexts = shape.context && { named: join(context, shape.context) };
+        return evidenceOf(image, { ...shape.recipe, context, builder, buildContexts });
+      };
       for (const builder of ['docker', 'buildah']) {
-        const { contradictions, warnings } = await evidenceOf(image, { ...shape.recipe, context, builder });
-        t.same([...contradictions, ...warnings], [], `sound, read as ${builder}`);
+        const { contradictions, warnings } = await check(context, builder);
+        const unexpected = warnings.filter((warning) => !shape.soundWarning?.test(warning));
+        t.same([...contradictions, ...unexpected], [], `sound, read as ${builder}`);
       }
-      for (const [subject, edit] of Object.entries({
-        ...shape.stale,
-        ...(mode !== 'buildah' && shape.layered),
-      })) {
-        const evidence = await evidenceOf(image, { ...shape.recipe, context: edited(t, files, edit) });
+      const stale = { ...shape.stale, ...(!FOLDED.includes(mode) && shape.layered), ...shape[mode]?.stale };
+      for (const [subject, edit] of Object.entries(stale)) {
+        const evidence = await check(edited(t, files, edit));
         t.ok(subjectsOf(evidence).includes(subject), `stale at ${subject}`, { evidence });
+      }
+      for (const [text, edit] of Object.entries({ ...shape.warns, ...shape[mode]?.warns })) {
+        const evidence = await check(edited(t, files, edit));
+        t.ok(
+          evidence.warnings.some((warning) => warning.includes(text)),
+          `warns of ${text}`,
+          { evidence },
+        );
       }
     });
   }

@@ -8,7 +8,7 @@ export async function evidenceOf(input, recipe, options) {
   try {
     const [image] = reading.images;
     const source = await Source.open(recipe);
-    return await checkEvidence(await source.evaluate(image.platform), image, reading);
+    return (await checkEvidence(source, image, reading, options?.platform)).evidence;
   } finally {
     await reading.close();
   }

@@ -1,12 +1,15 @@
 // One way to build with each real builder, on a small base image that has the traps of a real one.
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveLimits } from '../../dist/lib/base/limits.js';
 import { parseTar } from '../../dist/lib/formats/tar/read.js';
 import { containersEnv, startDocker, ULIMITS } from './builders.js';
+import { currentDocker } from './current-docker.js';
 import { must, run, scratch, testdata } from './dsc.js';
 
-export const BASE = 'localhost/base:1';
+/** Each test process has its own, since some share a store. */
+export const BASE = `localhost/base-${process.pid}:1`;
 export const DOCKER_TOOLS = ['root', 'docker', 'dockerd', 'containerd', 'unshare'];
 export const BUILDAH_TOOLS = ['root', 'buildah'];
 
@@ -72,4 +75,30 @@ export async function buildahBuilder(t, always = []) {
     await must('buildah', ['push', '-q', name, `docker-archive:${image}`], { env });
     return { image };
   });
+}
+
+/** As the two above, with Docker 26 and buildx, or buildah 1.39. Their stores are shared, so it removes its tags. */
+export async function currentBuilder(t, { program, store = 'classic', always = [] }) {
+  const env = await currentDocker(store);
+  const folder = scratch(t);
+  const prefix = `localhost/dsc-test-${randomUUID()}`;
+  const names = new Set([BASE]);
+  t.teardown(() => run(program, ['rmi', ...[...names].reverse()], { env }));
+  const isDocker = program === 'docker';
+  const build = async (context, flags = []) => {
+    const name = `${prefix}-${names.size}`;
+    names.add(name);
+    const own = isDocker ? [] : ['--pull-never'];
+    const args = ['build', '--network', 'none', ...own, ...always, '-t', name, ...flags, '.'];
+    const built = await run(program, args, { env, cwd: context });
+    if (built.code !== 0) return { error: built.stdout + built.stderr };
+    const image = join(folder, `${names.size}.tar`);
+    await must(
+      program,
+      isDocker ? ['save', '-o', image, name] : ['push', '-q', name, `docker-archive:${image}`],
+      { env },
+    );
+    return { image };
+  };
+  return withBase(t, build);
 }

@@ -1,5 +1,6 @@
 // The source's side of verify and record.
 import { existsSync } from 'node:fs';
+import { withNoise } from '../../image/noise-free/views.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { Evidence } from './evidence/index.js';
 import { readerOf } from '../../source/context-reader.js';
@@ -23,17 +24,29 @@ export class Sources {
 
   constructor(
     private readonly reading: Reading,
-    private readonly options: SourceOptions,
+    private readonly options: SourceOptions & { platform?: string },
   ) {}
 
-  async check(recipe: SourceRecipe, image: ImageContent, withEvidence: boolean): Promise<CheckedSource> {
+  /** With `forLock`, the checksum is that of the recipe alone, without the arguments that the provenance adds. */
+  async check(
+    recipe: SourceRecipe,
+    image: ImageContent,
+    withEvidence: boolean,
+    forLock = true,
+  ): Promise<CheckedSource> {
     const key = JSON.stringify(recipe);
     if (!this.#open.has(key))
       this.#open.set(key, Source.open({ ...recipe, platform: undefined }, this.options));
-    const evaluation = await (await this.#open.get(key)!).evaluate(image.platform);
-    const evidence = withEvidence
-      ? await (await import('./evidence/index.js')).checkEvidence(evaluation, image, this.reading)
+    const source = await this.#open.get(key)!;
+    const platform = this.options.platform ?? recipe.platform;
+    const checked = withEvidence
+      ? await (
+          await import('./evidence/index.js')
+        ).checkEvidence(source, withNoise(image), this.reading, platform)
       : undefined;
+    const isReusable = checked && (checked.evaluation.source === source || !(forLock || recipe.resolveBases));
+    const evaluation = isReusable ? checked.evaluation : await source.evaluate(image.platform);
+    const evidence = checked?.evidence;
     const warnings = [...evaluation.warnings.map(({ message }) => message), ...(evidence?.warnings ?? [])];
     return { evaluation, summary: summarize(evaluation), evidence, warnings };
   }

@@ -74,7 +74,7 @@ async function checkImage(image: ImageContent, job: Job): Promise<(Check | undef
   const { input, options, reading, expected, lock, sources } = job;
   const recipe = lock ? lock.recipeFor(image) : (options.source as SourceRecipe | undefined);
   const withEvidence = options.source?.context !== undefined;
-  const source = recipe && (await sources?.check(recipe, image, withEvidence));
+  const source = recipe && (await sources?.check(recipe, image, withEvidence, lock !== undefined));
   return [
     checkMediaTypes(image),
     checkExpected(image, reading.images, expected),

@@ -4,7 +4,7 @@ import { badFact, code, fact, type Fact, type FactSheet } from '../facts.js';
 import { changeSections } from '../verify/changes.js';
 import {
   firstDifferenceFacts,
-  evidenceFacts,
+  evidenceFacts, notCheckedClause,
   exclusionFacts,
   imageTitle,
   sourceFact,
@@ -51,7 +51,7 @@ export function recordSheet(result: Recording): FactSheet {
   return {
     verdict: outcome,
     tone,
-    headline: headline!,
+    headline: headline! + (tone === 'good' ? notCheckedClause(images) : ''),
     sections: [...sections, { facts: next ? [fact('next', next)] : [] }],
   };
 }

@@ -23,11 +23,30 @@ export function sourceFact({ checksum, dockerfile, context }: NonNullable<Verifi
   return fact('source', code(checksum), ' (', code(dockerfile ?? context), ')');
 }
 
-export function evidenceFacts({ checked, contradictions, notChecked }: Evidence): Fact[] {
+const notCheckedCount = ({ notChecked }: Evidence): number =>
+  notChecked.reduce((sum, item) => sum + item.count, 0);
+
+/** The end of a report's first line. Empty if all of the source was checked. */
+export function notCheckedClause(images: { evidence?: Evidence }[]): string {
+  const open = images.reduce((sum, { evidence }) => sum + (evidence ? notCheckedCount(evidence) : 0), 0);
+  return open === 0
+    ? ''
+    : `; ${count(open, 'item')} of the source ${open === 1 ? 'was' : 'were'} not checked`;
+}
+
+function provenanceFacts({ argumentsFromProvenance: names }: Evidence): Fact[] {
+  if (!names) return [];
+  const text = ": not given with --build-arg, so the values in the image's provenance were used";
+  return [fact('arguments', code(shorten(names.join(', '), 200)), text)];
+}
+
+export function evidenceFacts(evidence: Evidence): Fact[] {
+  const { checked, contradictions, notChecked } = evidence;
   const onLine = (line: number | undefined): string => (line === undefined ? '' : `line ${line}: `);
-  const open = notChecked.reduce((sum, item) => sum + item.count, 0);
+  const open = notCheckedCount(evidence);
   return [
     fact('evidence', `${count(checked, 'fact')} of the source checked in the image, ${open} not checked`),
+    ...provenanceFacts(evidence),
     ...bounded(
       contradictions.map(({ message }) => badFact('stale', message)),
       MOST_LISTED,

@@ -9,6 +9,7 @@ import {
   exclusionFacts,
   imageTitle,
   MOST_LISTED,
+  notCheckedClause,
   sourceFact,
   stepCode,
 } from './facts.js';
@@ -166,7 +167,7 @@ export function verifySheet(result: Verification): FactSheet {
   return {
     verdict,
     tone: TONES[verdict],
-    headline: headline(result),
+    headline: headline(result) + (verdict === 'stale' ? '' : notCheckedClause(images)),
     sections: [...sections, { facts: inputFacts(result) }],
   };
 }

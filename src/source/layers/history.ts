@@ -1,5 +1,5 @@
 // What an image's history says about its build: which builder ran, and which layer has the files of each step.
-import { arrayOr, objectOr, stringOr } from '../../base/json.js';
+import { arrayOr, objectOr, stringOr, type JsonObject } from '../../base/json.js';
 import { stepText } from '../../image/manifest/history.js';
 import type { Image } from '../../image/manifest/image.js';
 import { writesFiles } from '../plan/stages.js';
@@ -17,6 +17,8 @@ export interface HistoryEntry {
   /** Index of the layer that it made, or else of the next one. */
   layer: number;
   makesLayer: boolean;
+  /** The base image, which buildah names on the first entry after it. */
+  base?: string;
 }
 
 const KEYWORD = /^[A-Z]{3,11}\b/;
@@ -35,6 +37,19 @@ export function secondsOf(stamp = ''): number {
   return iso ? Date.parse(stamp.replace(' ', 'T') + (iso[1] ? '' : 'Z')) / 1000 : NaN;
 }
 
+const isFiller = ({ comment }: JsonObject): boolean =>
+  stringOr(comment)?.startsWith('buildkit.exporter.') ?? false;
+
+/**
+ * For each base layer that has no entry, as after a FROM that names a directory, BuildKit adds one at the end.
+ * This moves them to the start, where they belong.
+ */
+export function historyOf(config: JsonObject): JsonObject[] {
+  const written = arrayOr(config.history).map(objectOr);
+  const end = written.findLastIndex((entry) => !isFiller(entry)) + 1;
+  return [...written.slice(end).map(({ comment }) => ({ comment: comment! })), ...written.slice(0, end)];
+}
+
 export class History {
   readonly entries: HistoryEntry[];
   readonly byBuildKit: boolean;
@@ -49,13 +64,15 @@ export class History {
   readonly layered: boolean;
 
   constructor({ config, layers }: Pick<Image, 'config' | 'layers'>) {
-    const written = arrayOr(config.history).map(objectOr);
+    const written = historyOf(config);
     let layer = 0;
-    this.entries = written.map(({ created_by, created, empty_layer }) => {
+    this.entries = written.map(({ created_by, created, empty_layer, comment }) => {
       const raw = stringOr(created_by) ?? '';
       const makesLayer = empty_layer !== true;
       const time = secondsOf(stringOr(created));
-      const described = { raw, step: stepText(raw), keyword: keywordOf(raw), time, makesLayer };
+      // With --layers, buildah also names each intermediate image by its ID.
+      const base = /^FROM (?!scratch$|[0-9a-f]{12,64}$)(.*)/.exec(stringOr(comment) ?? '')?.[1];
+      const described = { raw, step: stepText(raw), keyword: keywordOf(raw), time, makesLayer, base };
       return { ...described, layer: makesLayer ? layer++ : layer };
     });
     this.countsLayers = layer === layers.length;

@@ -4,7 +4,7 @@ import type { Image } from '../../image/manifest/image.js';
 import type { Instruction } from '../dockerfile/syntax.js';
 import { lineage, writesFiles } from '../plan/stages.js';
 import type { Plan, Step } from '../plan/types.js';
-import { History, type HistoryEntry } from './history.js';
+import { History, historyOf, type HistoryEntry } from './history.js';
 import { traceFile, type FileOrigin } from './trace.js';
 
 export { History, secondsOf, type HistoryEntry } from './history.js';
@@ -82,7 +82,8 @@ export function originsOf(image: Pick<Image, 'config' | 'layers'>, plan?: Plan):
   const aligned = stages.length > 0 ? history.align(writing) : undefined;
   const stepsByEntry = aligned && new Map(aligned.map((entry, at) => [entry, writing[at]!]));
   const onScratch = stages[0]?.base.kind === 'scratch' && (aligned !== undefined || !history.countsLayers);
-  const baseLayers = onScratch ? 0 : baseLayerCount(image, aligned && writing.length);
+  const ordered = { config: { history: historyOf(image.config) }, layers: image.layers };
+  const baseLayers = onScratch ? 0 : baseLayerCount(ordered, aligned && writing.length);
 
   const entriesByLayer = image.layers.map((): HistoryEntry[] => []);
   for (const entry of history.countsLayers ? history.entries : []) entriesByLayer[entry.layer]?.push(entry);

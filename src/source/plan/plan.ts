@@ -67,7 +67,14 @@ export function makePlan(input: PlanInput): Plan {
   const common = { file, builder, platform, syntax };
   if (builder === 'docker' && syntax !== undefined && !DOCKERS_OWN_FRONTEND.test(syntax)) {
     const dockerfile = { escape: '\\', instructions: [], comments: [] };
-    return { ...common, dockerfile, foreign: true, stages: [foreignStage(input, syntax)], settings: [] };
+    return {
+      ...common,
+      dockerfile,
+      foreign: true,
+      stages: [foreignStage(input, syntax)],
+      settings: [],
+      sameLineArguments: [],
+    };
   }
 
   const dockerfile = parseDockerfile(text, file);
@@ -85,11 +92,19 @@ export function makePlan(input: PlanInput): Plan {
     globals.predefine(name, value, recipe.platform === undefined ? [`host:${name}`] : []);
   }
   globals.predefine('TARGETSTAGE', sections[target]!.name || 'default', ['builder:TARGETSTAGE']);
-  for (const { line, words } of preamble)
-    atLine(file, line, () => words.forEach((word) => globals.declare(word)));
+  const sameLineGlobals = preamble.flatMap(({ line, words }) =>
+    atLine(file, line, () => globals.declareLine(words)).map((name) => ({ line, name })),
+  );
 
   const context = { name: '', path: recipe.context };
   const named = new NamedContexts(recipe.buildContexts);
   const stages = new StagePlanner(sections, { file, builder, context, named, globals }).reachableFrom(target);
-  return { ...common, dockerfile, foreign: false, stages, settings: settingsOf(globals) };
+  const sameLineArguments = [
+    // Before the first FROM, all releases of BuildKit agree.
+    ...(builder === 'buildah' ? sameLineGlobals : []),
+    ...stages.flatMap(({ steps }) =>
+      steps.flatMap(({ instruction: { line }, sameLine = [] }) => sameLine.map((name) => ({ line, name }))),
+    ),
+  ];
+  return { ...common, dockerfile, foreign: false, stages, settings: settingsOf(globals), sameLineArguments };
 }

@@ -1,5 +1,13 @@
+import { DscError } from '../../base/errors.js';
 import { FieldHash } from '../../base/hash.js';
-import { expand, type Doubt, type Lexing, type Value, type Variable } from '../dockerfile/expand.js';
+import {
+  expand,
+  type Doubt,
+  type Lexing,
+  type Lookup,
+  type Value,
+  type Variable,
+} from '../dockerfile/expand.js';
 import type { Builder } from '../recipe.js';
 import { bytesOf, cut } from '../text.js';
 
@@ -24,6 +32,28 @@ function doubting<Kind extends Variable>(variable: Kind, doubt: Doubt): Kind {
   return variable.doubts.includes(doubt) ? variable : { ...variable, doubts: [...variable.doubts, doubt] };
 }
 
+/**
+ * Newer builders let each word of an ARG see the words before it, and so does dsc. Older ones expand all words
+ * first. This does the latter, and returns a test of whether a word's value then differs.
+ */
+function olderReading(
+  words: string[],
+  lookup: Lookup,
+  { given, lexing }: GlobalScope,
+): (at: number, text?: string) => boolean {
+  const older = words.map((word, at) => {
+    const [name, fallback] = cut(word, '=');
+    if (at === 0 || given.has(name) || !fallback?.includes('$')) return undefined;
+    try {
+      return { text: expand(fallback, lookup, lexing).text };
+    } catch (error) {
+      if (error instanceof DscError && error.code === 'bad-source') return {};
+      throw error;
+    }
+  });
+  return (at, text) => older[at] !== undefined && older[at].text !== text;
+}
+
 /** The arguments before the first FROM. */
 export class GlobalScope {
   readonly variables = new Map<string, Bound>();
@@ -37,12 +67,24 @@ export class GlobalScope {
     this.variables.set(name, this.#fromOutside(name) ?? { ...UNSET, text, doubts });
   }
 
-  /** One word of an ARG. */
-  declare(word: string): void {
+  /** The words of one ARG. Returns the names to which older builders give another value. */
+  declareLine(words: string[]): string[] {
+    const differs = olderReading(words, (name) => this.lookup(name), this);
+    return words.flatMap((word, at) => {
+      const name = this.declare(word);
+      if (!differs(at, this.lookup(name).text)) return [];
+      this.variables.set(name, doubting(this.lookup(name), `builder:${name}`));
+      return name;
+    });
+  }
+
+  /** One word of an ARG. Returns its name. */
+  declare(word: string): string {
     const [name, fallback] = cut(word, '=');
     const known =
       this.#fromOutside(name) ?? (fallback === undefined ? this.lookup(name) : this.bind(fallback));
     this.variables.set(name, doubting(known, `argument:${name}`));
+    return name;
   }
 
   lookup(name: string): Bound {
@@ -109,6 +151,27 @@ export class StageScope {
     this.#latest.set(name, value);
   }
 
+  /** The words of one ARG. `sameLine` has the names to which older builders give another value. */
+  declareLine(words: string[]): { declared: [name: string, binding: string][]; sameLine: string[] } {
+    const differs = olderReading(words, (name) => this.#lookup(name), this.globals);
+    const sameLine: string[] = [];
+    const declared = words.map((word, at) => {
+      const [name, binding] = this.declare(word);
+      const variable = this.#arguments.get(name)!;
+      if (differs(at, variable.text)) {
+        sameLine.push(name);
+        this.#setArgument(name, doubting(variable, `builder:${name}`));
+      }
+      return [name, binding] as [string, string];
+    });
+    return { declared, sameLine };
+  }
+
+  #setArgument(name: string, variable: Variable): void {
+    this.#arguments.set(name, variable);
+    this.#latest.set(name, variable);
+  }
+
   /** One word of an ARG. Returns its name and binding. */
   declare(word: string): [name: string, binding: string] {
     const [name, fallback] = cut(word, '=');
@@ -120,8 +183,7 @@ export class StageScope {
         names.length === 0 ? literal(text) : { text, doubts, binding: binding('expression', fallback, '') };
     }
     const variable = doubting(bound.text === undefined ? this.#lookup(name) : bound, `argument:${name}`);
-    this.#arguments.set(name, variable);
-    this.#latest.set(name, variable);
+    this.#setArgument(name, variable);
     return [name, bound.binding];
   }
 

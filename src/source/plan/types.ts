@@ -43,6 +43,8 @@ export interface Step {
   flags: Map<string, Value>;
   /** The bodies of the heredocs of COPY and ADD, expanded. */
   heredocs: Value[];
+  /** Of an ARG: the names whose default depends on an earlier word of the same line. */
+  sameLine?: string[];
   origins: Origin[];
   reads: Read[];
   /** Covers the instruction and the arguments that it takes in, but not the files that it reads. */
@@ -73,4 +75,6 @@ export interface Plan {
   stages: Stage[];
   /** The arguments that act without being declared, by name, each with the hash of its binding. */
   settings: [name: string, binding: string][];
+  /** The arguments whose default uses an earlier one of the same ARG, and which builders therefore set differently. */
+  sameLineArguments: { line: number; name: string }[];
 }

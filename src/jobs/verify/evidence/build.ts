@@ -1,59 +1,83 @@
-import { posix } from 'node:path';
 import { arrayOr, objectOr, stringOr, type JsonObject } from '../../../base/json.js';
-import { enforceLimit } from '../../../base/limits.js';
 import type { ImageContent, Reading } from '../../../image/result.js';
+import type { Selection } from '../../../source/context/select.js';
 import type { Doubt, Value } from '../../../source/dockerfile/expand.js';
 import { History } from '../../../source/layers/index.js';
-import { lineage } from '../../../source/plan/stages.js';
-import type { Plan, Stage, Step } from '../../../source/plan/types.js';
+import { actsUndeclared } from '../../../source/plan/plan.js';
+import { lineage, targetStage } from '../../../source/plan/stages.js';
+import type { Plan, Step } from '../../../source/plan/types.js';
 import { givenArguments } from '../../../source/recipe.js';
 import type { Evaluation } from '../../../source/source.js';
 import { cut } from '../../../source/text.js';
+import { chainOf, type Chain, type OwnStep } from './chain.js';
+import { Layers } from './snapshots.js';
 
-/** A step of the target, or of a stage that the target starts from. */
-export interface OwnStep {
-  step: Step;
-  stage: Stage;
-  /** Why the real build may not have run it, or not with these values. */
-  doubt?: string;
-  /** The working directory once it has run. */
-  workdir: { path: string; doubt?: string };
+/** What is known about the real build, beyond its recipe. */
+export interface BuildFacts {
+  /** The user has named the image's platform with `--platform`. */
+  platformGiven: boolean;
+  /** The recipe has every build argument, because the provenance lists them all. */
+  argumentsKnown: boolean;
+  /** The names of the build contexts that the provenance lists and the recipe lacks. */
+  unknownContexts: string[];
 }
+
+const PLATFORM_ARGUMENT = /^(TARGET|BUILD)(PLATFORM|OS|OSVERSION|ARCH|VARIANT)$/;
 
 /** The build that the source describes, beside an image that may be its result. */
 export class Build {
   readonly history: History;
+  readonly layers: Layers;
   readonly settings: JsonObject;
   readonly environment = new Map<string, string>();
-  readonly steps: OwnStep[] = [];
-  /** Whether all that is in the image must come from these steps. */
-  readonly fromNothing: boolean;
+  /** The steps that made the image's own layers and config. */
+  readonly target: Chain;
   readonly #given: Map<string, string>;
-  readonly #trustsPlatform: boolean;
+  readonly #selections: Map<Step | undefined, Selection[]>;
+  readonly #knowsPlatform: boolean;
 
   constructor(
     readonly evaluation: Evaluation,
     readonly plan: Plan,
     readonly image: ImageContent,
     readonly reading: Reading,
+    readonly facts: BuildFacts,
   ) {
     this.history = new History(image);
+    this.layers = new Layers(image);
     this.settings = objectOr(image.config.config);
     for (const pair of arrayOr(this.settings.Env)) {
       const [name, value = ''] = cut(stringOr(pair) ?? '', '=');
       this.environment.set(name, value);
     }
     this.#given = givenArguments(evaluation.recipe);
-    const chain = lineage(plan);
-    const onScratch = chain[0]!.base.kind === 'scratch';
-    // The classic builder sets no TARGETARCH, and a base image can be of another platform than the build's.
-    this.#trustsPlatform =
-      (this.history.byBuildKit || this.history.mayBeBuildah) &&
-      (onScratch || new Set(reading.images.map(({ platform }) => platform)).size > 1) &&
-      chain.every(({ steps }) => !steps[0]!.flags.has('platform'));
-    const baseDoubts = chain.map(({ steps }) => this.doubtOf(steps[0]!.words));
-    this.fromNothing = onScratch && !baseDoubts.some(Boolean);
-    this.#addSteps(chain, baseDoubts);
+    this.#selections = new Map(evaluation.parts.map(({ part, selections }) => [part.step, selections]));
+    const stages = lineage(plan);
+    // A base image can be of another platform than the build's.
+    const imageTells =
+      (stages[0]!.base.kind === 'scratch' || new Set(reading.images.map((one) => one.platform)).size > 1) &&
+      stages.every(({ steps }) => !steps[0]!.flags.has('platform'));
+    this.#knowsPlatform = facts.platformGiven || evaluation.recipe.platform !== undefined || imageTells;
+    this.target = chainOf(this, targetStage(plan));
+  }
+
+  get steps(): OwnStep[] {
+    return this.target.steps;
+  }
+
+  /** Older releases of BuildKit leave `--chown` and `--chmod` out of the history. They always write OnBuild. */
+  get recordsCopyFlags(): boolean {
+    return this.history.byBuildKit && this.settings.OnBuild === undefined;
+  }
+
+  /** Releases of buildah differ in heredocs and `--exclude`. The tests show how this one behaves. */
+  get byTestedBuildah(): boolean {
+    const release = stringOr(objectOr(this.settings.Labels)['io.buildah.version']);
+    return this.history.mayBeBuildah && (release?.startsWith('1.39.') ?? false);
+  }
+
+  selectionsOf({ step }: OwnStep): Selection[] {
+    return this.#selections.get(step)!;
   }
 
   /** Why these values may have been others in the real build. */
@@ -69,56 +93,26 @@ export class Build {
 
   #reasonFor(doubt: Doubt): string | undefined {
     const [kind, name = ''] = cut(doubt, ':');
-    const { byBuildKit } = this.history;
     if (kind === 'base') return `the base image may set ${name}`;
     if (kind === 'builder') return `builders give ${name} different values`;
-    if (kind === 'host') {
-      const sure = this.#trustsPlatform && (name === 'TARGETARCH' || name === 'TARGETOS');
-      return sure ? undefined : `${name} is not known without --platform or --build-arg`;
+    if (kind === 'host' && !(this.#knowsPlatform && name.startsWith('TARGET')))
+      return `${name} is not known without --platform or --build-arg`;
+    const given = this.#given.get(name);
+    if (given === undefined && PLATFORM_ARGUMENT.test(name))
+      return this.#isSetAlike(name) ? undefined : `builders give ${name} different values`;
+    if (given === undefined) {
+      const known = this.facts.argumentsKnown && !actsUndeclared(name);
+      return known ? undefined : `the build may have had --build-arg ${name}`;
     }
-    if (/^(TARGET|BUILD)(PLATFORM|OS|OSVERSION|ARCH|VARIANT)$/.test(name) && !this.#given.has(name)) {
-      // Builders spell variants differently, and the classic one sets none of these.
-      const sure = byBuildKit || (this.history.mayBeBuildah && /(OS|ARCH)$/.test(name));
-      return sure ? undefined : `builders give ${name} different values`;
-    }
-    if (!this.#given.has(name)) return `the build may have had --build-arg ${name}`;
-    const overridden = (this.environment.get(name) ?? this.#given.get(name)) !== this.#given.get(name);
+    const overridden = (this.environment.get(name) ?? given) !== given;
     return overridden ? `the image's ENV ${name} may override the argument` : undefined;
   }
 
-  /** `baseDoubts` says, for each stage, why its FROM may have named something else. */
-  #addSteps(chain: Stage[], baseDoubts: (string | undefined)[]): void {
-    const stated = stringOr(this.settings.WorkingDir) || '/';
-    const last = chain
-      .flatMap(({ steps }) => steps)
-      .findLast(({ instruction }) => instruction.keyword === 'WORKDIR');
-    const inherited = this.fromNothing ? undefined : "the base image's WORKDIR is not known";
-    let workdir: OwnStep['workdir'] =
-      last || this.fromNothing ? { path: '/', doubt: inherited } : { path: stated };
-    const lastDoubted = baseDoubts.findLastIndex(Boolean);
-    const baseDoubt = baseDoubts[lastDoubted];
-    for (const [at, stage] of chain.entries()) {
-      if (at === lastDoubted && last) workdir = { ...workdir, doubt: baseDoubt };
-      const onDoubtedStage = lastDoubted > 0;
-      for (const step of stage.steps.slice(1)) {
-        const { keyword, text } = step.instruction;
-        const unsure = at < lastDoubted || (onDoubtedStage && (step.triggered || text.includes('$')));
-        const mayBeDropped = step.triggered && !this.history.byBuildKit;
-        const doubt = unsure
-          ? baseDoubt
-          : mayBeDropped
-            ? 'buildah runs no ONBUILD in the OCI format'
-            : undefined;
-        if (keyword === 'WORKDIR') {
-          const written = step.words[0]!.text;
-          const path = posix.resolve(workdir.path, written);
-          enforceLimit(this.evaluation.source.limits, 'path-length', path.length);
-          const open =
-            doubt ?? this.doubtOf(step.words) ?? (written.startsWith('/') ? undefined : workdir.doubt);
-          workdir = { path, doubt: step === last && path === posix.resolve('/', stated) ? undefined : open };
-        }
-        this.steps.push({ step, stage, doubt, workdir });
-      }
-    }
+  /** The classic builder sets no platform argument. buildah keeps a variant as it was typed, such as arm64/v8. */
+  #isSetAlike(name: string): boolean {
+    const { byBuildKit, mayBeBuildah } = this.history;
+    const hasPlainVariant =
+      /\/arm\/v\d$/.test(this.image.platform) && this.image.config.variant !== undefined;
+    return byBuildKit || (mayBeBuildah && (/(OS|ARCH)$/.test(name) || hasPlainVariant));
   }
 }

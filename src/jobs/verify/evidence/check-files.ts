@@ -1,17 +1,21 @@
-// A file agrees if the image ever held it as it was copied. One that does not is a contradiction only if
+// A file agrees if the image ever had it as it was copied. One that does not is a contradiction only if
 // nothing else explains that: not a later step in the same layer, a variable, or a builder's own reading.
 import { toText, type ByteString } from '../../../base/bytes.js';
+import { shorten } from '../../../base/words.js';
 import type { Attributes } from '../../../image/tree/node.js';
 import { writesFiles } from '../../../source/plan/stages.js';
 import type { Build } from './build.js';
-import { copyOf, type Copy, type Later, type Writer } from './copy.js';
-import { changesByItself, OtherReadings } from './builder-differences.js';
-import { whyIgnored, whyNotCopied, whyNotThere, whyReplaced } from './why-missing.js';
-import { Destination, type Expected } from './expected.js';
+import { OtherReadings } from './builder-differences.js';
+import { checkLeftoverFiles, unexplainedIn } from './check-leftover-files.js';
+import { copyOf, unlistedPaths, type Copy, type Later, type Writer } from './copy.js';
+import { Destination } from './destination.js';
+import type { Expected } from './expected.js';
 import type { Findings } from './findings.js';
-import { recordsCommand } from './history-text.js';
-import { isWithin, Layers } from './snapshots.js';
 import { mismatchOf } from './mismatch.js';
+import type { OwnHistory } from './own-history.js';
+import { isWithin } from './snapshots.js';
+import { Stages } from './stages.js';
+import { whyChangedInStage, whyIgnored, whyNotCopied, whyNotThere, whyReplaced } from './why-missing.js';
 
 function groupBy<Key, Item>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
@@ -23,27 +27,24 @@ function groupBy<Key, Item>(items: Item[], keyOf: (item: Item) => Key): Map<Key,
 }
 
 class FileCheck {
-  readonly #layers: Layers;
-  readonly #others: OtherReadings;
-  /** Every path that some step accounts for. */
-  readonly #explained = new Set<ByteString>();
+  readonly copies: Copy[] = [];
+  readonly explained = new Set<ByteString>();
+  readonly others: OtherReadings;
+  readonly #stages: Stages;
+  /** Files that differ from the source, and that a RUN of their stage may have changed. */
+  readonly #suspects: [Copy, ByteString][] = [];
 
   constructor(
     private readonly build: Build,
+    own: OwnHistory,
     private readonly findings: Findings,
   ) {
-    this.#layers = new Layers(build.image);
-    this.#others = new OtherReadings(build);
+    this.#stages = new Stages(build, own);
+    this.others = new OtherReadings(build, this.#stages.localSteps);
   }
 
-  async run(writers: Writer[]): Promise<void> {
-    const copiesByLayer: Copy[][] = [];
-    for (const group of groupBy(writers, ({ layer }) => layer).values())
-      copiesByLayer.push(await this.#checkLayer(group));
-    for (const copies of copiesByLayer) if (this.#isAllOfItsLayer(copies)) this.#checkLeftovers(copies);
-  }
-
-  async #checkLayer(writers: Writer[]): Promise<Copy[]> {
+  /** `writers` are the steps that share one layer. */
+  async checkLayer(writers: Writer[]): Promise<void> {
     const later: Later = { written: new Map(), unknown: new Map(), copies: [] };
     for (const writer of writers.toReversed()) {
       const { keyword, line } = writer.own.step.instruction;
@@ -52,22 +53,39 @@ class FileCheck {
         later.unknown.set('', reason);
         continue;
       }
-      const copy = await copyOf(this.build, writer, this.#layers.after(writer.layer), later);
+      const copy = await copyOf(this.build, writer, await this.#stages.expectationOf(writer.own), later);
       this.#checkCopy(copy, later);
       later.copies.push(copy);
-      if (copy.opaque)
-        this.findings.skip(line, 'it copies from a stage, an image or a URL, or unpacks what dsc cannot');
-      if (copy.destinationDoubt) later.unknown.set('', reason);
-      else if (!copy.listed) later.unknown.set(copy.destination.path, reason);
+      this.copies.push(copy);
+      for (const path of unlistedPaths(this.build, copy)) later.unknown.set(path, reason);
     }
-    return later.copies;
+  }
+
+  /** Says which steps copied files that dsc could not trace back to the source. */
+  reportUnlisted(): void {
+    for (const { own, items, unlisted, layer, destination } of this.copies) {
+      if (unlisted.length === 0) continue;
+      const isHere = (path: ByteString): boolean => isWithin(path, destination.path);
+      if (items.length > 0 && !unexplainedIn(this.build, layer, this.explained).some(isHere)) continue;
+      const reason = 'it copies files that a RUN made, or from an image or a URL, or unpacks what dsc cannot';
+      this.findings.skip(own.step.instruction.line, reason);
+    }
+  }
+
+  /** Most RUN lines leave their source files as they are, so these are worth a warning. */
+  reportSuspects(): void {
+    for (const [{ own }, suspects] of groupBy(this.#suspects, ([copy]) => copy)) {
+      const names = shorten(suspects.map(([, path]) => `/${toText(path)}`).join(', '), 200);
+      const text = `the image is stale, unless a RUN of the other stage changes what differs from the source: ${names}`;
+      this.findings.warn(own.step.instruction.line, text);
+    }
   }
 
   #checkCopy(copy: Copy, later: Later): void {
     const { line } = copy.own.step.instruction;
     let agreeing = 0;
     for (const [path, items] of groupBy(copy.items, (item) => copy.destination.of(item))) {
-      this.#explained.add(path);
+      this.explained.add(path);
       if (later.written.has(path)) continue;
       const item = items.at(-1)!;
       later.written.set(path, item);
@@ -84,89 +102,56 @@ class FileCheck {
   }
 
   #agrees({ destination, owner, layer, own }: Copy, item: Expected, path: ByteString): boolean {
-    const fits = (found: Attributes | undefined): boolean => !mismatchOf(this.build, item, owner, found);
-    if (fits(destination.snapshot.at(path))) return true;
+    const { layers } = this.build;
+    const fits = (found: Attributes | undefined): boolean => !mismatchOf(item, owner, found);
+    if (fits(destination.tree.at(path))) return true;
     // A builder may write through a link that is in the way, and a later step may have replaced that link.
-    const before = new Destination(own, this.#layers.after(layer - 1));
+    const before = new Destination(own, layers.after(layer - 1));
     const earlier = before.of(item);
-    const places = [path, destination.snapshot.resolve(path), earlier, before.snapshot.resolve(earlier)];
-    const place = places.find((one) => this.#layers.versionsOf(one).some(fits));
-    if (place !== undefined) this.#explained.add(place);
-    return place !== undefined;
+    const places = [path, destination.tree.resolve(path), earlier, before.tree.resolve(earlier)];
+    for (const place of places) this.explained.add(place);
+    return places.some((place) => layers.versionsOf(place).some(fits));
   }
 
   #judge(copy: Copy, items: Expected[], path: ByteString, later: Later): void {
-    const { build } = this;
+    const { build, others } = this;
     const { line } = copy.own.step.instruction;
     const item = items.at(-1)!;
-    const wroteIt = build.history.layered && copy.recorded && this.#layers.writes(copy.layer, path);
+    const found = copy.destination.tree.at(path);
+    const wroteIt =
+      !item.staged && build.history.layered && copy.recorded && build.layers.writes(copy.layer, path);
     const reason =
       whyNotCopied(build, copy, item) ??
-      (wroteIt ? undefined : whyIgnored(build, this.#others, copy, item)) ??
-      whyNotThere(build, this.#layers, copy, items, path, later) ??
-      whyReplaced(this.#others, later, path);
+      (wroteIt ? undefined : whyIgnored(others, item)) ??
+      whyChangedInStage(this.#stages, others, copy, item, path) ??
+      whyNotThere(build, copy, items, path, later) ??
+      whyReplaced(others, later, path);
     if (reason) return this.findings.skip(line, reason);
-    const mismatch = mismatchOf(build, item, copy.owner, copy.destination.snapshot.at(path))!;
-    this.findings.contradict(line, `/${toText(path)} ${mismatch}`, { path: toText(path) });
-  }
-
-  /** Whether these steps alone made their layer, and all that they write is known. */
-  #isAllOfItsLayer(copies: Copy[]): boolean {
-    const { history, image, fromNothing } = this.build;
-    const { layer = 0, recorded } = copies[0] ?? {};
-    const recordedHere = history.entries.filter(
-      (entry) => Math.min(entry.layer, image.layers.length - 1) === layer && writesFiles(entry),
-    );
-    if (!recorded || recordedHere.length !== copies.length || (layer === 0 && !fromNothing)) return false;
-    const isKnown = ({ listed, destinationDoubt, items }: Copy): boolean =>
-      listed && !destinationDoubt && !items.some(({ archive }) => archive);
-    const writesHere = ({ items, destination }: Copy): boolean =>
-      items.some((item) => item.type !== 'directory' && this.#layers.writes(layer, destination.of(item)));
-    return copies.every(isKnown) && copies.some(writesHere);
-  }
-
-  /** A file that was deleted from the source, or is now ignored. */
-  #checkLeftovers(copies: Copy[]): void {
-    for (const { path, after } of this.build.image.layers[copies[0]!.layer]!.changes) {
-      if (
-        !after ||
-        after.type === 'directory' ||
-        this.#explained.has(path) ||
-        changesByItself(this.build, path)
-      )
-        continue;
-      const copy = copies.find(({ destination }) => isWithin(path, destination.path));
-      if (!copy || copies.some((one) => this.#others.placesOf(one).has(path))) continue;
-      const text = `/${toText(path)} is in the image, but is not among the files that this line copies`;
-      this.findings.contradict(copy.own.step.instruction.line, text, { path: toText(path) });
+    const run = item.staged?.laterRun?.step.instruction.line;
+    if (run === undefined) {
+      const text = `/${toText(path)} ${mismatchOf(item, copy.owner, found)}`;
+      return this.findings.contradict(line, text, { path: toText(path) });
     }
+    this.findings.skip(line, `it differs from the source, but the RUN of line ${run} may have changed it`);
+    if (found?.type === 'file' && found.contentHash !== item.content) this.#suspects.push([copy, path]);
   }
 }
 
-/** Checks what the target, and the stages that it starts from, copy from this machine. */
-export async function checkFiles(build: Build, findings: Findings): Promise<void> {
-  const { history, image, steps, evaluation } = build;
-  const writing = steps.filter(({ step }) => writesFiles(step.instruction));
+/** Checks the files that reach the image from this machine, directly or through other stages. */
+export async function checkFiles(build: Build, own: OwnHistory, findings: Findings): Promise<void> {
+  const { image, steps } = build;
   if (image.platform.startsWith('windows')) return findings.skip(undefined, 'the files of a Windows image');
-  const entries = history.countsLayers ? history.align(writing.map(({ step }) => step)) : undefined;
-  if (!entries && history.complete && !writing.some(({ doubt }) => doubt)) {
-    findings.warn(undefined, `the image's history has other RUN, COPY and ADD steps than ${build.plan.file}`);
-  }
-  const selectionsOf = new Map(evaluation.parts.map(({ part, selections }) => [part.step, selections]));
-  const writers = writing.map((own, at): Writer => {
-    const recorded = entries?.[at];
-    return {
-      own,
-      selections: selectionsOf.get(own.step)!,
-      recorded,
-      layer: Math.min(recorded?.layer ?? Infinity, image.layers.length - 1),
-    };
-  });
-  for (const { own, recorded } of history.complete ? writers : []) {
-    const { keyword, line } = own.step.instruction;
-    if (keyword === 'RUN' && recorded && !own.doubt && !recordsCommand(recorded, own.step)) {
-      findings.warn(line, "the image's history records another command for this RUN");
-    }
-  }
-  await new FileCheck(build, findings).run(writers);
+  const last = image.layers.length - 1;
+  const writers = steps
+    .filter(({ step: { instruction } }) => writesFiles(instruction) || instruction.keyword === 'FROM')
+    .map((step): Writer => {
+      const recorded = own.recorded.get(step)?.entry;
+      const isBase = step.step.instruction.keyword === 'FROM' && build.history.layered;
+      return { own: step, recorded, layer: isBase ? 0 : Math.min(recorded?.layer ?? last, last) };
+    });
+  const check = new FileCheck(build, own, findings);
+  for (const group of groupBy(writers, ({ layer }) => layer).values()) await check.checkLayer(group);
+  check.reportUnlisted();
+  check.reportSuspects();
+  checkLeftoverFiles(build, own, check, findings);
 }

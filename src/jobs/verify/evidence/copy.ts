@@ -1,30 +1,25 @@
 import type { ByteString } from '../../../base/bytes.js';
-import type { Selection } from '../../../source/context/select.js';
 import type { HistoryEntry } from '../../../source/layers/index.js';
-import type { Build, OwnStep } from './build.js';
-import { Destination, expectationOf, type Expectation, type Expected } from './expected.js';
-import type { Snapshot } from './snapshots.js';
+import type { Build } from './build.js';
+import type { OwnStep } from './chain.js';
+import { Destination } from './destination.js';
+import type { Expectation, Expected } from './expected.js';
 import { ownerOf, type Owner } from './owner.js';
+import type { Snapshot } from './snapshots.js';
+import { transferOf, type Transfer } from './transfer.js';
 
-/** A RUN, COPY or ADD, with the layer that should hold what it wrote. */
+/** A RUN, COPY or ADD of the target, with the layer that should have what it wrote. */
 export interface Writer {
   own: OwnStep;
-  selections: Selection[];
   layer: number;
   /** Absent if the history does not line up with the Dockerfile. */
   recorded?: HistoryEntry;
 }
 
-/** A COPY or ADD, with all that is needed to look for its files. */
-export interface Copy extends Writer, Expectation {
-  destination: Destination;
+/** A COPY or ADD of the target, with all that is needed to look for its files in the image. */
+export interface Copy extends Writer, Transfer {
+  destination: Destination<Snapshot>;
   owner: Owner;
-  /** Whether `items` are all that it writes. `--ignore-path` may hide files that exist only during the build. */
-  listed: boolean;
-  /** Why it may have taken other files. */
-  sourceDoubt?: string;
-  /** Why it may have put them elsewhere. */
-  destinationDoubt?: string;
 }
 
 /** What the later steps of the same layer did. */
@@ -35,26 +30,32 @@ export interface Later {
   unknown: Map<ByteString, string>;
 }
 
-/** `snapshot` is the image after the writer's layer. */
-export async function copyOf(build: Build, writer: Writer, snapshot: Snapshot, later: Later): Promise<Copy> {
-  const { own, selections, recorded } = writer;
-  const { words, heredocs } = own.step;
-  // BuildKit records the words as it expanded them.
-  const confirmed = recorded?.raw.endsWith(` ${words.map(({ text }) => text).join(' ')} # buildkit`);
-  const open = confirmed ? [] : words;
-  const workdirDoubt = words.at(-1)!.text.startsWith('/') ? undefined : own.workdir.doubt;
+export async function copyOf(
+  build: Build,
+  writer: Writer,
+  expectation: Expectation,
+  later: Later,
+): Promise<Copy> {
+  const { own, recorded, layer } = writer;
+  const snapshot = build.layers.after(layer);
   const usersMayDiffer = ['', 'etc', 'etc/passwd', 'etc/group'].some(
     (path) => later.unknown.has(path) || later.written.get(path)?.type === 'file',
   );
-  const expectation = await expectationOf(build, own, selections);
-  const sourceDoubt = own.doubt ?? build.doubtOf([...open.slice(0, -1), ...heredocs]);
   return {
     ...writer,
-    ...expectation,
-    listed: !expectation.opaque && !sourceDoubt && !build.evaluation.recipe.ignorePaths?.length,
+    ...transferOf(build, own, expectation, recorded),
     destination: new Destination(own, snapshot),
     owner: await ownerOf(build, own, usersMayDiffer ? undefined : snapshot),
-    sourceDoubt,
-    destinationDoubt: own.doubt ?? build.doubtOf(open.slice(-1)) ?? workdirDoubt,
   };
+}
+
+/** The paths in the image at or below which a step may have written files that dsc does not list. */
+export function unlistedPaths(
+  build: Build,
+  { destination, destinationDoubt, sourceDoubt, unlisted }: Copy,
+): ByteString[] {
+  if (destinationDoubt) return [''];
+  // `--ignore-path` may hide files that exist only during the build.
+  if (sourceDoubt || build.evaluation.recipe.ignorePaths?.length) return [destination.path];
+  return unlisted.map((relative) => destination.of({ relative, single: false }));
 }

@@ -1,15 +1,17 @@
-// What one COPY or ADD should leave in the image.
+// What one COPY or ADD takes from this machine: files of a context, members of archives, and heredocs.
 import { posix } from 'node:path';
 import { toText, type ByteString } from '../../../base/bytes.js';
 import { sha256 } from '../../../base/hash.js';
 import type { Entry } from '../../../source/context/disk.js';
-import type { Match, Selection } from '../../../source/context/select.js';
+import type { Match } from '../../../source/context/select.js';
 import { flagValues } from '../../../source/dockerfile/instruction.js';
 import { bytesOf } from '../../../source/text.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import { membersOf } from './archive.js';
-import type { Build, OwnStep } from './build.js';
-import { joinPath, type Snapshot } from './snapshots.js';
+import { membersOf, type Member } from './archive.js';
+import type { Build } from './build.js';
+import type { OwnStep } from './chain.js';
+import { exclusionOf } from './exclude.js';
+import { OWNER_EXECUTES, PERMISSION_BITS, type Mode } from './mode.js';
+import type { Owner } from './owner.js';
 
 export interface Expected {
   own: OwnStep;
@@ -20,21 +22,38 @@ export interface Expected {
   type: 'file' | 'symlink' | 'directory' | 'other';
   /** A file's content hash or a link's target. */
   content: ByteString;
-  mode: number;
+  /** It has one of these. There are several where builders differ. */
+  modes: Mode[];
   /** Where it comes from. An archive's member has `archive` instead, and a heredoc has neither. */
   entry?: Entry;
   archive?: Entry;
   /** False for a directory that only holds other things. */
   counts: boolean;
+  /** Why the real build may have copied something else, or nothing. */
+  doubt?: string;
+  /** Set if it comes through another stage. */
+  staged?: Staged;
+}
+
+/** What happened to a file in the stages that it went through. */
+export interface Staged {
+  /** The file as it was taken from this machine. */
+  first: Expected;
+  owner: Owner;
+  /** A RUN that came after its COPY, and may have changed anything. */
+  laterRun?: OwnStep;
+  /** Its destination in a stage may have been a directory or a link, which dsc cannot see. */
+  mayHaveMoved: boolean;
 }
 
 export interface Expectation {
   items: Expected[];
-  /** Whether the step also writes files that dsc cannot list. */
-  opaque: boolean;
+  /** Where the step may also write files that dsc cannot list, as paths from the destination. */
+  unlisted: ByteString[];
 }
 
-export function sourceName({ entry, archive, relative }: Expected): string {
+export function sourceName(item: Expected): string {
+  const { entry, archive, relative } = item.staged?.first ?? item;
   if (archive) return `${toText(relative)} in ${archive.disk.label(archive)}`;
   return entry ? entry.disk.label(entry) : 'the heredoc';
 }
@@ -50,82 +69,85 @@ function kindOf(type: string): Expected['type'] {
   return type === 'file' || type === 'symlink' || type === 'directory' ? type : 'other';
 }
 
-export async function expectationOf(
-  build: Build,
-  own: OwnStep,
-  selections: Selection[],
-): Promise<Expectation> {
-  const { instruction, origins, heredocs } = own.step;
-  const items: Expected[] = [];
-  const unpacks =
-    instruction.keyword === 'ADD' && flagValues(instruction, 'unpack')[0]?.toLowerCase() !== 'false';
-  let opaque = origins.some(({ kind }) => kind !== 'directory');
-  for (const { read, matches } of selections) {
-    if (read.how !== 'copy' && read.how !== 'parents') opaque = true;
-    for (const match of read.how === 'copy' || read.how === 'parents' ? matches : []) {
-      const single = match.entry.type !== 'directory';
-      const members =
-        unpacks && match.entry.type === 'file'
-          ? await membersOf(match.entry, build.evaluation.source.limits)
-          : 'none';
-      opaque ||= members === 'unknown';
-      for (const { path, header, contentHash } of Array.isArray(members) ? members : []) {
-        const [type, { mode }] = [kindOf(header.type), header];
-        const content = type === 'file' ? contentHash : header.linkTarget;
-        items.push({
-          own,
-          relative: path,
-          single: false,
-          type,
-          content,
-          mode,
-          archive: match.entry,
-          counts: type !== 'directory',
-        });
-      }
-      for (const [relative, entry] of members === 'none' ? placesOf(match) : []) {
-        const { type, content = '', mode = 0, children } = entry;
-        items.push({
-          own,
-          relative,
-          single,
-          type: kindOf(type),
-          content,
-          mode,
-          entry,
-          counts: !children?.size,
-        });
-      }
-    }
-  }
-  for (const [at, { text }] of heredocs.entries()) {
-    const content = sha256(Buffer.from(bytesOf(text), 'latin1'));
-    const relative = bytesOf(posix.basename(instruction.heredocs[at]!.name));
-    items.push({ own, relative, single: true, type: 'file', content, mode: 0o644, counts: true });
-  }
-  return { items, opaque };
+function modesOf({ evaluation: { recipe } }: Build, bits: number): Mode[] {
+  // Windows has no executable bit, and Docker there gives every file one.
+  if (process.platform === 'win32' || recipe.executableFromGit) return [{ bits, known: 0 }];
+  return [{ bits, known: recipe.fullPermissions ? PERMISSION_BITS : OWNER_EXECUTES }];
 }
 
-/** Where a step puts things in one state of the image, whose links and directories have a say in that. */
-export class Destination {
-  readonly path: ByteString;
-  readonly #isDirectory: boolean;
-  readonly #folders = new Map<ByteString, ByteString>();
+function fromEntries(build: Build, own: OwnStep, match: Match): Expected[] {
+  const single = match.entry.type !== 'directory';
+  return placesOf(match).map(([relative, entry]) => {
+    const { type, content = '', mode = 0, children } = entry;
+    const modes = modesOf(build, mode);
+    return { own, relative, single, type: kindOf(type), content, modes, entry, counts: !children?.size };
+  });
+}
 
-  constructor(
-    { step, workdir }: OwnStep,
-    readonly snapshot: Snapshot,
-  ) {
-    const written = step.words.at(-1)!.text;
-    this.path = snapshot.resolve(bytesOf(posix.resolve(workdir.path, written)));
-    this.#isDirectory = /(^|\/)\.{0,2}$/.test(written) || snapshot.at(this.path)?.type === 'directory';
-  }
+function fromMembers(build: Build, own: OwnStep, archive: Entry, members: Member[]): Expected[] {
+  return members.map(({ path, header, contentHash }) => {
+    const type = kindOf(header.type);
+    const content = type === 'file' ? contentHash : header.linkTarget;
+    const modes = modesOf(build, header.mode);
+    return {
+      own,
+      relative: path,
+      single: false,
+      type,
+      content,
+      modes,
+      archive,
+      counts: type !== 'directory',
+    };
+  });
+}
 
-  of({ relative, single }: Pick<Expected, 'relative' | 'single'>): ByteString {
-    if (single && !this.#isDirectory) return this.path;
-    const [folder, name] = splitPath(relative);
-    if (!this.#folders.has(folder))
-      this.#folders.set(folder, this.snapshot.resolve(joinPath(this.path, folder)));
-    return joinPath(this.#folders.get(folder)!, name);
+function fromHeredocs(build: Build, own: OwnStep): Expected[] {
+  const { instruction, heredocs } = own.step;
+  return heredocs.map(({ text }, at) => {
+    const content = sha256(Buffer.from(bytesOf(text), 'latin1'));
+    const relative = bytesOf(posix.basename(instruction.heredocs[at]!.name));
+    return { own, relative, single: true, type: 'file', content, modes: modesOf(build, 0o644), counts: true };
+  });
+}
+
+/** Also serves a FROM that names a directory, which copies all of it. */
+export async function localExpectation(build: Build, own: OwnStep): Promise<Expectation> {
+  const { instruction, origins } = own.step;
+  const unpacks =
+    instruction.keyword === 'ADD' && flagValues(instruction, 'unpack')[0]?.toLowerCase() !== 'false';
+  const groups: Expected[][] = [];
+  let listsAll = origins.every(({ kind }) => kind === 'directory');
+  for (const { read, matches } of build.selectionsOf(own)) {
+    const isExact = read.how === 'copy' || read.how === 'parents' || instruction.keyword === 'FROM';
+    listsAll &&= isExact;
+    for (const match of isExact ? matches : []) {
+      const mayBeArchive = unpacks && match.entry.type === 'file';
+      const members = mayBeArchive ? await membersOf(match.entry, build.evaluation.source.limits) : 'none';
+      if (members === 'unknown') listsAll = false;
+      else if (members === 'none') groups.push(fromEntries(build, own, match));
+      else groups.push(fromMembers(build, own, match.entry, members));
+    }
   }
+  const items = [...groups.flat(), ...fromHeredocs(build, own)];
+  return {
+    items: withoutExcluded(build, own, items, ({ entry }) => entry?.path),
+    unlisted: listsAll ? [] : [''],
+  };
+}
+
+/** Applies `--exclude`. `rootPathOf` gives an item's path from the root of its context or stage. */
+export function withoutExcluded(
+  build: Build,
+  { step }: OwnStep,
+  items: Expected[],
+  rootPathOf: (item: Expected) => ByteString | undefined,
+): Expected[] {
+  if (flagValues(step.instruction, 'exclude').length === 0) return items;
+  const excludes = exclusionOf(build, step);
+  return items.flatMap((item) => {
+    const excluded = excludes({ ...item, fromRoot: rootPathOf(item) });
+    if (excluded === undefined) return { ...item, doubt: 'builders read --exclude differently' };
+    return excluded ? [] : item;
+  });
 }

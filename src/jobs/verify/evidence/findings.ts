@@ -25,8 +25,10 @@ export interface Evidence {
   /** If there is one, the image is stale. */
   contradictions: Contradiction[];
   notChecked: NotChecked[];
-  /** Signs of another source that prove nothing, since they come from the image's history. */
+  /** Signs of another source that prove nothing, such as another command in the image's history. */
   warnings: string[];
+  /** The names of the build arguments that were not given, and whose values come from the image's provenance. */
+  argumentsFromProvenance?: string[];
 }
 
 export class Findings {

@@ -1,5 +1,6 @@
 import { cut } from '../../../source/text.js';
-import type { Build, OwnStep } from './build.js';
+import type { Build } from './build.js';
+import type { OwnStep } from './chain.js';
 import type { Snapshot } from './snapshots.js';
 
 /** What is absent is not known, for the reason in `doubt`. */
@@ -7,6 +8,18 @@ export interface Owner {
   uid?: number;
   gid?: number;
   doubt?: string;
+  /** The files keep the owners that they had in their stage. */
+  kept?: true;
+}
+
+/** Who should own one file of a step, given the step's owner. */
+export function ownerFor(
+  { staged, archive }: { staged?: { owner: Owner }; archive?: unknown },
+  owner: Owner,
+): Owner {
+  if (staged) return owner.kept ? staged.owner : owner;
+  // Builders differ on whether --chown applies to what they unpack.
+  return archive ? {} : owner;
 }
 
 const LARGEST_TABLE = 2 ** 20;
@@ -38,6 +51,7 @@ export async function ownerOf(
   const doubt = build.doubtOf([chown]);
   if (doubt) return { doubt };
   if (!chown?.text) {
+    if (step.origins[0]?.kind === 'stage' && !build.history.byKaniko) return { kept: true };
     const mayKeepOwners = build.history.byKaniko || (step.origins.length > 0 && !build.history.byBuildKit);
     return mayKeepOwners ? { doubt: "this builder may keep the source's owners" } : { uid: 0, gid: 0 };
   }

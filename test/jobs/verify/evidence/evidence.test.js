@@ -218,10 +218,16 @@ t.test('provenance of SLSA 1: subject, target and arguments', async (t) => {
   };
   const automatic = { 'build-arg:SOURCE_DATE_EPOCH': '1', 'build-arg:UNUSED': '1', 'build-arg:V': '1' };
   t.match(await check({ args: automatic }), { checked: 4, contradictions: { length: 0 } });
-  t.match((await check({ args: { 'build-arg:V': '2' } })).contradictions, [
-    { line: 2, message: /--build-arg/ },
-  ]);
-  t.match((await check({}, { buildArgs: { V: '2' } })).contradictions, [{ line: 2 }]);
+  t.match(
+    await check({ args: { 'build-arg:V': '2', 'build-arg:BUILDKIT_SYNTAX': 'other' } }),
+    {
+      contradictions: { length: 0 },
+      notChecked: { length: 0 },
+      argumentsFromProvenance: { length: 1, 0: 'V' },
+    },
+    'an argument that was not given is taken from it, but not a frontend',
+  );
+  t.match((await check({}, { buildArgs: { V: '2' } })).contradictions, [{ line: 2, message: /--build-arg/ }]);
   t.same(
     subjectsOf(
       await check(
