@@ -15,6 +15,7 @@ export interface SourceArgs {
   'extra-string'?: string[];
   'ignore-path'?: string[];
   'full-permissions'?: boolean;
+  'executable-from-git'?: boolean;
   'resolve-bases'?: boolean;
 }
 
@@ -37,6 +38,10 @@ const FLAGS = {
   'extra-string': { ...repeated, describe: 'Also include this text in the checksum' },
   'ignore-path': { ...repeated, describe: 'Leave out this file or directory, relative to the context' },
   'full-permissions': { type: 'boolean', describe: 'Count all permission bits, not only the executable one' },
+  'executable-from-git': {
+    type: 'boolean',
+    describe: "Take the executable bit from git's index, as Windows has none",
+  },
   'resolve-bases': { type: 'boolean', describe: 'Ask the registry for the digests of unpinned images' },
 } as const;
 
@@ -80,6 +85,7 @@ export function recipeFrom(args: SourceArgs & { platform?: string }, context: st
     extraStrings: args['extra-string'],
     ignorePaths: args['ignore-path'],
     fullPermissions: args['full-permissions'] || undefined,
+    executableFromGit: args['executable-from-git'] || undefined,
     resolveBases: args['resolve-bases'] || undefined,
   };
   return { context, ...Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined)) };

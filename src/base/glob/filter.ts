@@ -81,6 +81,16 @@ export class Filter {
     return this.decidedBy?.negated === false;
   }
 
+  /** The rules that match this very path, whether or not they decide about it. */
+  get rulesMatching(): Rule[] {
+    return this.progress.flatMap(([, { matched }]) => matched.map((index) => this.compiled.rules[index]!));
+  }
+
+  /** The rules that can still match a path below this directory. */
+  get rulesOpenBelow(): Rule[] {
+    return this.#progressInside().flatMap(([, { open }]) => open.map((index) => this.compiled.rules[index]!));
+  }
+
   /** Whether a walk finds nothing below this directory, and so need not read it. */
   get closed(): boolean {
     if (!this.hidden) return false;

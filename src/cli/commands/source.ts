@@ -19,18 +19,24 @@ export const sourceCommand = defineCommand({
               type: 'boolean',
               describe: 'Also print each input, with its hash and the line that reads it',
             },
+            ignored: {
+              type: 'boolean',
+              describe: 'With --list: also print what the ignore file leaves out, and its unused rules',
+            },
             strict: strictOption,
             hex: { type: 'boolean', describe: 'Has no effect: the checksum is always in hex' },
           })
           .example('$0 source -f api/Dockerfile .', 'The checksum of one build in a monorepo')
-          .example('$0 source --list > /tmp/before', 'Save the list of inputs, to diff it later'),
+          .example('$0 source --list > /tmp/before', 'Save the list of inputs, to diff it later')
+          .example('$0 source --list --ignored', 'Find out why a file is not in the build'),
       ),
       [],
     ),
   async run(args) {
-    const [{ Source }, { outcomeOf, summarize }, { sourceListing }] = await Promise.all([
+    const [{ Source }, { outcomeOf, summarize }, { ignoredFiles }, { sourceListing }] = await Promise.all([
       import('../../source/source.js'),
       import('../../source/summary.js'),
+      import('../../source/ignored.js'),
       import('../../report/source/text.js'),
     ]);
     const options = { ...workFrom(args), registry: registryFrom(args), strict: args.strict };
@@ -39,9 +45,11 @@ export const sourceCommand = defineCommand({
     const { checksum, warnings } = outcomeOf(...evaluations);
     for (const { message } of warnings) warn(message);
     // Listing 50,000 files takes time that the checksum alone does not need.
-    const result = args.list || args.json || args.format === 'json' ? summarize(...evaluations) : undefined;
+    const lists = args.list || args.ignored;
+    const summary = lists || args.json || args.format === 'json' ? summarize(...evaluations) : undefined;
+    const result = summary && args.ignored ? { ...summary, ignored: ignoredFiles(...evaluations) } : summary;
     await report(args, result, {
-      text: (_, style) => style.paste(args.list ? sourceListing(result!) : `${checksum}\n`),
+      text: (_, style) => style.paste(lists ? sourceListing(result!) : `${checksum}\n`),
     });
     return EXIT.holds;
   },

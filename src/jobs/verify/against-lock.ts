@@ -10,6 +10,7 @@ import type { Lock, LockedBuild } from './lock/lock.js';
 import { buildNamedFor } from './lock/pick.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 import { movedInstructions } from './first-difference.js';
+import { checkoutNotes } from './checkout-notes.js';
 import type { Check } from './combine.js';
 import type { LockCheck, MovedInstruction } from './result.js';
 import { matchesRecord, unprovenByRecord } from './runtimes.js';
@@ -111,7 +112,10 @@ export class LockChecker {
 
     if (!record || !source) return unrecorded([this.#contentsNote(name, build)]);
     if (source.summary.checksum !== record.source)
-      return unrecorded(unsetArgumentNotes(source), movedInstructions(source.summary.instructions, record));
+      return unrecorded(
+        [...unsetArgumentNotes(source), ...(await checkoutNotes(source.evaluation, image.platform, record))],
+        movedInstructions(source.summary.instructions, record),
+      );
     if (matchesRecord(image, record, level))
       return { verdict: 'reproduced', fields: { lock }, unproven: unprovenByRecord(image, record, level) };
     const { explainMismatch } = await import('./changes/index.js');

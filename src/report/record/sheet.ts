@@ -4,7 +4,8 @@ import { badFact, code, fact, type Fact, type FactSheet } from '../facts.js';
 import { changeSections } from '../verify/changes.js';
 import {
   firstDifferenceFacts,
-  evidenceFacts, notCheckedClause,
+  evidenceFacts,
+  notCheckedClause,
   exclusionFacts,
   imageTitle,
   sourceFact,

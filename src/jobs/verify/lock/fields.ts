@@ -61,6 +61,7 @@ const RECORD: Fields = {
 // Every field that version 2 adds is optional, so a record of version 1 stays valid when its file is rewritten.
 const RECIPE_2: Fields = {
   ...RECIPE,
+  executableFromGit: flag,
 };
 
 const BUILD_2: Fields = {
