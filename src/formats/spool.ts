@@ -8,7 +8,7 @@ import { writeAt } from '../base/write-at.js';
 import type { ByteSource } from './byte-source.js';
 
 const MEMORY_SIZE = 2 ** 25;
-const READ_AHEAD = 2 ** 15;
+const READ_AHEAD = 2 ** 14;
 const NOTHING: Buffer = Buffer.alloc(0);
 /** Buffers are used again, because new memory is slow on first use. Only the part that is used takes up RAM. */
 const spareBuffers: Buffer[] = [];
@@ -35,7 +35,9 @@ export class Spool implements ByteSource {
   size = 0;
   #memory: Buffer | undefined;
   #file: number | undefined;
+  /** What was last read from the file, since headers are read a few bytes at a time. */
   #ahead = NOTHING;
+  #aheadMemory: Buffer | undefined;
   #aheadStart = 0;
 
   constructor(private readonly expectedSize = 0) {}
@@ -51,12 +53,13 @@ export class Spool implements ByteSource {
     if (end <= start) return NOTHING;
     if (this.#memory) return this.#memory.subarray(start, end);
     if (scratch) return this.#readFile(scratch.subarray(0, end - start), start);
+    if (end - start > READ_AHEAD) return this.#readFile(Buffer.allocUnsafeSlow(end - start), start);
     if (start < this.#aheadStart || end > this.#aheadStart + this.#ahead.length) {
-      const wanted = Math.max(end - start, Math.min(READ_AHEAD, this.size - start));
-      this.#ahead = this.#readFile(Buffer.allocUnsafeSlow(wanted), start);
+      this.#aheadMemory ??= Buffer.allocUnsafeSlow(READ_AHEAD);
+      this.#ahead = this.#readFile(this.#aheadMemory.subarray(0, this.size - start), start);
       this.#aheadStart = start;
     }
-    return this.#ahead.subarray(start - this.#aheadStart, end - this.#aheadStart);
+    return Buffer.from(this.#ahead.subarray(start - this.#aheadStart, end - this.#aheadStart));
   }
 
   close(): void {

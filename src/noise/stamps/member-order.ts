@@ -5,6 +5,10 @@ import { cleanPath } from '../../formats/tar/path.js';
 /** Programs disagree on which file such a name means. */
 const UNCLEAR_NAME = /[\\\0]|(?:^|\/)\.\.(?:\/|$)/;
 
+/** Names are cleaned without their last slash, which is much faster. */
+const sortKey = (name: ByteString): ByteString =>
+  `${cleanPath(name.endsWith('/') ? name.slice(0, -1) : name)}/`.replaceAll('/', '\0');
+
 /**
  * The members sorted by path, with each directory directly before what is in it. Undefined if their order matters:
  * two have the same path, one is below another that is not a directory, or a name is unclear.
@@ -15,7 +19,7 @@ export function sortByPath<Member extends { name: ByteString }>(
 ): Member[] | undefined {
   if (members.some(({ name }) => UNCLEAR_NAME.test(name))) return undefined;
   const keyed = members
-    .map((member) => ({ member, key: `${cleanPath(member.name).replaceAll('/', '\0')}\0` }))
+    .map((member) => ({ member, key: sortKey(member.name) }))
     .sort((a, b) => byCodeUnit(a.key, b.key));
   const conflict = keyed.some(({ member, key }, at) => {
     const next = keyed[at + 1]?.key;

@@ -35,26 +35,27 @@ import { endOffsets, isDirectory, isPlainZip, isSymlink, zipOrder } from './zip-
 const JAR_SIGNATURE = /^META-INF\/[^/]+\.SF$/i;
 const LONGEST_DESCRIPTOR = 24;
 
-const gapAfter = (source: ByteSource, { dataStart, storedSize, next }: ZipMember): ByteSource =>
-  partOf(source, dataStart + storedSize, next - dataStart - storedSize);
+const gapSize = ({ dataStart, storedSize, next }: ZipMember): number => next - dataStart - storedSize;
+const gapAfter = (source: ByteSource, member: ZipMember): Buffer =>
+  source.read(member.dataStart + member.storedSize, gapSize(member));
 
 /** Other bytes between the members may be found by their offset, so nothing may move then. */
 function hasOnlyDescriptors(source: ByteSource, { members }: Zip): boolean {
   return members.every((member) => {
-    const gap = gapAfter(source, member);
-    if (!(member.flags & HAS_DESCRIPTOR)) return gap.size === 0;
-    return gap.size <= LONGEST_DESCRIPTOR && descriptorFields(gap.read(0, gap.size), member) !== undefined;
+    if (!(member.flags & HAS_DESCRIPTOR)) return gapSize(member) === 0;
+    return gapSize(member) <= LONGEST_DESCRIPTOR && !!descriptorFields(gapAfter(source, member), member);
   });
 }
 
 /** Whether the local header says the same about the data as the directory, or leaves it to the descriptor. */
 function repeatsDirectory(local: Buffer, { flags, method, crc, storedSize, size }: ZipMember): boolean {
   if (local.readUInt16LE(6) !== flags || local.readUInt16LE(8) !== method) return false;
+  const repeats = (field: Field | undefined, value: number): boolean => {
+    const stated = field && numberAt(local, field);
+    return stated === value || (stated === 0 && (flags & HAS_DESCRIPTOR) !== 0);
+  };
   const fields = sizeFields(local, LOCAL);
-  return [crc, storedSize, size].every((value, at) => {
-    const stated = fields[at] && numberAt(local, fields[at]);
-    return stated === value || (stated === 0 && flags & HAS_DESCRIPTOR);
-  });
+  return repeats(fields[0], crc) && repeats(fields[1], storedSize) && repeats(fields[2], size);
 }
 
 class ZipWriter {
@@ -101,8 +102,7 @@ class ZipWriter {
 
   #openedMember(member: ZipMember, local: Buffer, nested: Nested): void {
     const record = this.#record(member);
-    const gap = gapAfter(this.file.source, member);
-    const descriptor = Buffer.from(gap.read(0, gap.size));
+    const descriptor = Buffer.from(gapAfter(this.file.source, member));
     const before = [member.crc, member.storedSize, member.size];
     const after = [nested.crc, nested.storedSize, nested.size];
     const places = [
