@@ -54,8 +54,8 @@ t.test('the description of a zip file, built from SPEC.md', async (t) => {
 
 t.test('the patterns of SPEC.md give the same hashes', async (t) => {
   const section = spec.slice(
-    spec.indexOf('#### Text files'),
-    spec.indexOf('#### Worked example of an archive'),
+    spec.indexOf('### Text files'),
+    spec.indexOf('### Worked example of an archive'),
   );
   const [shapes, ...blocks] = section.match(/^ {4}.*\n {4}.*$/gm);
   const parts = Object.fromEntries(
