@@ -2,11 +2,17 @@
 import type { Argv } from 'yargs';
 import type { CompareOptions, Comparison } from '../jobs/compare/index.js';
 import type { Level } from '../image/tree/levels.js';
-import { exclusionOptions, levelOption, type ExclusionArgs } from './image-options.js';
+import {
+  exclusionOptions,
+  levelOption,
+  noiseOption,
+  type ExclusionArgs,
+  type NoiseArgs,
+} from './image-options.js';
 import { once } from './options.js';
 import { outputOptions, type OutputArgs, type Renderers } from './output.js';
 
-export interface CompareArgs extends ExclusionArgs, OutputArgs {
+export interface CompareArgs extends ExclusionArgs, NoiseArgs, OutputArgs {
   level?: Level;
   all?: boolean;
   patch?: boolean;
@@ -17,6 +23,7 @@ export interface CompareArgs extends ExclusionArgs, OutputArgs {
 export function compareOptions<T>(parser: Argv<T>): Argv<T & CompareArgs> {
   const own = parser.options({
     level: levelOption,
+    ...noiseOption,
     all: { type: 'boolean', describe: 'List every difference' },
     patch: { type: 'boolean', describe: 'Show unified diffs of text files (default: in html only)' },
     extract: { ...once('extract'), describe: 'Write the differing files to this new folder, as a/ and b/' },

@@ -6,7 +6,6 @@ import { splitPath } from '../../formats/tar/path.js';
 import { leftoverOf } from '../../noise/leftovers.js';
 import { addNode, IMPLICIT_DIRECTORY, sameAttributes } from '../tree/attributes.js';
 import type { Attributes, Change, TreeNode } from '../tree/node.js';
-import { nodeAt, resolvePath } from '../tree/tree.js';
 import { isStubWhenEmpty } from '../tree/visibility.js';
 import { isLeftoverDirectory } from './leftover-directory.js';
 import { NoiseTally } from './tally.js';
@@ -76,15 +75,6 @@ export class NoiseFreeTree {
     const counted: Change[] = [];
     this.#update(this.#root, counted);
     return counted.sort((one, two) => byCodeUnit(one.path, two.path));
-  }
-
-  /** Whether the full tree has this path now, and the noise-free tree does not. */
-  leavesOut(path: ByteString): boolean {
-    const [parent, name] = splitPath(path);
-    const folder = nodeAt(this.#root, resolvePath(this.#root, parent) ?? parent);
-    if (!(folder instanceof Folder) || folder.counted.has(name)) return false;
-    const node = folder.children.get(name);
-    return node !== undefined && !(folder === this.#root && isStubWhenEmpty(name, node.attributes));
   }
 
   /** The noise-free tree after the last layer, with its hashes. */

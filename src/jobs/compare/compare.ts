@@ -1,59 +1,25 @@
 import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
-import { shorten } from '../../base/words.js';
+import { both, SIDES } from '../../base/sides.js';
 import { refuseUnproven } from '../../image/fingerprint/check.js';
+import { refuseLevelWithoutFiles } from '../../image/noise-free/views.js';
+import { readSoundPair } from '../../image/read.js';
+import type { Reading } from '../../image/result.js';
 import { holdsAt } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
-import { DEFAULT_LEVEL, LEVELS, type Level } from '../../image/tree/levels.js';
-import { readSoundPair } from '../../image/read.js';
+import { DEFAULT_LEVEL, isTreeLevel, LEVELS, type Level } from '../../image/tree/levels.js';
 import type { Source } from '../../source/source.js';
-import type { Reading } from '../../image/result.js';
-import { byImportance, CAUSES, type Cause } from '../../noise/causes.js';
-import { fixText } from '../../noise/fix-text.js';
-import type { Draft } from './draft.js';
+import { listDifferences, summariseNext, type Placed } from './by-cause.js';
+import { explainPair, type PairDifferences } from './diff-images.js';
 import { assertEmpty, extractFiles } from './extract.js';
 import type { FileDifference } from './files.js';
-import { alignLayers, type LayerRow } from './layers.js';
 import { summarisePair } from './image-pair.js';
+import { alignLayers } from './layers.js';
 import { diffManifests } from './manifests/index.js';
-import { append } from './lists.js';
-import { diffPair } from './diff-images.js';
 import { pairImages, type Pair } from './match-images.js';
-import { diffFingerprints, loadingDifferences } from './runtimes.js';
+import { loadingDifferences } from './runtimes.js';
 import { Session } from './session.js';
-import { both, changeOf, SIDES } from '../../base/sides.js';
-import type { Both, CauseCount, CompareOptions, Comparison, Difference } from './types.js';
-
-const MAX_LISTED_PER_CAUSE = 100_000;
-const MAX_NEXT_FIXES = 3;
-
-/** A draft, with the index of its image pair. */
-type Placed = [image: number, draft: Draft];
-
-function missingImage({ a, b }: Pair): Draft {
-  const { platform, names } = (a ?? b)!;
-  const detail = `${platform}${names[0] ? ` (${shorten(names[0], 200)})` : ''} is only in ${a ? 'A' : 'B'}`;
-  const describe: Draft['describe'] = () => ({
-    field: 'platform',
-    change: changeOf(a, b),
-    [a ? 'a' : 'b']: platform,
-    detail,
-  });
-  return { cause: CAUSES['missing-image'], describe };
-}
-
-/** Why a pair does not agree at `level`. */
-async function explainPair(
-  { a, b }: Pair,
-  rows: LayerRow[],
-  level: Level,
-  session: Session,
-): ReturnType<typeof diffPair> {
-  if (!a || !b) return { drafts: [missingImage({ a, b })], packages: [] };
-  // A difference in the digests usually changes the fingerprint too, and says more.
-  if (a.digests[level] !== b.digests[level]) return diffPair({ a, b }, rows, level, session);
-  return { drafts: diffFingerprints({ a, b }, level), packages: [] };
-}
+import type { Both, CompareOptions, Comparison, Difference } from './types.js';
 
 /** For images that agree: what some runtime still loads differently. */
 function loadingWarnings(pairs: Pair[], level: Level, strict?: boolean): string[] {
@@ -61,30 +27,6 @@ function loadingWarnings(pairs: Pair[], level: Level, strict?: boolean): string[
   if (strict)
     refuseUnproven(warnings, 'Save both images with the same tool and format, or leave out --strict.');
   return warnings;
-}
-
-function byCause(drafts: Placed[]): [Cause, Placed[]][] {
-  const groups = new Map<Cause, Placed[]>();
-  for (const placed of drafts) append(groups, placed[1].cause, placed);
-  return [...groups].sort(([one], [two]) => byImportance(one, two));
-}
-
-function countOf([{ id, certainty, title }, drafts]: [Cause, Placed[]]): CauseCount {
-  return { cause: id, certainty, title, count: drafts.length };
-}
-
-const fixOf = ({ cause, remedy, fix }: Draft): string => (remedy ? fixText(remedy) : (fix ?? cause.fix));
-
-function finish([image, draft]: Placed): Difference {
-  const { cause, remedy, describe } = draft;
-  return {
-    image,
-    ...describe(),
-    cause: cause.id,
-    certainty: cause.certainty,
-    fix: fixOf(draft),
-    ...(remedy && { remedy }),
-  };
 }
 
 function warningsOf({ label, notes, images }: Reading): string[] {
@@ -126,7 +68,15 @@ async function openSource(options: CompareOptions): Promise<Source | undefined> 
   return source;
 }
 
-/** As `compare`, for inputs that are read already, with the same exclusions as in `options`. They stay open. */
+async function noiseFields(
+  pairs: Pair[],
+  found: (PairDifferences | undefined)[],
+  { ignoreNoise, level = DEFAULT_LEVEL, all }: CompareOptions,
+): Promise<Pick<Comparison, 'noise' | 'ignored'>> {
+  return ignoreNoise ? (await import('./ignored-files.js')).describeIgnored(pairs, found, level, all) : {};
+}
+
+/** As `compare`, for inputs that are read already, with the exclusions and `ignoreNoise` of `options`. They stay open. */
 export async function compareReadings(
   readings: Both<Reading>,
   options: CompareOptions = {},
@@ -142,32 +92,33 @@ export async function compareReadings(
   const target = holds ? LEVELS[LEVELS.indexOf(match as Level) - 1] : level;
 
   const session = new Session(readings, resolveLimits(options.limits), options.signal);
-  const drafts: Placed[] = [];
-  for (const [at, { a, b }] of pairs.entries()) {
-    if (!target || holdsAt(images[at]!.match, target)) continue;
-    const found = await explainPair({ a, b }, rows[at]!, target, session);
-    for (const draft of found.drafts) drafts.push([at, draft]);
-    images[at]!.packages = found.packages;
+  const found: (PairDifferences | undefined)[] = [];
+  for (const [at, pair] of pairs.entries()) {
+    const differs = target && !holdsAt(images[at]!.match, target);
+    found.push(differs ? await explainPair(pair, rows[at]!, target, session) : undefined);
   }
-  const groups = byCause(drafts);
-  const failing = holds ? [] : groups;
-  const listed = failing.flatMap(([, own]) => (options.all ? own : own.slice(0, MAX_LISTED_PER_CAUSE)));
-  const fixes = new Set(groups.slice(0, MAX_NEXT_FIXES).map(([, [first]]) => fixOf(first![1])));
+  const drafts = found.flatMap((own, at) => own?.drafts.map((draft): Placed => [at, draft]) ?? []);
+  const { listed, causes, differences } = listDifferences(holds ? [] : drafts, options.all);
   const result: Comparison = {
     match,
     level,
     holds,
     ...both((side) => ({ label: readings[side].label, format: readings[side].format })),
     ...normalExclusions(options),
-    images,
+    images: images.map((image, at) => ({ ...image, packages: found[at]?.packages ?? [] })),
     manifests: diffManifests(readings, pairs),
-    causes: failing.map(countOf),
-    differences: listed.map(finish),
-    ...(holds &&
-      target && { next: { level: target, causes: groups.map(countOf), fix: [...fixes].join('\n') } }),
+    causes,
+    differences,
+    ...(holds && target && { next: summariseNext(target, drafts) }),
+    ...(await noiseFields(pairs, holds ? [] : found, options)),
     warnings: [],
   };
   const more = await useContent(result, listed, holds ? [] : drafts, session, options);
+  // After the diffs, which must not lose any of the read budget to this.
+  if (!holds && isTreeLevel(level)) {
+    const accept = await (await import('./accept-flags.js')).findAcceptFlags(found, level, session);
+    if (accept) result.accept = accept;
+  }
   const source = openedSource ?? (await openSource(options));
   if (source)
     more.push(...(await import('./source-lines.js')).addSourceLines(result.differences, pairs, source));
@@ -187,6 +138,7 @@ export async function compare(a: string, b: string, options: CompareOptions = {}
   const { level = DEFAULT_LEVEL } = options;
   if (!LEVELS.includes(level))
     throw new DscError('usage', `${level} is not a level`, `Give one of ${LEVELS.join(', ')}.`);
+  refuseLevelWithoutFiles(options);
   if (options.extract !== undefined) await assertEmpty(options.extract);
   const source = await openSource(options);
   const readings = await readSoundPair(a, b, options);

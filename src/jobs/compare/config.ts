@@ -3,6 +3,7 @@ import { byCodeUnit } from '../../base/bytes.js';
 import { canonicalJson } from '../../base/canonical-json.js';
 import { isObject, objectOr, type Json } from '../../base/json.js';
 import { shorten } from '../../base/words.js';
+import { platformOf } from '../../image/manifest/platform.js';
 import { DROPPED_FIELDS, DROPPED_LABELS } from '../../image/tree/config.js';
 import type { ImageContent } from '../../image/result.js';
 import { CAUSES, type Cause } from '../../noise/causes.js';
@@ -21,6 +22,7 @@ interface Field extends Partial<Both<string>> {
 
 const ENV = 'config.Env';
 const LABELS = 'config.Labels.';
+const PLATFORM_FIELDS = ['architecture', 'variant'];
 const LONGEST_VALUE = 70;
 // Builders record a step as `|2 A=1 B=2 /bin/sh ...`, and the values may be secret.
 const BUILD_ARGUMENTS = /"(RUN )?\|\d+[ "]/;
@@ -91,7 +93,8 @@ function draft(found: Field, cause: Cause): Draft {
   return { cause, describe };
 }
 
-function causeOf({ a, b, envOrder }: Field, times: Both<number[]>): Cause {
+function causeOf({ field, a, b, envOrder }: Field, times: Both<number[]>): Cause {
+  if (field.startsWith(`${LABELS}com.docker.compose.`)) return CAUSES['compose-labels'];
   if (envOrder) return CAUSES['env-order'];
   return a && b && withoutDates(a, times.a) === withoutDates(b, times.b)
     ? CAUSES['config-date']
@@ -113,7 +116,11 @@ function droppedCause({ field }: Field): Cause | undefined {
 export function diffConfigs(images: Both<ImageContent>, exact: boolean, times: Both<number[]>): Draft[] {
   const { a, b } = images;
   const normal = a.configHash === b.configHash ? [] : differingFields(a.normalConfig, b.normalConfig);
-  const drafts = normal.map((found) => draft(found, causeOf(found, times)));
+  const samePlatform = platformOf(a.config) === platformOf(b.config);
+  const isSpelling = ({ field }: Field): boolean => samePlatform && PLATFORM_FIELDS.includes(field);
+  const drafts = normal.map((found) =>
+    draft(found, isSpelling(found) ? CAUSES['platform-spelling'] : causeOf(found, times)),
+  );
   if (!exact || a.id === b.id) return drafts;
   const reported = new Set(normal.map(({ field }) => field));
   const raw = differingFields(a.config, b.config);

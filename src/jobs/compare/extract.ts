@@ -56,7 +56,14 @@ export async function extractFiles(
         }
         room -= content.length;
         const layer = file.later ? `.layer-${Math.max(file.layer.a ?? 0, file.layer.b ?? 0) + 1}` : '';
-        if (!(await write(join(target, side, folder, layer), file.path, content))) badNames++;
+        if (
+          !(await write(
+            join(target, side, folder, layer),
+            (side === 'b' && file.pathInB) || file.path,
+            content,
+          ))
+        )
+          badNames++;
       }
     }
   } catch (error) {

@@ -12,6 +12,8 @@ import type { Both, Side } from './types.js';
 
 export interface FileDifference extends Partial<Both<Attributes>> {
   path: ByteString;
+  /** Set if B's name differs in a hash. `path` is then A's. */
+  pathInB?: ByteString;
   /** Indexes of the layers that wrote or removed it. */
   layer: Partial<Both<number>>;
   later?: 'deleted' | 'overwritten';
@@ -174,6 +176,10 @@ export function diffFiles(
   const inOrder = (files: FileDifference[]): FileDifference[] =>
     files.sort((one, two) => topLayer(one) - topLayer(two) || byCodeUnit(one.path, two.path));
   const files = [...inOrder(final.files), ...inOrder(differ.lower)];
-  for (const file of files) file.inBase = SIDES.every((side) => (file.layer[side] ?? 0) < bases[side]);
+  for (const file of files) {
+    file.inBase = SIDES.every((side) => (file.layer[side] ?? 0) < bases[side]);
+    // A noise-free tree decides whether a file differs, but reports show the file as it is.
+    for (const side of SIDES) file[side] = file[side]?.stored ?? file[side];
+  }
   return { files, moves: [...differ.moves.values()] };
 }

@@ -6,15 +6,15 @@ import type { ImageContent, LayerContent } from '../../image/result.js';
 import { strictestMatch } from '../../image/tree/digests.js';
 import type { LayerRow } from './layers.js';
 import type { Pair } from './match-images.js';
-import type { ComparedLayer, ImagePair, LayerPair, Sizes } from './types.js';
+import type { ComparedLayer, ImagePair, LayerPair, SizeChange, Sizes } from './types.js';
 
 function describeLayer({ diffId, size, step, entries }: LayerContent, at: number): ComparedLayer {
   const fileSize = entries.reduce((sum, entry) => sum + entry.size, 0);
   return { number: at + 1, diffId, size, fileSize, ...(step && { step }) };
 }
 
-function sizeChange(a: Sizes | undefined, b: Sizes | undefined): Sizes {
-  return { size: (b?.size ?? 0) - (a?.size ?? 0), fileSize: (b?.fileSize ?? 0) - (a?.fileSize ?? 0) };
+function sizeChange(a: Sizes | undefined, b: Sizes | undefined): SizeChange {
+  return { storedBytes: (b?.size ?? 0) - (a?.size ?? 0), fileBytes: (b?.fileSize ?? 0) - (a?.fileSize ?? 0) };
 }
 
 function describeImage({ names, platform, digests }: ImageContent, layers: Sizes[]): ImagePair[Side] {

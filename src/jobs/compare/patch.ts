@@ -62,7 +62,9 @@ function patchOf(file: FileDifference, cause: string, bytes: Both<Buffer>, all: 
         .map((line) => shorten(toText(line.slice(0, 4 * BOUNDS.width)), BOUNDS.width));
   const cut = lines.length - shown.length;
   const name = both((side) =>
-    file[side] ? `${side}/${toText(file.path).replaceAll('\n', '\\n')}` : '/dev/null',
+    file[side]
+      ? `${side}/${toText((side === 'b' && file.pathInB) || file.path).replaceAll('\n', '\\n')}`
+      : '/dev/null',
   );
   return [
     `--- ${name.a}`,

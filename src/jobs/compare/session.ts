@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { toText } from '../../base/bytes.js';
 import { throwIfInterrupted } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
+import { both } from '../../base/sides.js';
 import { count } from '../../base/words.js';
 import type { Reading } from '../../image/result.js';
 import { Contents } from './contents.js';
@@ -36,15 +37,15 @@ export class Session {
     throwIfInterrupted(this.signal);
   }
 
-  /** Looks into a file whose two versions `contents` was asked to load. */
-  async inspect(file: FileDifference, times: Both<number[]>): Promise<Finding> {
-    const [a, b] = [this.contents.get(file.a), this.contents.get(file.b)];
+  /** Looks into a file whose two versions `contents` was asked to load, or into `masked` copies of them. */
+  async inspect(file: FileDifference, times: Both<number[]>, masked?: Both<Buffer>): Promise<Finding> {
+    const { a, b } = masked ?? both((side) => this.contents.get(file[side]));
     if (!a || !b) {
       this.#unread++;
       return { unexplained: 'content differs, and was not read' };
     }
     // Hard links can repeat a large file many times. Only the end of its name affects the finding.
-    const key = `${file.a!.contentHash}${file.b!.contentHash}${/(etc\/shadow-?|\.\w+)$/.exec(file.path)?.[0]}`;
+    const key = `${Boolean(masked)}${file.a!.contentHash}${file.b!.contentHash}${/(etc\/shadow-?|\.\w+)$/.exec(file.path)?.[0]}`;
     let finding = this.#findings.get(key);
     if (!finding) {
       this.#inspector ??= new (await import('../../noise/inspect/index.js')).Inspector(this.limits);
@@ -53,6 +54,11 @@ export class Session {
       this.#findings.set(key, finding);
     }
     return finding;
+  }
+
+  /** Whether an archive was too large or too deep to open. */
+  get reachedLimit(): boolean {
+    return Boolean(this.#inspector?.stops.size);
   }
 
   /** Why some files were not read, and how to read them. */

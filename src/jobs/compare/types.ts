@@ -1,14 +1,15 @@
 import type { Both, Side } from '../../base/sides.js';
+import type { IgnoredNoise } from '../../image/noise-free/ignored-noise.js';
 import type { PackageDrift } from '../../image/packages/manager.js';
 import type { Certainty } from '../../noise/causes.js';
 import type { Remedy } from '../../noise/remedy.js';
 import type { ReadOptions } from '../../image/read.js';
-import type { Digests, Level } from '../../image/tree/levels.js';
+import type { Digests, Level, NoiseOptions } from '../../image/tree/levels.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 
 export type { Both, Certainty, PackageDrift, Side };
 
-export interface CompareOptions extends Omit<ReadOptions, 'keep'> {
+export interface CompareOptions extends Omit<ReadOptions, 'keep'>, NoiseOptions {
   /** The level at which the images must agree. Default: `content`. */
   level?: Level;
   /** Throw if the images agree, but some runtime loads them differently. Without it, that is a warning. */
@@ -93,6 +94,12 @@ export interface Sizes {
   fileSize: number;
 }
 
+/** From A to B, in bytes. Negative if B is smaller. */
+export interface SizeChange {
+  storedBytes: number;
+  fileBytes: number;
+}
+
 export interface ComparedLayer extends Sizes {
   /** Counted from 1. */
   number: number;
@@ -104,8 +111,7 @@ export interface ComparedLayer extends Sizes {
 export interface LayerPair extends Partial<Both<ComparedLayer>> {
   /** `identical`: the same diff ID. `same-files`: they change the tree alike. */
   state: 'identical' | 'same-files' | 'different' | 'unpaired';
-  /** From A to B. */
-  sizeChange: Sizes;
+  sizeChange: SizeChange;
 }
 
 export interface ImagePair extends Partial<
@@ -113,8 +119,8 @@ export interface ImagePair extends Partial<
 > {
   platform: string;
   match: Level | 'none';
-  /** From A to B, in all layers. */
-  sizeChange: Sizes;
+  /** In all layers. */
+  sizeChange: SizeChange;
   layers: LayerPair[];
   packages: PackageDrift[];
 }
@@ -144,6 +150,27 @@ export interface ManifestDifference extends Both<string> {
   reasons: ManifestReason[];
 }
 
+/** The paths of one cause that differ, and that `ignoreNoise` ignored. */
+export interface IgnoredDifferences {
+  cause: string;
+  title: string;
+  count: number;
+  /** Without `all`, the first 100. */
+  paths: string[];
+}
+
+/** The options to add, so that the images agree although the differences are not fixed. */
+export interface AcceptFlags {
+  /** Whether some of the differences are noise. The exclusions are for the rest. */
+  ignoreNoise: boolean;
+  exclude: string[];
+  excludeLabel: string[];
+  /** The keys and password hashes among the files that `exclude` would leave out. */
+  secrets: { path: string; what: string }[];
+  /** How many differences no option can leave out. With 0, the images would agree. */
+  remaining: number;
+}
+
 export interface Comparison extends Both<{ label: string; format: string }> {
   /** The strictest level at which all the images agree. */
   match: Level | 'none';
@@ -161,6 +188,12 @@ export interface Comparison extends Both<{ label: string; format: string }> {
   differences: Difference[];
   /** If they agree at `level`: why they differ at the level above `match`. */
   next?: { level: Level; causes: CauseCount[]; fix: string };
+  /** With `ignoreNoise`: all the noise that was ignored. Each count is that of the input that has more. */
+  noise?: IgnoredNoise;
+  /** With `ignoreNoise`: the part of it that differs. */
+  ignored?: IgnoredDifferences[];
+  /** If they differ at `level`, and an option would help. */
+  accept?: AcceptFlags;
   /** What could not be explained or written, and anything unusual in the inputs. */
   warnings: string[];
 }

@@ -77,6 +77,20 @@ export const INPUTS = {
       'Builders differ in when they create the directory of WORKDIR.\nUse the same builder for both, or compare with --level runtime.',
     ),
   },
+  'workdir-owner': {
+    title: 'A directory of WORKDIR with another owner',
+    remedy: manual('Builders differ in whether USER owns it. Create it yourself, before WORKDIR and USER:', [
+      example('RUN install -d -o USER -g GROUP FILE'),
+    ]),
+  },
+  'hashed-name': {
+    title: 'Names with a hash or an ID that does not come from the content',
+    remedy: manual('Make the tool name these files by their content, or give it a fixed build ID.'),
+  },
+  'follows-file': {
+    title: 'Files that differ because another file does',
+    remedy: manual('Fix the file that each of them follows.'),
+  },
   'mount-stub': {
     title: 'An empty file that the builder left where it mounted something',
     remedy: manual('It depends on the build host. Build both on the same kind of host, or leave it out:', [

@@ -11,9 +11,10 @@ import {
   verdict,
   type CompareReportOptions,
   type Group,
+  type SideNote,
   type Line,
 } from './outline.js';
-import { sideNotes, type SideNote } from './side-notes.js';
+import { sideNotes } from './side-notes.js';
 import { unlistedStepsNote } from './unlisted-steps.js';
 import { markup, plain } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
@@ -84,7 +85,8 @@ function note({ title, items, flags }: SideNote): string {
     (item) => `<div class="more">${text(item.text)}</div>${item.fix ? fix(item.fix) : ''}`,
   );
   const copy = flags ? `<div class="fix"><pre>${text(flags)}</pre></div>` : '';
-  return `<h2>${text(title)}</h2><div class="card">${rows.join('')}${copy}</div>`;
+  const body = rows.join('') + copy;
+  return `<h2>${text(title)}</h2>${body && `<div class="card">${body}</div>`}`;
 }
 
 const allowed = (source: string): string =>

@@ -9,9 +9,10 @@ import {
   verdict,
   type CompareReportOptions,
   type Group,
+  type SideNote,
 } from './outline.js';
 import { exclusionText } from '../exclusions.js';
-import { sideNotes, type SideNote } from './side-notes.js';
+import { sideNotes } from './side-notes.js';
 import { unlistedStepsNote } from './unlisted-steps.js';
 import { mdBlock, mdCode, mdTable, mdText } from '../markdown.js';
 

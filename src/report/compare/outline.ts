@@ -9,6 +9,7 @@ import type {
   SourceLine,
 } from '../../jobs/compare/types.js';
 import type { Level } from '../../image/tree/levels.js';
+import { noiseAmount } from '../noise.js';
 
 export interface CompareReportOptions {
   /** Every difference, not only the first few of each cause. */
@@ -29,6 +30,14 @@ export interface Group extends CauseCount {
   /** How many lines were left out. */
   more: number;
   fixes: string[];
+}
+
+/** A part of the report that stands beside the differences. */
+export interface SideNote {
+  title: string;
+  items: { text: string; fix?: string }[];
+  /** Flags to copy. */
+  flags?: string;
 }
 
 export const LEVEL_MEANINGS: Record<Level, string> = {
@@ -59,10 +68,11 @@ export function tally({ causes }: Pick<Comparison, 'causes'>): string {
 /** The verdict's word, and the rest of its sentence. */
 export function verdict(result: Comparison): [word: string, rest: string] {
   const { match, level, holds } = result;
-  if (holds && match !== 'none') return ['Same', `at level ${match}: ${LEVEL_MEANINGS[match]}.`];
+  const ignored = result.noise ? ` Ignoring noise: ${noiseAmount(result.noise)}.` : '';
+  if (holds && match !== 'none') return ['Same', `at level ${match}: ${LEVEL_MEANINGS[match]}.${ignored}`];
   const lower =
     match === 'none' ? 'They differ at every level.' : `They agree at ${match}: ${LEVEL_MEANINGS[match]}.`;
-  return ['Different', `at level ${level}: ${tally(result)}. ${lower}`];
+  return ['Different', `at level ${level}: ${tally(result)}. ${lower}${ignored}`];
 }
 
 /** Why the images differ at the next level, in a sentence. */

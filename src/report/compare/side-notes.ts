@@ -2,14 +2,8 @@
 import { arrow } from '../../base/sides.js';
 import { byteSize, count } from '../../base/words.js';
 import type { Comparison, ImagePair, LayerPair, ManifestDifference } from '../../jobs/compare/types.js';
-
-/** Nothing in it is escaped yet. */
-export interface SideNote {
-  title: string;
-  items: { text: string; fix?: string }[];
-  /** Flags to copy. */
-  flags?: string;
-}
+import { acceptNotes, ignoredNotes } from './noise-notes.js';
+import type { SideNote } from './outline.js';
 
 const MAX_MANIFESTS = 3;
 const MAX_SIZE_LINES = 4;
@@ -39,8 +33,11 @@ function manifestNotes(result: Comparison, all: boolean): SideNote[] {
 const signed = (bytes: number): string => (bytes < 0 ? '-' : '+') + byteSize(Math.abs(bytes));
 
 /** `+1.0 kB stored, +900 B of files`. Empty if neither changed. */
-export function sizeChangeText({ sizeChange: { size, fileSize } }: LayerPair | ImagePair): string {
-  const parts = [size && `${signed(size)} stored`, fileSize && `${signed(fileSize)} of files`];
+function sizeChangeText({ sizeChange: { storedBytes, fileBytes } }: LayerPair | ImagePair): string {
+  const parts = [
+    storedBytes && `${signed(storedBytes)} stored`,
+    fileBytes && `${signed(fileBytes)} of files`,
+  ];
   return parts.filter(Boolean).join(', ');
 }
 
@@ -53,7 +50,7 @@ function sizeNote(result: Comparison, pair: ImagePair, at: number, all: boolean)
   const changed = pair.layers.filter(sizeChangeText);
   if (!pair.a || !pair.b || changed.length === 0) return [];
   const weight = ({ sizeChange }: LayerPair): number =>
-    Math.abs(sizeChange.size) + Math.abs(sizeChange.fileSize);
+    Math.abs(sizeChange.storedBytes) + Math.abs(sizeChange.fileBytes);
   const largest = new Set(
     changed.toSorted((one, two) => weight(two) - weight(one)).slice(0, all ? Infinity : MAX_SIZE_LINES),
   );
@@ -69,5 +66,10 @@ function sizeNote(result: Comparison, pair: ImagePair, at: number, all: boolean)
 
 export function sideNotes(result: Comparison, all: boolean): SideNote[] {
   const sizes = result.images.flatMap((pair, at) => sizeNote(result, pair, at, all));
-  return [...manifestNotes(result, all), ...sizes.slice(0, all ? Infinity : MAX_SIZE_NOTES)];
+  return [
+    ...ignoredNotes(result, all),
+    ...manifestNotes(result, all),
+    ...sizes.slice(0, all ? Infinity : MAX_SIZE_NOTES),
+    ...acceptNotes(result, all),
+  ];
 }

@@ -11,11 +11,12 @@ import {
   whereOf,
   type CompareReportOptions,
   type Group,
+  type SideNote,
 } from './outline.js';
 import { plain, plainLines } from '../escape.js';
 import { exclusionText } from '../exclusions.js';
 import { fixLines } from '../fix-lines.js';
-import { sideNotes, type SideNote } from './side-notes.js';
+import { sideNotes } from './side-notes.js';
 import { unlistedStepsNote, type Shown } from './unlisted-steps.js';
 import type { Style } from '../style.js';
 

@@ -2,8 +2,7 @@
 import { count, shorten } from '../../base/words.js';
 import { append } from '../../jobs/compare/lists.js';
 import type { Comparison, Difference } from '../../jobs/compare/types.js';
-import { whereOf, type Group } from './outline.js';
-import type { SideNote } from './side-notes.js';
+import { whereOf, type Group, type SideNote } from './outline.js';
 
 const MAX_WHERE = 160;
 

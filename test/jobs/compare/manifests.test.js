@@ -102,10 +102,10 @@ t.test('the change in size is given for each layer and in all', async (t) => {
   );
   const [{ sizeChange, layers }] = result.images;
   t.same(
-    layers.map((layer) => layer.sizeChange.fileSize),
+    layers.map((layer) => layer.sizeChange.fileBytes),
     [0, 2000, 10],
   );
-  t.same(sizeChange, { size: 4096, fileSize: 2010 });
+  t.same(sizeChange, { storedBytes: 4096, fileBytes: 2010 });
   t.match(
     compareText(result, textStyle(false)),
     /Size: .* \(\+4.1 kB stored, \+2.0 kB of files\)\n {2}- layer 2: \+2.0 kB/,
