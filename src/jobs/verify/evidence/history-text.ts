@@ -67,10 +67,14 @@ function compareCopy(build: Build, entry: HistoryEntry, { step, workdir }: OwnSt
     const same = sameWords && sameFlags;
     return same || isKnown ? likeness(same) : 'unknown';
   }
-  // The other builders record only the destination, some as an absolute path.
+  // The other builders record only the destination: expanded, as an absolute path, or as it was typed.
   const [, written] = OTHER_COPY.exec(entry.raw) ?? [];
   if (written === undefined) return 'unknown';
-  const same = posix.resolve(workdir.path, written) === posix.resolve(workdir.path, destination);
+  if (/[$"'\\]/.test(written))
+    return loosely(written) === loosely(instruction.words.at(-1)!) ? 'same' : 'unknown';
+  const same =
+    written.startsWith(`${destination} `) ||
+    posix.resolve(workdir.path, written) === posix.resolve(workdir.path, destination);
   return same || (isKnown && (destination.startsWith('/') || !workdir.doubt)) ? likeness(same) : 'unknown';
 }
 
