@@ -5,6 +5,7 @@ import {
   IMAGE_HELP,
   imageOptions,
   levelOption,
+  noiseOption,
   readOptionsFrom,
 } from '../image-options.js';
 import { withCleanUp } from '../interrupt.js';
@@ -36,15 +37,24 @@ export const recordCommand = defineCommand({
           describe: 'Keep file names out of the lock file, now and in later runs',
         },
         files: { type: 'boolean', describe: 'List the files in the lock file again, after --no-files' },
+        ...noiseOption,
+        'no-ignore-noise': { type: 'boolean', describe: 'Count noise again, after --ignore-noise' },
         strict: strictOption,
       })
       .example('$0 record image.tar --source .', 'Then commit dsc.lock')
+      .example('$0 record image.tar --source . --ignore-noise', 'For a build that leaves logs and caches')
       .example('$0 record api.tar --source api --name api', 'One build of a monorepo');
     return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown']);
   },
   async run(args) {
     if (args.noFiles && args.files)
       throw new DscError('usage', '--files and --no-files contradict each other', 'Give one of them.');
+    if (args.noIgnoreNoise && args.ignoreNoise)
+      throw new DscError(
+        'usage',
+        '--ignore-noise and --no-ignore-noise contradict each other',
+        'Give one of them.',
+      );
     const [{ record }, { recordSheet }, { sheetMarkdown, sheetText }] = await Promise.all([
       import('../../jobs/verify/record.js'),
       import('../../report/record/sheet.js'),
@@ -58,6 +68,7 @@ export const recordCommand = defineCommand({
       name,
       level,
       update,
+      ignoreNoise: args.noIgnoreNoise ? false : args.ignoreNoise,
       files: args.noFiles ? false : args.files,
       strict,
     };

@@ -7,6 +7,7 @@ import {
   IMAGE_HELP,
   imageOptions,
   levelOption,
+  noiseOption,
   readOptionsFrom,
 } from '../image-options.js';
 import { once, repeated } from '../options.js';
@@ -59,6 +60,7 @@ export const verifyCommand = defineCommand({
           describe: 'The digest to expect: of any level, an image ID or a manifest digest',
         },
         source: { ...once('source'), describe: 'Check that it was built from this context' },
+        ...noiseOption,
         strict: {
           ...strictOption,
           describe: `${strictOption.describe}, if runtimes disagree on the image, or if a recorded platform is missing`,

@@ -6,7 +6,7 @@ import { DEFAULT_LEVEL, type Exclusions, type Level } from '../../image/tree/lev
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { CollectOptions } from '../../image/packages/collect.js';
 import { usableRecipe } from './lock/file.js';
-import type { Lock, LockedBuild } from './lock/lock.js';
+import { mayIgnoreNoise, type Lock, type LockedBuild } from './lock/lock.js';
 import { buildNamedFor } from './lock/pick.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 import { movedInstructions } from './first-difference.js';
@@ -77,6 +77,16 @@ export class LockChecker {
       throw new DscError('usage', `the exclusions differ from those recorded in ${this.path}`, hint);
     }
     return recorded;
+  }
+
+  get mayIgnoreNoise(): boolean {
+    return mayIgnoreNoise(this.lock, this.choices.name);
+  }
+
+  /** Whether the image's build was recorded with `--ignore-noise`. Undefined if the lock file has no such build. */
+  ignoresNoise({ names }: ImageContent): boolean | undefined {
+    const build = this.#build(names);
+    return build && build.noiseSet !== undefined;
   }
 
   /** The recorded recipe, overridden by what the caller gave. */

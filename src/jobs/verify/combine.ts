@@ -43,6 +43,7 @@ function toVerifiedImage({ image, exclusions, checks }: CheckedImage): VerifiedI
     platform,
     manifestDigest: manifest?.digest,
     digests,
+    ...(image.noise && { noise: image.noise.ignored }),
     ...exclusions,
     layers,
   });

@@ -1,6 +1,7 @@
 import { BARE_DIGEST_HINT, uncheckedParts } from '../../image/fingerprint/check.js';
 import { levelOf } from '../../image/tree/digests.js';
 import { LEVELS } from '../../image/tree/levels.js';
+import { viewFor } from '../../image/noise-free/views.js';
 import type { ImageContent } from '../../image/result.js';
 import { notADigest } from '../digest/checksum-file.js';
 import type { Check } from './combine.js';
@@ -23,7 +24,7 @@ function expectationOf(image: ImageContent, digest: string): Expectation {
   return {
     digest,
     level: level ?? 'manifest',
-    matches: level !== undefined && image.digests[level] === digest,
+    matches: level !== undefined && viewFor(image, digest).digests[level] === digest,
   };
 }
 

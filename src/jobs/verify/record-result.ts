@@ -1,3 +1,4 @@
+import type { IgnoredNoise } from '../../image/noise-free/ignored-noise.js';
 import type { Digests, Exclusions, Level } from '../../image/tree/levels.js';
 import type { ChangeGroup } from './changes/types.js';
 import type { Evidence } from './evidence/index.js';
@@ -11,6 +12,8 @@ export interface RecordedImage {
   names: string[];
   platform: string;
   digests: Digests;
+  /** Present if `digests` ignore noise. */
+  noise?: IgnoredNoise;
   source: NonNullable<VerifiedImage['source']>;
   evidence: Evidence;
   /** For `refused`: the digest in the lock file. */

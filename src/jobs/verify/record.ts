@@ -4,10 +4,11 @@ import { fingerprintWarnings } from '../../image/fingerprint/check.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import type { Level } from '../../image/tree/levels.js';
 import { readSoundImages, type ReadOptions } from '../../image/read.js';
-import type { Reading } from '../../image/result.js';
+import { refuseLevelWithoutFiles, viewOf, withNoise } from '../../image/noise-free/views.js';
+import type { ImageContent, Reading } from '../../image/result.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 import { changeLock, readLock, storedRecipe } from './lock/file.js';
-import { LOCK_NAME } from './lock/lock.js';
+import { LOCK_NAME, mayIgnoreNoise, type Lock } from './lock/lock.js';
 import { buildNameToRecord } from './lock/pick.js';
 import type { RecordedImage, Recording } from './record-result.js';
 import { loopWarnings, sourceLoop, Sources, sourceSummary } from './source-check.js';
@@ -25,6 +26,8 @@ export interface RecordOptions extends Omit<ReadOptions, 'keep'> {
   level?: Level;
   /** Replaces the record even if the source is the same and the image is different. */
   update?: boolean;
+  /** Whether later builds may differ in noise. Default: as recorded, or false. */
+  ignoreNoise?: boolean;
   /** False leaves the list of files out of the lock file. Default: as recorded, or true. */
   files?: boolean;
   /** Throws if the source checksum cannot cover everything that the build reads. */
@@ -36,13 +39,15 @@ export async function record(input: string, options: RecordOptions): Promise<Rec
   const { lock: path = LOCK_NAME } = options;
   const exclusions = normalExclusions(options);
   refuseBadOptions(options);
+  refuseLevelWithoutFiles(options);
   // Read first, so that a broken lock file is reported before the wait for a large image.
   const earlier = readLock(path, resolveLimits(options.limits));
   const collect = { unlessHash: earlier && listedFiles(earlier) };
-  const reading = await readSoundImages(input, { ...options, collect });
+  const ignoreNoise = options.ignoreNoise ?? mayIgnoreNoise(earlier, options.name);
+  const reading = await readSoundImages(input, { ...options, ignoreNoise, collect });
   try {
     refuseRepeatedPlatforms(reading);
-    const built = await readBuiltImages(reading, path, options);
+    const built = await readBuiltImages(imagesToRecord(reading, earlier, options), reading, path, options);
     const { name, change } = await writeRecords(built, path, options);
     const images = await describeImages(built, change.decisions, reading);
     const warnings = [
@@ -69,16 +74,30 @@ export async function record(input: string, options: RecordOptions): Promise<Rec
   }
 }
 
+/** The images with their noise or without it: as the caller says, or else as the build was recorded. */
+function imagesToRecord(
+  { images }: Reading,
+  earlier: Lock | undefined,
+  options: RecordOptions,
+): ImageContent[] {
+  const recipe = storedRecipe(options.source, options.lock ?? LOCK_NAME);
+  const old = earlier?.get(buildNameToRecord(earlier, recipe, images[0]!.names, options));
+  const ignoreNoise = options.ignoreNoise ?? old?.noiseSet !== undefined;
+  refuseLevelWithoutFiles({ ignoreNoise, level: options.level ?? old?.level });
+  return images.map((image) => viewOf(image, ignoreNoise));
+}
+
 /** Each image of the input, together with its source and its summary. */
 async function readBuiltImages(
+  images: ImageContent[],
   reading: Reading,
   lockPath: string,
   options: RecordOptions,
 ): Promise<BuiltImage[]> {
   const sources = new Sources(reading, options);
   const built: BuiltImage[] = [];
-  for (const image of reading.images) {
-    const source = await sources.check(options.source, image, true);
+  for (const image of images) {
+    const source = await sources.check(options.source, withNoise(image), true);
     refuseCopiedLock(source, lockPath);
     const summary = await summarizeImage(
       image,
@@ -98,7 +117,8 @@ function writeRecords(
 ): Promise<{ name: string; change: BuildChange }> {
   const { level, update, files, signal } = options;
   const recipe = storedRecipe(options.source, path);
-  const request = { recipe, level, exclusions: normalExclusions(options), update, files };
+  const noiseSet = built[0]!.image.noise?.ignored.set;
+  const request = { recipe, level, exclusions: normalExclusions(options), update, files, noiseSet };
   return changeLock(path, resolveLimits(options.limits), signal, (lock) => {
     const name = buildNameToRecord(lock, recipe, built[0]!.image.names, options);
     const change = updateBuild(lock.get(name), built, request);
@@ -122,6 +142,7 @@ async function describeImages(
       names,
       platform,
       digests,
+      ...(image.noise && { noise: image.noise.ignored }),
       source: sourceSummary(source),
       evidence: source.evidence!,
       recorded,

@@ -1,3 +1,4 @@
+import type { IgnoredNoise } from '../../image/noise-free/ignored-noise.js';
 import type { Digests, Exclusions, Level } from '../../image/tree/levels.js';
 import type { ChangeGroup } from './changes/types.js';
 import type { Evidence } from './evidence/index.js';
@@ -51,6 +52,8 @@ export interface VerifiedImage extends Required<Exclusions> {
   /** Absent where the input has no manifest of it. */
   manifestDigest?: string;
   digests: Digests;
+  /** Present if `digests` ignore noise. */
+  noise?: IgnoredNoise;
   layers: Layer[];
   /** The source as it is now. */
   source?: { context: string; dockerfile?: string; checksum: string };

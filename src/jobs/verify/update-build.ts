@@ -1,5 +1,6 @@
 // Decides how `record` changes one build of the lock file.
 import { isDeepStrictEqual } from 'node:util';
+import { viewFor } from '../../image/noise-free/views.js';
 import type { ImageContent } from '../../image/result.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, type Exclusions, type Level } from '../../image/tree/levels.js';
@@ -25,6 +26,7 @@ interface Request {
   exclusions: Required<Exclusions>;
   update?: boolean;
   files?: boolean;
+  noiseSet?: number;
 }
 
 export interface BuildChange {
@@ -59,22 +61,27 @@ export function updateBuild(
   return { outcome, build, decisions, warnings: outcome === 'recorded' ? removalWarnings(old, build) : [] };
 }
 
-function sameExclusions(a: Exclusions, b: Exclusions): boolean {
-  return JSON.stringify(normalExclusions(a)) === JSON.stringify(normalExclusions(b));
+type DigestRules = Exclusions & Pick<LockedBuild, 'noiseSet'>;
+
+/** Whether digests that were made with these can be compared. */
+function sameRules(a: DigestRules, b: DigestRules): boolean {
+  return (
+    a.noiseSet === b.noiseSet && JSON.stringify(normalExclusions(a)) === JSON.stringify(normalExclusions(b))
+  );
 }
 
 /** The new settings, with the old records that are still valid under them. */
 function startBuild(
   old: LockedBuild | undefined,
-  { recipe, level, exclusions, files }: Request,
+  { recipe, level, exclusions, files, noiseSet }: Request,
 ): LockedBuild {
-  // Digests that were made with other exclusions can never match again.
-  const platforms = new Map(old && sameExclusions(old, exclusions) ? old.platforms : []);
+  // Digests that were made with other exclusions or noise rules can never match again.
+  const platforms = new Map(old && sameRules(old, { ...exclusions, noiseSet }) ? old.platforms : []);
   // A forgotten flag must not publish file names, so the choice stays until it is reversed.
   const noFiles = (files === undefined ? old?.noFiles : !files) || undefined;
   if (noFiles)
     for (const [platform, record] of platforms) platforms.set(platform, { ...record, files: undefined });
-  return { recipe, level: level ?? old?.level ?? DEFAULT_LEVEL, ...exclusions, noFiles, platforms };
+  return { recipe, level: level ?? old?.level ?? DEFAULT_LEVEL, ...exclusions, noiseSet, noFiles, platforms };
 }
 
 function decide(
@@ -86,10 +93,12 @@ function decide(
   if (source.evidence!.contradictions.length > 0) return { outcome: 'stale' };
   const record = old?.platforms.get(image.platform);
   if (request.update || !old || record?.source !== source.summary.checksum) return { outcome: 'recorded' };
-  const comparable = sameExclusions(old, build);
+  const comparable = sameRules(old, build);
   // The fingerprint depends on the exclusions, as most digests do.
   const matchesAt = (level: Level): boolean =>
-    comparable ? matchesRecord(image, record, level) : record.digests[level] === image.digests[level];
+    comparable
+      ? matchesRecord(image, record, level)
+      : record.digests[level] === viewFor(image, record.digests[level]).digests[level];
   if (!matchesAt(old.level) && !matchesAt('exact')) {
     const mismatch = comparable ? { image, record, level: old.level, source } : undefined;
     return { outcome: 'refused', recorded: record.digests[old.level], mismatch };
@@ -115,5 +124,5 @@ function overallOutcome(
 function removalWarnings(old: LockedBuild | undefined, build: LockedBuild): string[] {
   return [...(old?.platforms.keys() ?? [])]
     .filter((platform) => !build.platforms.has(platform))
-    .map((platform) => `the record for ${platform} had other exclusions, and was removed`);
+    .map((platform) => `the record for ${platform} had other exclusions or noise rules, and was removed`);
 }

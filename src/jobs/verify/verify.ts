@@ -1,7 +1,9 @@
 import { DscError } from '../../base/errors.js';
 import { refuseUnproven } from '../../image/fingerprint/check.js';
+import { refuseLevelWithoutFiles, viewOf, withNoise } from '../../image/noise-free/views.js';
+import { ignoresNoise } from '../../image/tree/digests.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
-import type { Exclusions, Level } from '../../image/tree/levels.js';
+import type { Exclusions, Level, NoiseOptions } from '../../image/tree/levels.js';
 import { readImages, type ReadOptions } from '../../image/read.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { SourceRecipe } from '../../source/recipe.js';
@@ -9,12 +11,13 @@ import type { LockChecker } from './against-lock.js';
 import { damagedVerification, toVerification, type Check, type CheckedImage } from './combine.js';
 import { checkExpected, parseExpectation } from './expect.js';
 import { checkMediaTypes } from './media-types.js';
+import { checkNoiseFlag, reportedView } from './noise-choice.js';
 import { openLock, unusedLockNotes } from './open-lock.js';
 import type { Verification } from './result.js';
 import { checkRuntimesAlone, refuseUnprovenChecks } from './runtimes.js';
 import type { Sources } from './source-check.js';
 
-export interface VerifyOptions extends Omit<ReadOptions, 'keep'> {
+export interface VerifyOptions extends Omit<ReadOptions, 'keep'>, NoiseOptions {
   /** The lock file's path, or false for none. Default: dsc.lock in the working directory, if it exists and `expect` is not given. */
   lock?: string | false;
   /** Which build in the lock file. */
@@ -47,8 +50,10 @@ interface Job {
 export async function verify(input: string, options: VerifyOptions = {}): Promise<Verification> {
   const expected = (options.expect ?? []).map(parseExpectation);
   refuseSharedStandardInput(input, options);
+  refuseLevelWithoutFiles(options);
   const lock = await openLock(options);
-  const reading = await readImages(input, { ...options, collect: lock?.toCollect() }, (names) =>
+  const ignoreNoise = options.ignoreNoise || lock?.mayIgnoreNoise || expected.some(ignoresNoise);
+  const reading = await readImages(input, { ...options, ignoreNoise, collect: lock?.toCollect() }, (names) =>
     exclusionsOf(names, lock, options),
   );
   try {
@@ -60,7 +65,10 @@ export async function verify(input: string, options: VerifyOptions = {}): Promis
     const job: Job = { input, options, reading, expected, lock, sources };
     const images: CheckedImage[] = [];
     for (const image of reading.images)
-      images.push({ ...uncheckedImage(image, lock, options), checks: await checkImage(image, job) });
+      images.push({
+        ...uncheckedImage(reportedView(image, job), lock, options),
+        checks: await checkImage(image, job),
+      });
     const result = toVerification(input, reading, images, notesOnInput(job));
     if (options.strict) refuseIncomplete(result, images, job);
     return { ...result, lock: lock?.path };
@@ -74,13 +82,14 @@ async function checkImage(image: ImageContent, job: Job): Promise<(Check | undef
   const { input, options, reading, expected, lock, sources } = job;
   const recipe = lock ? lock.recipeFor(image) : (options.source as SourceRecipe | undefined);
   const withEvidence = options.source?.context !== undefined;
-  const source = recipe && (await sources?.check(recipe, image, withEvidence, lock !== undefined));
+  const source = recipe && (await sources?.check(recipe, withNoise(image), withEvidence, lock !== undefined));
   return [
     checkMediaTypes(image),
+    checkNoiseFlag(image, job),
     checkExpected(image, reading.images, expected),
     lock || expected.length > 0 ? undefined : checkRuntimesAlone(image),
     source && sources?.toCheck(source),
-    await lock?.check(image, source, input, reading),
+    await lock?.check(viewOf(image, lock.ignoresNoise(image) ?? false), source, input, reading),
   ];
 }
 

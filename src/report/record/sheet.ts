@@ -10,17 +10,19 @@ import {
   imageTitle,
   sourceFact,
 } from '../verify/facts.js';
+import { noiseFacts, withNoiseHeadline } from '../verify/noise-facts.js';
 
 function imageFacts(
-  { outcome, digests, source, evidence, recorded, departure }: RecordedImage,
+  { outcome, digests, noise, source, evidence, recorded, departure }: RecordedImage,
   result: Recording,
 ): Fact[] {
   const why = departure
     ? firstDifferenceFacts(departure, result.level)
-    : [badFact('differs', 'the record has other exclusions, so the two cannot be compared')];
+    : [badFact('differs', 'the record has other exclusions or noise rules, so the two cannot be compared')];
   return [
     fact(result.level, code(digests[result.level])),
     ...exclusionFacts(result),
+    ...noiseFacts(noise),
     ...(outcome === 'refused' ? [fact('recorded', code(recorded!)), ...why] : []),
     sourceFact(source),
     ...evidenceFacts(evidence),
@@ -49,10 +51,11 @@ export function recordSheet(result: Recording): FactSheet {
     ...changeSections(image.changes),
   ]);
   const tone = outcome === 'recorded' || outcome === 'unchanged' ? 'good' : 'bad';
-  return {
+  const sheet: FactSheet = {
     verdict: outcome,
     tone,
     headline: headline! + (tone === 'good' ? notCheckedClause(images) : ''),
     sections: [...sections, { facts: next ? [fact('next', next)] : [] }],
   };
+  return withNoiseHeadline(sheet, images);
 }

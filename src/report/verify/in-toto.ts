@@ -1,5 +1,6 @@
 // verify's result as an in-toto v1 statement, for cosign or ssh-keygen to sign. It holds no time and no path of
 // the machine, so the same check gives the same bytes.
+import type { IgnoredNoise } from '../../image/noise-free/ignored-noise.js';
 import type { Digests, Level } from '../../image/tree/levels.js';
 import type { ChangeGroup } from '../../jobs/verify/changes/types.js';
 import type { Verdict, Verification, VerifiedImage } from '../../jobs/verify/result.js';
@@ -34,6 +35,8 @@ interface AttestedImage {
   level?: Level;
   exclude: string[];
   excludeLabel: string[];
+  /** Present if `digests` ignore noise. The verdict then says nothing about the ignored files. */
+  noise?: IgnoredNoise;
   /** For `not-reproduced`: the packages and files that differ from the record. */
   changes?: ChangeGroup[];
 }
@@ -58,6 +61,7 @@ function attested({
   lock,
   exclude,
   excludeLabel,
+  noise,
   changes,
 }: VerifiedImage): AttestedImage {
   return {
@@ -68,6 +72,7 @@ function attested({
     level: lock?.level,
     exclude,
     excludeLabel,
+    noise,
     changes,
   };
 }

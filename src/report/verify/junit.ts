@@ -17,7 +17,7 @@ export function verifyJunit({ input, faults, notes, images }: Verification): str
     output: notes.join('\n'),
   };
   const cases = images.map((image): TestCase => {
-    const name = `${imageTitle(image)}: ${image.verdict}`;
+    const name = `${imageTitle(image)}: ${image.verdict}${image.noise ? ', ignoring noise' : ''}`;
     const text = lines([
       ...imageFacts(image),
       ...changeSections(image.changes).flatMap(({ facts }) => facts),

@@ -13,6 +13,7 @@ import {
   sourceFact,
   stepCode,
 } from './facts.js';
+import { noiseFacts, withNoiseHeadline } from './noise-facts.js';
 
 const TONES = {
   damaged: 'bad',
@@ -86,6 +87,7 @@ export function imageFacts(image: VerifiedImage): Fact[] {
       .filter((level) => level !== 'exact')
       .map((level) => fact(level, code(image.digests[level]))),
     ...exclusionFacts(image),
+    ...noiseFacts(image.noise),
     ...expectationFacts(image),
     ...(image.lock?.departure ? lockFacts(image) : []),
     ...(image.source ? [sourceFact(image.source)] : []),
@@ -164,10 +166,11 @@ export function verifySheet(result: Verification): FactSheet {
     { title: title(image), facts: imageFacts(image) },
     ...changeSections(image.changes),
   ]);
-  return {
+  const sheet = {
     verdict,
     tone: TONES[verdict],
     headline: headline(result) + (verdict === 'stale' ? '' : notCheckedClause(images)),
     sections: [...sections, { facts: inputFacts(result) }],
   };
+  return withNoiseHeadline(sheet, images);
 }

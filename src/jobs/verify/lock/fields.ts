@@ -1,7 +1,7 @@
 // The fields of a lock file, by format version. lock.ts has their types.
 import { PART_RULES } from '../../../image/fingerprint/parts.js';
-import { levelOf } from '../../../image/tree/digests.js';
-import { LEVELS } from '../../../image/tree/levels.js';
+import { ignoresNoise, levelOf } from '../../../image/tree/digests.js';
+import { LEVELS, NOISE_SET, type Level } from '../../../image/tree/levels.js';
 import { LOCK_VERSION } from './lock.js';
 import {
   flag,
@@ -41,17 +41,20 @@ const RECIPE: Fields = {
 
 const BUILD: Fields = { level: oneOf(LEVELS), exclude: listOf(text), excludeLabel: listOf(text) };
 
+function digests(mayIgnoreNoise: boolean): Shape {
+  const digestAt = (level: Level): Shape =>
+    is(
+      (value) =>
+        typeof value === 'string' && levelOf(value) === level && (mayIgnoreNoise || !ignoresNoise(value)),
+      `a digest of level ${level}`,
+    );
+  return struct(Object.fromEntries(LEVELS.map((level) => [level, digestAt(level)])));
+}
+
 const RECORD: Fields = {
   source: hash,
   instructions: listOf(struct({ text: matching(/^/, 'a string'), hash })),
-  digests: struct(
-    Object.fromEntries(
-      LEVELS.map((level) => [
-        level,
-        is((value) => typeof value === 'string' && levelOf(value) === level, `a digest of level ${level}`),
-      ]),
-    ),
-  ),
+  digests: digests(false),
   config: struct({ hash, fields: mapOf(hash) }),
   layers: listOf(
     struct({ diffId: matching(/^sha256:[0-9a-f]{64}$/, 'a sha256 digest'), step: optional(hash) }),
@@ -67,10 +70,12 @@ const RECIPE_2: Fields = {
 const BUILD_2: Fields = {
   ...BUILD,
   noFiles: flag,
+  noiseSet: optional(is((value) => value === NOISE_SET, `${NOISE_SET} (a later set needs a newer dsc)`)),
 };
 
 const RECORD_2: Fields = {
   ...RECORD,
+  digests: digests(true),
   fingerprint: optional(
     struct(Object.fromEntries(Object.keys(PART_RULES).map((name) => [name, optional(hash)]))),
   ),

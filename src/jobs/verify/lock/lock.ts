@@ -39,6 +39,8 @@ export interface LockedBuild {
   level: Level;
   exclude: string[];
   excludeLabel: string[];
+  /** The set of noise rules that its digests ignore. */
+  noiseSet?: number;
   /** Its records have no `files`. */
   noFiles?: boolean;
   platforms: Map<string, LockRecord>;
@@ -46,3 +48,8 @@ export interface LockedBuild {
 
 /** The builds, by name. */
 export type Lock = Map<string, LockedBuild>;
+
+/** Which build an image belongs to may be known only once it is read, and then it is too late to look for noise. */
+export function mayIgnoreNoise(lock: Lock | undefined, name: string | undefined): boolean {
+  return [...(lock ?? [])].some(([own, { noiseSet }]) => noiseSet !== undefined && own === (name ?? own));
+}
