@@ -57,9 +57,10 @@ export const auditCommand = defineCommand({
     const ignoreRules = args['ignore-rule']?.flatMap((list) =>
       list.split(',').flatMap((id) => id.trim() || []),
     );
+    const suggestEdits = args.json === true || args.format === 'json' || args.format === 'sarif';
     const result = await audit(
       { image, source },
-      { ...readOptionsFrom(args), level, failOn, ignoreRules, suggestEdits: args.format === 'sarif' },
+      { ...readOptionsFrom(args), level, failOn, ignoreRules, suggestEdits },
     ).catch(async (error: unknown) => {
       throw await withSourceHint(error, image);
     });

@@ -71,6 +71,8 @@ export interface AuditedImage {
   names: string[];
   platform: string;
   id: string;
+  /** At the level of the audit. */
+  digest: string;
   layers: number;
   /** How many of them belong to the base image. */
   baseLayers: number;

@@ -42,6 +42,7 @@ export async function auditImage(
       names,
       platform,
       id,
+      digest: image.digests[level],
       layers: layers.length,
       baseLayers: origins.baseLayers,
       sourceDateEpoch: subject.clock.epoch,
