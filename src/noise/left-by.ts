@@ -43,8 +43,10 @@ export function causesLeftBy(words: readonly string[], context: CommandContext =
   const command = /(^|\/)python[\d.]*$/.test(words[0] ?? '') && words[1] === '-m' ? words.slice(2) : words;
   const absolute = (path: string): string =>
     path.startsWith('~/') ? posix.join(home, path.slice(2)) : posix.resolve('/', workdir, path);
-  return RULES.filter(({ rule }) => applies(rule, command, context)).map(({ cause, rule }) => {
-    const paths = rule.writes.map(absolute);
+  return RULES.filter(({ rule }) => applies(rule, command, context)).flatMap(({ cause, rule }) => {
+    const file = rule.output?.exec(`\n${command.slice(1).join('\n')}`)?.[1];
+    if (rule.output && !file) return [];
+    const paths = rule.writes.map((path) => absolute(path === 'FILE' ? file! : path));
     const [path] = paths;
     return {
       cause,

@@ -37,6 +37,8 @@ export interface CommandRule {
   unlessArg?: RegExp;
   /** Nothing is left behind if one of these variables is set. */
   unlessSet?: string[];
+  /** Finds the file that FILE in `writes` stands for, as its first group. It sees each argument after a line end. */
+  output?: RegExp;
   /** What it writes. A path that starts with neither `/` nor `~/` is in the working directory. */
   writes: string[];
   /** Where this command needs another remedy than the cause's usual one. */

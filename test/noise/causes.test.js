@@ -3,13 +3,11 @@ import { join } from 'node:path';
 import t from 'tap';
 import { CAUSES } from '../../dist/lib/noise/causes.js';
 import { noiseRuleFor } from '../../dist/lib/noise/match-rule.js';
-import { NOISE_RULES } from '../../dist/lib/noise/path-rules.js';
 import { ROOT, run } from '../support/dsc.js';
 import { samplePaths } from '../support/path-patterns.js';
 
 t.test('each rule is reached by each of its paths', async (t) => {
-  t.equal(new Set(NOISE_RULES.map(({ id }) => id)).size, NOISE_RULES.length);
-  for (const { id, paths } of NOISE_RULES)
+  for (const { id, paths = [] } of Object.values(CAUSES))
     for (const path of paths.flatMap(samplePaths)) t.equal(noiseRuleFor(path)?.id, id, path);
 });
 
@@ -28,7 +26,7 @@ t.test('paths that only look alike have no rule', async (t) => {
 });
 
 t.test('every fix is Dockerfile text, and its commands are valid shell', async (t) => {
-  const lines = [...NOISE_RULES, ...Object.values(CAUSES)].flatMap(({ fix }) => fix.split('\n'));
+  const lines = Object.values(CAUSES).flatMap(({ fix }) => fix.split('\n'));
   t.same(
     lines.filter((line) => !/^(#|ARG|ENV|RUN|COPY|FROM) /.test(line)),
     [],
@@ -39,7 +37,7 @@ t.test('every fix is Dockerfile text, and its commands are valid shell', async (
 
 t.test('the manual lists every cause', async (t) => {
   const manual = readFileSync(join(ROOT, 'docs/causes.md'), 'utf8');
-  const ids = [...NOISE_RULES.map(({ id }) => id), ...Object.keys(CAUSES)];
+  const ids = Object.keys(CAUSES);
   t.same(
     ids.filter((id) => !manual.includes(`\`${id}\``)),
     [],

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { ACTION, runAction } from '../support/action.js';
@@ -74,6 +74,7 @@ t.test('it builds itself in a fresh checkout', async (t) => {
     'src',
   ])
     cpSync(join(ROOT, name), join(path, name), { recursive: true });
+  symlinkSync(testdata(''), join(path, 'testdata'));
   const options = {
     cwd: scratch(t, { Dockerfile: 'FROM scratch\n' }),
     path,

@@ -7,6 +7,7 @@ import {
   IMAGE_HELP,
   imageOptions,
   levelOption,
+  noiseOption,
   readOptionsFrom,
 } from '../image-options.js';
 import { once, repeated } from '../options.js';
@@ -41,6 +42,7 @@ export const auditCommand = defineCommand({
         },
         'ignore-rule': { ...repeated, describe: 'Turn off a rule. In the Dockerfile: # dsc ignore=RULE' },
         level: { ...levelOption, describe: 'The level at which rebuilds must match (default: content)' },
+        ...noiseOption,
         all: { type: 'boolean', describe: 'List every file, including those of the base image' },
       })
       .example('$0 audit', 'Check the Dockerfile in this directory')

@@ -3,6 +3,7 @@ import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { DEFAULT_LEVEL, LEVELS } from '../../image/tree/levels.js';
+import { refuseLevelWithoutFiles } from '../../image/noise-free/views.js';
 import { readSoundImages } from '../../image/read.js';
 import type { Reading } from '../../image/result.js';
 import type { Plan } from '../../source/plan/types.js';
@@ -117,6 +118,7 @@ async function checkAll(
 /** Names what will keep a build from reproducing, from its Dockerfile, one image of it, or both. */
 export async function audit(input: AuditInput, options: AuditOptions = {}): Promise<Audit> {
   checkRequest(input, options);
+  refuseLevelWithoutFiles(options);
   const { level = DEFAULT_LEVEL, failOn = 'error', ignoreRules = [] } = options;
   const ignored = new IgnoredRules(ignoreRules);
   const exclusions = normalExclusions(options);
@@ -144,6 +146,7 @@ export async function audit(input: AuditInput, options: AuditOptions = {}): Prom
     inherited: kept(all.inherited),
     ignored: all.findings.length - findings.length,
     ...exclusions,
+    ignoreNoise: options.ignoreNoise || undefined,
     warnings: all.warnings,
   });
 }

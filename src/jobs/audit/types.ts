@@ -1,4 +1,4 @@
-import type { Level } from '../../image/tree/levels.js';
+import type { Level, NoiseOptions } from '../../image/tree/levels.js';
 import type { ReadOptions } from '../../image/read.js';
 import type { Remedy } from '../../noise/remedy.js';
 import type { LineChange } from '../../source/edit/types.js';
@@ -14,7 +14,7 @@ export interface AuditInput {
   source?: SourceRecipe;
 }
 
-export interface AuditOptions extends Omit<ReadOptions, 'keep'> {
+export interface AuditOptions extends Omit<ReadOptions, 'keep'>, NoiseOptions {
   /** The level at which rebuilds must agree. Default: `content`. */
   level?: Level;
   /** The lowest severity that fails the audit. Default: `error`. */
@@ -101,6 +101,8 @@ export interface Audit {
   ignored: number;
   exclude: string[];
   excludeLabel: string[];
+  /** Set if logs, caches and time stamps did not count. */
+  ignoreNoise?: true;
   /** What could not be looked at. */
   warnings: string[];
 }

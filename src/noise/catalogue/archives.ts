@@ -52,9 +52,39 @@ export const ARCHIVE_REMEDIES = {
 };
 
 export const ARCHIVES = {
-  'zip-times': { certainty: 'proved', title: 'Times in a zip, jar or wheel', remedy: ARCHIVE_REMEDIES.zip },
+  'zip-times': {
+    certainty: 'proved',
+    title: 'Times in a zip, jar or wheel',
+    remedy: ARCHIVE_REMEDIES.zip,
+    leftBy: [
+      // With -X or -@, the step is likely to set the times itself.
+      { program: /^zip$/, unlessArg: /^-\w*[X@d]/, output: /\n(.+\.zip)$/m, writes: ['FILE'] },
+      {
+        program: /^jar$/,
+        args: [/^(-?c\w*|--create)$/],
+        unlessArg: /^--date/,
+        output: /\n(?:--file=)?(.+\.[jw]ar)$/m,
+        writes: ['FILE'],
+        remedy: ARCHIVE_REMEDIES.jar,
+      },
+    ],
+  },
   'zip-order': { certainty: 'proved', title: 'Order in a zip, jar or wheel', remedy: ARCHIVE_REMEDIES.zip },
-  'tar-times': { certainty: 'proved', title: 'Times in a tar archive', remedy: ARCHIVE_REMEDIES.tar },
+  'tar-times': {
+    certainty: 'proved',
+    title: 'Times in a tar archive',
+    remedy: ARCHIVE_REMEDIES.tar,
+    leftBy: [
+      {
+        program: /^tar$/,
+        args: [/^(-?[vzjJ]*c[vzjJpaf]*|--create)$/],
+        unlessArg: /^--mtime/,
+        unlessSet: ['TAR_OPTIONS'],
+        output: /\n(?:--file=)?(.+\.(?:tar(?:\.\w+)?|t[gx]z))$/m,
+        writes: ['FILE'],
+      },
+    ],
+  },
   'tar-order': { certainty: 'proved', title: 'Order in a tar archive', remedy: ARCHIVE_REMEDIES.tar },
   'ar-times': {
     certainty: 'proved',

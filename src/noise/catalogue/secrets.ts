@@ -15,6 +15,16 @@ export const SECRETS = {
     varies: 'always',
     secret: true,
     recognize: ({ bytes }) => (isPrivateKey(bytes) ? 'a private key' : undefined),
+    leftBy: [
+      { program: /^openssl$/, args: [/^req$/], output: /\n-keyout\n(.+)/, writes: ['FILE'] },
+      {
+        program: /^openssl$/,
+        args: [/^(genrsa|genpkey|-genkey)$/],
+        output: /\n-out\n(.+)/,
+        writes: ['FILE'],
+      },
+      { program: /^ssh-keygen$/, args: [/^-[tN]/], output: /\n-f\n(.+)/, writes: ['FILE'] },
+    ],
     remedy: manual(
       'Each build draws a new key, and everyone who has the image can read it. The container probably needs it.\nMount it as a secret when the container runs, or remove it:',
       [remove('FILE')],
@@ -48,6 +58,9 @@ export const SECRETS = {
     secret: true,
     recognize: ({ bytes }) =>
       isKeyStore(bytes) ? 'a PKCS#12 or Java key store, with a salt and times' : undefined,
+    leftBy: [
+      { program: /^keytool$/, args: [/^-(genkey|import)/], output: /\n-keystore\n(.+)/, writes: ['FILE'] },
+    ],
     remedy: manual(
       'Make the store once, and keep it with the source. If it has a private key, mount it as a secret.',
       [example('COPY NAME FILE')],

@@ -96,12 +96,12 @@ function commandsText({ commands }: Audit): string {
 }
 
 export function verdict(result: Audit): [word: string, rest: string] {
-  const { holds, dockerfile, input, ignored, level } = result;
+  const { holds, dockerfile, input, ignored, level, ignoreNoise } = result;
   const off = ignored > 0 ? ` (${ignored} turned off)` : '';
   const audited = [dockerfile, input].filter(Boolean).join(' and ');
   return [
     holds ? 'Passed' : 'Failed',
-    `${tally(result)}${off} in ${audited}${input ? `, for level ${level}` : ''}.${commandsText(result)}`,
+    `${tally(result)}${off} in ${audited}${input ? `, for level ${level}` : ''}${ignoreNoise ? ', ignoring noise' : ''}.${commandsText(result)}`,
   ];
 }
 

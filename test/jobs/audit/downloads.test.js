@@ -19,6 +19,9 @@ t.test('a download needs a check', (t) =>
       `RUN curl -O ${LATEST} && echo "${SUM}  other.tgz" | sha256sum -c`,
       'RUN VERSION=$(curl -s api.a.test/latest)',
       `ENV URL=${LATEST}\nRUN aria2c "$URL"`,
+      `RUN php -r "copy('${LATEST}', 'setup.php');"`,
+      'RUN svn checkout https://a.test/trunk src',
+      `RUN wget ${LATEST}\nRUN wget ${RELEASE}.gz && sha256sum -c SUMS && sha512sum -c SUMS`,
       'RUN aws s3 cp s3://bucket/model.bin /model',
       'RUN dnf install -y https://a.test/release-latest-9.noarch.rpm',
       onWindows(`Invoke-WebRequest -UseBasicParsing -Uri ${LATEST} -OutFile C:\\t.zip`),
@@ -32,6 +35,8 @@ t.test('a download needs a check', (t) =>
       [`COPY SUMS .\nRUN curl -O ${LATEST} && shasum -a 256 -c SUMS`, { SUMS: '' }],
       `RUN curl -O ${RELEASE} -O ${RELEASE}.asc && gpg --batch --verify tool.tgz.asc tool.tgz`,
       `RUN wget ${RELEASE} && curl ${RELEASE}.sha256 | sha256sum -c`,
+      `RUN wget ${LATEST} && mv tool.tgz /t && echo "${SUM}  /t" | sha256sum -c`,
+      `RUN php -r "copy('${LATEST}', 's.php');" && php -r "exit(hash_file('sha384', 's.php') !== 'a');"`,
       `RUN curl -O https://a.test/team/a/${COMMIT}/file`,
       `RUN curl -I ${LATEST} && curl -o /dev/null ${LATEST} && wget --spider ${LATEST} && curl --version`,
       'RUN curl -o /page http://localhost:8080/',
@@ -44,6 +49,7 @@ t.test('it is an error if the URL is meant to move, and otherwise a warning', as
   const [error, warning] = [['error unchecked-download'], ['warning unchecked-download']];
   t.same(await outcomeOf(t, `RUN wget ${LATEST}`), error);
   t.same(await outcomeOf(t, 'RUN wget https://raw.a.test/team/a1.2/master/file'), error);
+  t.same(await outcomeOf(t, 'RUN wget https://a.test/cli-linux-x86_64.zip'), error);
   t.same(await outcomeOf(t, `RUN wget ${RELEASE}`), warning);
   t.same(await outcomeOf(t, 'RUN wget https://a.test/$VERSION/tool'), warning);
   t.same(await outcomeOf(t, 'RUN curl https://a.test/signing | gpg --dearmor -o /key'), warning);

@@ -4,7 +4,7 @@ import { zipSync } from 'fflate';
 import t from 'tap';
 import { audit } from '../../../dist/lib/jobs/audit/index.js';
 import { OWN_RULES } from '../../../dist/lib/jobs/audit/rules.js';
-import { NOISE_RULES } from '../../../dist/lib/noise/path-rules.js';
+import { CAUSES } from '../../../dist/lib/noise/causes.js';
 import { PINNED } from '../../support/auditing.js';
 import { dsc, ROOT, scratch, testdata } from '../../support/dsc.js';
 import { archive, imageFile } from '../../support/images.js';
@@ -185,8 +185,19 @@ t.test(
   },
 );
 
+t.test('with ignoreNoise, only real differences count', async (t) => {
+  const [, , gzipAt] = MAKERS.find(([rule]) => rule === 'gzip-header');
+  const shadow = `app:$6$${'a'.repeat(16)}$${'b'.repeat(86)}:${DAY}:0:99999:7:::\n`;
+  const files = { 'var/log/dpkg.log': 'a', 'a.gz': gzipAt(NOW), built: stamp(NOW), 'etc/shadow': shadow };
+  const result = await audit({ image: await imageOf(t, [['RUN a', files]]) }, { ignoreNoise: true });
+  t.same(problems(result), ['error password-salt etc/shadow', 'error text-dates built']);
+  t.same([result.ignoreNoise, result.warnings], [true, []]);
+});
+
 t.test("each row of compare's table, in both directions", async (t) => {
-  for (const { id, paths, varies } of NOISE_RULES.filter((rule) => rule.varies !== 'by-content')) {
+  for (const { id, paths, varies } of Object.values(CAUSES).filter(
+    (rule) => rule.paths && rule.varies !== 'by-content',
+  )) {
     const path = samplePaths(paths[0])[0];
     const { findings } = await audit({ image: await imageOf(t, [['RUN install', { [path]: 'data' }]]) });
     const found = findings.filter(({ severity }) => severity !== 'info');

@@ -131,6 +131,10 @@ const CASES = {
     [
       'luarocks install lpeg',
       'opam install dune',
+      'code-server --install-extension a.b',
+      'jenkins-plugin-cli --plugins git',
+      'deno install -g npm:a',
+      'helm plugin install https://a.test/b',
       `julia -e 'using Pkg; Pkg.add("A")'`,
       'ansible-galaxy collection install a.b',
     ],

@@ -129,6 +129,18 @@ t.test('leftovers are predicted, unless the same step removes them', async (t) =
   t.same(await leftBy('ARG SOURCE_DATE_EPOCH=1\nRUN useradd a && pip install --no-cache-dir a==1'), []);
   t.same(await leftBy('RUN git clone /a /tmp/b && rm -rf /tmp/b'), []);
 
+  t.same(await leftBy('RUN openssl req -x509 -keyout k.pem && tar czf a.tgz a && jar cf a.jar a'), [
+    'private-key',
+    'tar-times',
+    'zip-times',
+  ]);
+  t.same(
+    await leftBy('RUN tar xzf a.tgz && tar --mtime=@0 -cf a.tar a && jar xf a.jar && ssh-keygen -lf k'),
+    [],
+  );
+  const mixed = `RUN ${apt} && npm ci && useradd a && chpasswd && pip install a==1 && ssh-keygen -A`;
+  t.same(await leftBy(mixed, { ignoreNoise: true }), ['password-salt', 'ssh-host-keys']);
+
   const tooLate = 'RUN npm ci\nRUN rm -rf /root/.npm';
   t.same([await leftBy(tooLate), await leftBy(tooLate, { level: 'rootfs' })], [['npm-cache'], []]);
   const copying = (path) =>

@@ -1,6 +1,5 @@
 // The audit of a Dockerfile: checks the stages that the target needs against the rules.
 import { throwIfInterrupted } from '../../../base/errors.js';
-import { DEFAULT_LEVEL } from '../../../image/tree/levels.js';
 import { resolveImages } from '../../../source/images.js';
 import type { Plan, Step } from '../../../source/plan/types.js';
 import type { Source } from '../../../source/source.js';
@@ -89,15 +88,14 @@ export async function auditDockerfile(plan: Plan, job: DockerfileJob): Promise<D
     const warning = `${plan.file} is for the frontend ${shown(plan.syntax!)}, whose language dsc does not know`;
     return { findings: [], warnings: [warning] };
   }
-  const { level = DEFAULT_LEVEL, signal } = job.options;
   const images = await checkImages(plan, job);
   const walk = new DockerfileWalk(job.source, plan);
   for (const stage of plan.stages) {
-    throwIfInterrupted(signal);
+    throwIfInterrupted(job.options.signal);
     walk.stage(stage);
   }
   const shipping = new Shipping(plan);
-  const leftovers = job.predicts ? predictLeftovers(plan, walk.runs, shipping, level) : [];
+  const leftovers = job.predicts ? predictLeftovers(plan, walk.runs, shipping, job.options) : [];
   const findings = [...images, ...walk.problems, ...leftovers].flatMap((placed) =>
     findingsOf(placed, shipping),
   );

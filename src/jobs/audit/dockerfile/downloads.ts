@@ -1,14 +1,15 @@
 // Follows the downloads of a whole build, since a later command, step or stage may check them.
-import type { Stage, Step } from '../../../source/plan/types.js';
-import { isUnknown } from '../../../source/shell/arguments.js';
 import type { Command } from '../../../source/shell/commands.js';
 import { baseName, matchesPattern, resolvePath } from '../../../source/shell/paths.js';
 import { UNKNOWN } from '../../../source/shell/syntax.js';
-import { fetchesOf, isFetcher, verifies, type Fetch } from './fetchers.js';
+import { fetchesOf, verifies, type Fetch } from './fetchers.js';
 import { pathsNamedBy } from './footprint.js';
 import { shownUrl, type Place, type Placed, type Problem } from './problem.js';
 
-interface Download extends Fetch {
+interface Download {
+  url: string;
+  /** The names that its file has had. None if it was only piped. */
+  names: string[];
   place: Place;
   /** Absent for an ADD. */
   command?: Command;
@@ -16,24 +17,26 @@ interface Download extends Fetch {
   problem: Problem;
   /** `fetched`: against a checksum or signature that is downloaded too, and so can change with it. */
   checked?: 'fixed' | 'fetched';
-  /** Whether it is the checksum, signature or key that a check uses. */
-  isProof?: boolean;
 }
 
 const MOVES =
   /(?<![a-z])(?:latest|master|main|head|trunk|develop|nightly|current|snapshot|lts)(?![a-z])|setup_\d+\.x/i;
-const HAS_VERSION = /\d[._]\d|\d{6}|\/v?\d+\.x\/.*\d|\0/;
+const HAS_VERSION = /\d[._]\d|\d{6}|[-_]v?\d+\.(?:tar|tgz|zip)|\/download\/v?\d|\0/;
 const HAS_COMMIT = /(?<![0-9a-f])[0-9a-f]{40}(?:[0-9a-f]{24})?(?![0-9a-f])/;
 const IS_LOCAL = /^(?:\w+:\/\/)?(?:localhost|127\.|0\.0\.0\.0|\[::1\])/;
 const IS_KEY = /(?:\.(?:asc|gpg|key|pub|pem)|\/gpg(?:key)?|GPG-KEY[\w.-]*|\/KEYS)$/;
 const IS_PROOF = /\.(?:sha\d*(?:sum)?|md5|asc|sig|minisig)(?:\.txt)?$|sums?(?:256|512)?(?:\.txt)?$/i;
+const STATED_SUM = /^[0-9a-f]{32,} +\*?[^\s\0]+$/;
+const UNPACKERS = ['tar', 'bsdtar', 'unzip'];
+const MOVERS = ['mv', 'cp', 'install', 'tee'];
 const MOST_OPEN = 200;
+const MOST_NAMES = 10;
 
 /** Whether the URL is meant to give something new over time. The host's name does not count. */
-function moves(url: string): boolean {
+function isMoving(url: string): boolean {
   const path = url.slice(0, 2000).replace(/^(?:\w+:\/\/)?[^/\0]*/, '');
   // Debian's pools have a `main`, and their files never change.
-  return MOVES.test(path.replace('/pool/main/', '/')) || !HAS_VERSION.test(path);
+  return MOVES.test(path.replace('/pool/main/', '/')) || !HAS_VERSION.test(path.replaceAll('x86_64', ''));
 }
 
 /** The URL if it can be printed whole, for a fix. */
@@ -42,7 +45,7 @@ const subjectOf = (url: string, { program }: Command): string =>
   url === UNKNOWN ? `what ${program} fetches` : shownUrl(url);
 
 function unchecked({ url, file }: Fetch, command: Command): Problem {
-  const isSure = moves(url) && !IS_KEY.test(url);
+  const isSure = isMoving(url) && !IS_KEY.test(url);
   return {
     rule: 'unchecked-download',
     severity: isSure && command.certain ? 'error' : 'warning',
@@ -68,13 +71,65 @@ function runUnchecked({ url, command, problem }: Download, { program, certain }:
 }
 
 /** Whether a command, or one that feeds it, names the downloaded file. */
-function mentions(command: Command, { file, command: fetcher }: Download): boolean {
+function mentions(command: Command, { names, command: fetcher }: Download): boolean {
   if (fetcher && command.takes.includes(fetcher)) return true;
-  const name = baseName(file ?? '');
+  // The line `SUM *FILE` of a checksum file is often one argument.
   const words = [command, ...command.takes].flatMap(({ args }) =>
-    args.flatMap((arg) => arg.split(/[\s'"]+|^\*(?=\w)/)),
+    args.flatMap((arg) => arg.split(/\s\*|[\s'"]/)),
   );
-  return name !== '' && words.some((word) => word !== '*' && matchesPattern(baseName(word), name));
+  return words.some((word) => word !== '*' && names.some((name) => matchesPattern(baseName(word), name)));
+}
+
+/** What a download is piped to, unpacked to or moved to tells what it is, and where it ends up. */
+function noteUse(download: Download, command: Command): void {
+  const { command: fetcher, problem } = download;
+  const { program, args, cwd, runs, takes } = command;
+  if (fetcher && runs.includes(fetcher)) download.problem = runUnchecked(download, command);
+  if (fetcher && ['gpg', 'apt-key'].includes(program) && takes.includes(fetcher))
+    problem.severity = 'warning';
+  const [unpacks, moves] = [UNPACKERS.includes(program), MOVERS.includes(program)];
+  if (!(unpacks || moves) || !mentions(command, download)) return;
+  const [last = '.'] = moves ? args.slice(-1) : [];
+  const named = unpacks ? pathsNamedBy(command) : [];
+  const targets = named.length > 0 ? named : [resolvePath(cwd, last)].filter((path) => path !== '/');
+  problem.footprint?.paths.push(...targets);
+  if (moves && download.names.length < MOST_NAMES) download.names.push(baseName(last));
+}
+
+const isProof = ({ url, names }: Download): boolean =>
+  [url, ...names].some((name) => IS_PROOF.test(name) || IS_KEY.test(name));
+
+/** The downloads that a check covers. One that names none reads the names from a file, or from a variable. */
+function checkedBy(command: Command, { stage, step }: Place, downloads: Download[]): Download[] {
+  const named = downloads.filter((download) => mentions(command, download));
+  const namesAnotherFile = command.takes.some(({ args }) => STATED_SUM.test(args.join(' ')));
+  if (named.length > 0 || namesAnotherFile) return named;
+  const files = downloads.filter(({ names, place }) => names.length > 0 && place.stage === stage);
+  const inStep = files.filter(({ place }) => place.step === step);
+  return inStep.length > 0 ? inStep : files;
+}
+
+function noteCheck(command: Command, place: Place, downloads: Download[]): void {
+  const proofs = downloads.filter(
+    (one) => isProof(one) && (one.place.step === place.step || mentions(command, one)),
+  );
+  for (const proof of proofs) proof.checked = 'fixed';
+  const isStated = command.takes.some(({ args }) => STATED_SUM.test(args.join(' ')));
+  for (const download of checkedBy(
+    command,
+    place,
+    downloads.filter((one) => !proofs.includes(one)),
+  )) {
+    if (download.checked !== 'fixed') download.checked = proofs.length > 0 && !isStated ? 'fetched' : 'fixed';
+  }
+}
+
+function problemOf({ url, problem, checked }: Download): Problem | undefined {
+  if (checked === 'fixed' || (problem.rule === 'unchecked-download' && HAS_COMMIT.test(url)))
+    return undefined;
+  if (!checked) return problem;
+  const message = `${shownUrl(url)} names no version, and its checksum or signature is downloaded too, so both can change`;
+  return isMoving(url) ? { ...problem, severity: 'warning', message } : undefined;
 }
 
 export class Downloads {
@@ -82,81 +137,29 @@ export class Downloads {
 
   /** A remote ADD without `--checksum`. */
   noteAdd(place: Place, url: string, problem: Problem): void {
-    const destination = place.step.words.at(-1)?.text ?? '';
-    const file = /(?:^|\/)\.?$/.test(destination) ? baseName(url.split('?', 1)[0]!) : destination;
-    this.#all.push({ url, file, place, problem });
+    const names = [url.split('?', 1)[0]!, place.step.words.at(-1)?.text ?? '']
+      .map(baseName)
+      .filter((name) => /\w/.test(name));
+    this.#all.push({ url, names, place, problem });
   }
 
   note(command: Command, place: Place): void {
     const recent = this.#all.slice(-MOST_OPEN);
-    if (verifies(command)) this.#verify(command, place, recent);
-    else for (const download of recent) this.#noteUse(download, command);
+    if (verifies(command)) noteCheck(command, place, recent);
+    else for (const download of recent) noteUse(download, command);
     for (const fetch of fetchesOf(command)) {
-      const isKept = fetch.file === undefined ? command.captured : !/^(?:\/dev\/null|nul)$/i.test(fetch.file);
-      if (isKept && !IS_LOCAL.test(fetch.url))
-        this.#all.push({ ...fetch, place, command, problem: unchecked(fetch, command) });
+      const { url, file } = fetch;
+      const isKept = file === undefined ? command.captured : !/^(?:\/dev\/null|nul)$/i.test(file);
+      const names = file === undefined ? [] : [baseName(file)];
+      if (isKept && !IS_LOCAL.test(url))
+        this.#all.push({ url, names, place, command, problem: unchecked(fetch, command) });
     }
   }
 
   get problems(): Placed[] {
-    return this.#all.flatMap(({ url, place, problem, checked, isProof, command }): Placed[] => {
-      if (
-        checked === 'fixed' ||
-        isProof ||
-        (command && HAS_COMMIT.test(url) && problem.rule !== 'download-to-shell')
-      )
-        return [];
-      if (!checked) return [{ ...place, problem }];
-      const message = `${shownUrl(url)} names no version, and its checksum or signature is downloaded too, so both can change`;
-      return moves(url) ? [{ ...place, problem: { ...problem, severity: 'warning', message } }] : [];
+    return this.#all.flatMap((download) => {
+      const problem = problemOf(download);
+      return problem ? { ...download.place, problem } : [];
     });
   }
-
-  /** What a download is piped to, unpacked to or moved to tells what it is, and where it ends up. */
-  #noteUse(download: Download, command: Command): void {
-    const { command: fetcher, problem } = download;
-    if (fetcher && command.runs.includes(fetcher)) download.problem = runUnchecked(download, command);
-    else if (['gpg', 'apt-key'].includes(command.program) && fetcher && command.takes.includes(fetcher))
-      problem.severity = 'warning';
-    else if (
-      problem.footprint &&
-      !isFetcher(command) &&
-      /^(?:tar|bsdtar|unzip|mv|cp|install|tee)$/.test(command.program) &&
-      mentions(command, download)
-    ) {
-      const [named, last = '.'] = [pathsNamedBy(command), command.args.at(-1)];
-      const unpacks = /tar|unzip/.test(command.program);
-      const target = resolvePath(command.cwd, unpacks ? '.' : last);
-      problem.footprint.paths.push(...(unpacks && named.length > 0 ? named : target === '/' ? [] : [target]));
-      if (command.program === 'tee') download.file ??= last;
-    }
-  }
-
-  #verify(command: Command, { stage, step }: Place, recent: Download[]): void {
-    const open = recent.filter(({ checked, isProof }) => !checked && !isProof);
-    const named = open.filter((download) => mentions(command, download));
-    const isProof = (one: Download): boolean =>
-      IS_PROOF.test(one.url) ||
-      IS_PROOF.test(one.file ?? '') ||
-      (one.file === undefined && isUnknown(one.url) && named.length > 1);
-    const proofs = open.filter(
-      (one) => (named.includes(one) || one.place.step === step) && (isProof(one) || IS_KEY.test(one.url)),
-    );
-    const others = (list: Download[]): Download[] => list.filter((one) => !proofs.includes(one));
-    // A check that names no download reads the names from a file.
-    const subjects = others(named).length > 0 ? others(named) : nearest(others(open), stage, step, command);
-    for (const proof of proofs) proof.isProof = true;
-    for (const subject of subjects) subject.checked = proofs.length > 0 ? 'fetched' : 'fixed';
-  }
-}
-
-/** The downloads that a check of unnamed files most likely covers: those of its step, or else of its stage. */
-function nearest(open: Download[], stage: Stage, step: Step, { takes }: Command): Download[] {
-  const namesAnotherFile = takes.some(
-    ({ program, args }) => program === 'echo' && /^[0-9a-f]{32,} +\*?[^\s\0]+$/.test(args.join(' ')),
-  );
-  if (namesAnotherFile) return [];
-  const files = open.filter(({ file, place }) => file !== undefined && place.stage === stage);
-  const inStep = files.filter(({ place }) => place.step === step);
-  return inStep.length > 0 ? inStep : files;
 }

@@ -50,6 +50,12 @@ const FETCHERS: Fetcher[] = [
     savesWith: '',
   },
   { programs: 'start-bitstransfer', url: '--source', output: '--destination', needsScheme: true },
+  {
+    programs: 'svn hg',
+    subcommand: /^(?:checkout|co|export|clone) /,
+    safeWith: '-r --revision --rev -u',
+    needsScheme: true,
+  },
   { programs: 'downloadstring downloaddata', savesWith: '' },
   { programs: 'downloadfile bitsadmin certutil msiexec', needsScheme: true },
   {
@@ -81,11 +87,22 @@ function fetcherOf({ program, args }: Command): Fetcher | undefined {
   );
 }
 
-export const isFetcher = (command: Command): boolean => fetcherOf(command) !== undefined;
+/** A download in a one-line program, as in `php -r "copy('URL', 'FILE');"`. */
+const IN_CODE =
+  /\b(?:copy|readfile|file_get_contents|urlretrieve)\(\s*['"](https?:[^'"]+)['"](?:\s*,\s*['"]([^'"]+))?/;
+
+function fetchInCode({ program, args, outputs }: Command): Fetch | undefined {
+  const [, url, file = outputs[0]] =
+    (/^(?:php|python)[\d.]*$/.test(program) && IN_CODE.exec(args.join(' ').slice(0, 2000))) || [];
+  return url === undefined ? undefined : { url, file };
+}
+
+export const isFetcher = (command: Command): boolean =>
+  (fetcherOf(command) ?? fetchInCode(command)) !== undefined;
 
 export function fetchesOf(command: Command): Fetch[] {
   const fetcher = fetcherOf(command);
-  if (!fetcher) return [];
+  if (!fetcher) return [fetchInCode(command) ?? []].flat();
   const { valued, url, output, savesWith, safeWith, needsScheme } = fetcher;
   const hasLongOptions = url === '--uri' || url === '--source';
   const words = command.args.map((word) =>

@@ -1,12 +1,16 @@
 // Predicts from the Dockerfile alone which files its steps leave behind that differ in the next build.
-import { LEVELS, type Level } from '../../../image/tree/levels.js';
+import { toByteString } from '../../../base/bytes.js';
+import { DEFAULT_LEVEL, LEVELS } from '../../../image/tree/levels.js';
 import { remedyFor } from '../../../noise/causes.js';
 import { fixText } from '../../../noise/fix-text.js';
 import { causesLeftBy, type LeftBehind } from '../../../noise/left-by.js';
+import { leftoverAt } from '../../../noise/leftovers.js';
+import { stampRuleFor } from '../../../noise/stamps/index.js';
 import { lineage } from '../../../source/plan/stages.js';
 import type { Plan } from '../../../source/plan/types.js';
 import type { Command } from '../../../source/shell/commands.js';
 import { baseName } from '../../../source/shell/paths.js';
+import type { AuditOptions } from '../types.js';
 import { contains, type Shipping } from './footprint.js';
 import { cloneDirectory } from './git.js';
 import { toolOf } from './installers/invocation.js';
@@ -40,6 +44,11 @@ function edits({ program, args }: Command, path: string): boolean {
   return isEditor && args.some((word) => baseName(word) === baseName(path));
 }
 
+function isNoise(absolute: string): boolean {
+  const path = toByteString(absolute.slice(1));
+  return (leftoverAt(path, 'file') ?? leftoverAt(path, 'directory') ?? stampRuleFor(path)) !== undefined;
+}
+
 /** What is left when the step ends, by cause. The last command that writes a path decides. */
 function leftAfter({ commands, mounts }: Run): Map<string, LeftBehind & { program: string }> {
   const left = new Map<string, LeftBehind & { program: string }>();
@@ -63,7 +72,12 @@ function leftAfter({ commands, mounts }: Run): Map<string, LeftBehind & { progra
  * They are warnings: the base image can turn a log or a cache off, and a script can delete it. An audit of the image
  * tells for sure.
  */
-export function predictLeftovers(plan: Plan, runs: Run[], shipping: Shipping, level: Level): Placed[] {
+export function predictLeftovers(
+  plan: Plan,
+  runs: Run[],
+  shipping: Shipping,
+  { level = DEFAULT_LEVEL, ignoreNoise }: AuditOptions,
+): Placed[] {
   const seesLayers = LEVELS.indexOf(level) <= LEVELS.indexOf('content');
   const shipped = lineage(plan);
   return runs.flatMap((run, at) => {
@@ -71,6 +85,8 @@ export function predictLeftovers(plan: Plan, runs: Run[], shipping: Shipping, le
     const stages = shipping.ships(stage) ? shipped : [stage];
     return [...leftAfter(run).values()].flatMap(({ cause, paths, remedy, program }): Placed[] => {
       const later = runs.slice(at + 1, at + MOST_CHECKED).filter((other) => stages.includes(other.stage));
+      // A salt is in /etc/shadow too, but it is not a time stamp.
+      if (ignoreNoise && cause.id !== 'password-salt' && paths.every(isNoise)) return [];
       const goesLater = paths.every((path) => later.some(({ commands }) => isRemoved(path, commands)));
       if (goesLater && !(shipping.ships(stage) && seesLayers)) return [];
       const tooLate = goesLater ? '. A later step removes that, but this layer keeps it' : '';

@@ -29,15 +29,29 @@ function filesOf({ image }: Subject): File[] {
   return image.layers.flatMap(({ changes }, layer) =>
     changes.flatMap(({ path, before, after }): File[] => {
       if (!after || (before && before.contentHash === after.contentHash)) return [];
-      const { type, size, mtime, contentHash } = after;
-      return [{ path, layer, type, size, mtime, contentHash, isNew: !before, cause: noiseRuleFor(path) }];
+      const { type, mtime, stored } = after;
+      const { size, contentHash } = stored ?? after;
+      return [
+        {
+          path,
+          layer,
+          type,
+          size,
+          mtime,
+          contentHash,
+          isNew: !before,
+          timesIgnored: stored !== undefined,
+          cause: noiseRuleFor(path),
+        },
+      ];
     }),
   );
 }
 
 /** What its path alone says. */
 function byPath(file: File, { clock, origins }: Subject): Verdict | undefined {
-  const { cause, sure } = (hasContent(file) && predictedCause(file.path, { epochSet: !!clock.epoch })) || {};
+  const { cause, sure } =
+    (hasContent(file) && !file.timesIgnored && predictedCause(file.path, { epochSet: !!clock.epoch })) || {};
   if (!cause) return undefined;
   const { runs, copies } = origins.layers[file.layer]!;
   const severity = sure && (runs || copies !== 'context') ? 'error' : 'warning';
@@ -78,7 +92,7 @@ function withinBudget(files: File[], budget: number): File[] {
 
 function findingOf(file: File, verdict: Verdict, subject: Subject): Finding {
   const final = nodeAt(subject.image.root, file.path)?.attributes;
-  const stays = final !== undefined && final.contentHash === file.contentHash;
+  const stays = final !== undefined && (final.stored ?? final).contentHash === file.contentHash;
   return {
     ...verdict,
     severity: severityAt(subject, stays ? 'rootfs' : 'content', verdict.severity),

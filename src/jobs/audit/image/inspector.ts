@@ -26,6 +26,8 @@ export interface ImageFile {
   mtime: number;
   /** The cause that its path suggests. */
   cause?: Cause;
+  /** Whether `ignoreNoise` hides the time stamps in it. */
+  timesIgnored?: boolean;
 }
 
 export type Verdict = Pick<Finding, 'rule' | 'severity' | 'message' | 'fix' | 'remedy'>;
@@ -75,7 +77,7 @@ export class Inspector {
   async inspect(file: ImageFile, bytes: Buffer): Promise<Verdict | undefined> {
     const { cause, path } = file;
     const recognized = this.#recognized(file, bytes);
-    if (recognized) return recognized;
+    if (recognized || file.timesIgnored) return recognized;
     if (cause?.id === 'shadow-day') return this.#shadow(bytes);
     const verdict = hasStamps(path)
       ? await this.#stamped(file, bytes)

@@ -198,8 +198,36 @@ export const LANGUAGES = {
     ],
   },
   package: {
-    packages: 'Packages of Lua, OCaml, Haskell, Julia, Dart, Swift or Ansible',
+    packages: 'Packages and plugins of other tools',
     installers: [
+      {
+        programs: 'helm',
+        installs: 'plugin install, pull',
+        valued: '-d --destination --repo',
+        versionOptions: '--version',
+        version: ' --version VERSION',
+      },
+      {
+        programs: 'code-server code',
+        installs: '-',
+        packageOptions: '--install-extension',
+        pinned: /@\d|\.vsix$/,
+        version: '@VERSION',
+      },
+      {
+        programs: 'jenkins-plugin-cli install-plugins.sh',
+        installs: '-',
+        valued: '-f --plugin-file -d --latest',
+        pinned: /:\d/,
+        version: ':VERSION',
+      },
+      {
+        programs: 'deno',
+        installs: 'install, add',
+        valued: '-n --name --root --entrypoint',
+        pinned: /@v?\d+\.\d+\.\d|^(?!npm:|jsr:|https:)/,
+        version: '@VERSION',
+      },
       {
         programs: 'luarocks',
         installs: 'install',

@@ -31,7 +31,7 @@ const byName = {
   },
 } satisfies Partial<Installer>;
 
-const upgrades = 'update, upgrade, up';
+const upgrades = 'update, upgrade, up, audit fix';
 const project = {
   valued,
   frozenBy,
