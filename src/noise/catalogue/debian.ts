@@ -39,12 +39,12 @@ export const DEBIAN = {
     title: 'apt indexes and downloads',
     reason: 'they change when the mirror changes',
     paths: ['var/lib/apt/lists/*'],
-    alsoExplains: ['var/cache/apt/archives/*.deb', 'var/log/apt/eipp.log*'],
+    alsoExplains: ['var/cache/apt/archives/{,partial/}*.deb', 'var/log/apt/eipp.log*'],
     varies: 'sometimes',
     leftovers: [
       { set: 1, kind: 'index', paths: ['var/lib/apt/lists/*', 'var/lib/apt/lists/partial/*'] },
       { set: 1, kind: 'cache', holdsCode: true, paths: ['var/cache/apt/archives/{,partial/}*.deb'] },
-      { set: 1, kind: 'log', paths: ['var/log/apt/eipp.log{,.xz}'] },
+      { set: 1, kind: 'log', paths: ['var/log/apt/eipp.log.xz'] },
     ],
     leftBy: [{ program: APT_CHANGES.program, args: [/^update$/], writes: ['/var/lib/apt/lists/*'] }],
     remedy: automatic([

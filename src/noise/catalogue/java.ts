@@ -67,7 +67,9 @@ export const JAVA = {
       '**/.gradle/{daemon,caches/journal-1,buildOutputCleanup}',
       '**/.gradle/{,caches/}#.*/{fileHashes,executionHistory,taskHistory}',
     ],
-    alsoExplains: ['**/.gradle/{.tmp,caches/build-cache-1,caches/modules-2/metadata-*,**/*.lock,**/*.bin}'],
+    alsoExplains: [
+      '**/.gradle/{.tmp,caches/#.*,caches/build-cache-1,caches/modules-2/metadata-*,**/*.lock,**/*.bin}',
+    ],
     varies: 'always',
     // Not `modules-2`, `wrapper` or `jdks`, which hold dependencies and programs.
     leftovers: [

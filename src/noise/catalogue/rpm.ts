@@ -49,7 +49,7 @@ export const RPM = {
   'dnf-logs': {
     title: 'dnf and yum logs',
     reason: 'they record the time of each install',
-    paths: ['var/log/dnf*', 'var/log/hawkey.log', 'var/log/yum.log', 'var/log/rhsm/*'],
+    paths: ['var/log/dnf*', 'var/log/hawkey.log*', 'var/log/yum.log*', 'var/log/rhsm/*'],
     varies: 'always',
     leftovers: [
       {

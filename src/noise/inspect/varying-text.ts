@@ -16,15 +16,15 @@ export interface VaryingText {
 const DAY = 86_400;
 /** The names that mktemp, Python, pip, Go, gcc and Rust make up. */
 const RANDOM_NAME =
-  /\.?tmp\.?\w{6,10}|(?:pip|build)-[a-z-]+-\w{8}|go-build\d+|cc\w{6}|[\w-]+\.[A-Za-z\d]{6,10}/;
+  /\.?tmp\.?\w{6,10}|(?:pip|build)-[a-z-]+-\w{8}|go-build\d+|cc\w{6}|[\w-]+\.(?![a-z]+\b)[A-Za-z\d]{6,10}/;
 export const TEMP_PATH = new RegExp(
   `/tmp/(?:${RANDOM_NAME.source})(?![\\w-])(?:/[\\w.-]+_[\\da-f]{32})?`,
   'g',
 );
 const RANDOM_UUID = /\b[\da-f]{8}-[\da-f]{4}-[14][\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}\b/gi;
-/** A long word with a digit in it: the whole file, or the value of a setting with a name such as SECRET_KEY. */
+/** A whole file of hex or base64, or a long value with a digit in it for a setting such as SECRET_KEY. */
 const TOKEN =
-  /(^(?=[\w+/=\n-]{16,400}$)|(?:secret|token|key|salt|password)\w{0,20}["']? ?[=:] ?["']?)(?=[^\s\d]{0,99}\d)[\w+/=:-]{16,}/gi;
+  /^(?=.{0,99}\d)[A-Z\d+/=]{16}[A-Z\d+/=\n]{0,1024}$|((?:secret|token|key|salt|password)\w{0,20}["']? ?[=:] ?["']?)(?=[^\s\d]{0,99}\d)[\w+/=:-]{16,}/gi;
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[\w+/=\s]{1,16384}-----END CERTIFICATE-----/g;
 
 /** Later times count too, because a builder can set the image's times back. */
