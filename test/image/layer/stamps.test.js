@@ -12,7 +12,9 @@ async function scan(layer, pieceSize, options) {
   const scanner = new Scanner('layer', options, { stamps: true });
   try {
     const needs = { algorithms: ['sha256'], depth: 'files' };
-    return await (await scanner.scanPassing(inPieces(layer, pieceSize), layer.length, needs)).files;
+    return await (
+      await scanner.scanPassing(inPieces(layer, pieceSize), layer.length, needs)
+    ).files;
   } finally {
     await scanner.close();
   }
@@ -23,7 +25,10 @@ async function checkScan(t, files, pieceSize, options) {
   const expected = [];
   for (const { name, content } of files) expected.push(await stampOf(name, content, limits));
   t.ok(expected.every(Boolean));
-  t.same(entries.map(({ stamp }) => stamp), expected);
+  t.same(
+    entries.map(({ stamp }) => stamp),
+    expected,
+  );
 }
 
 const samples = Object.keys(SAMPLES).map((path) => file(path, sampleAt(path, EARLY)));
@@ -47,14 +52,20 @@ t.test('on worker threads, with a jar that is too large for memory', async (t) =
 t.test('a sparse file has the stamp of its whole content, unless it is a bomb', async (t) => {
   const start = pyc('code', EARLY);
   const sparse = (size) =>
-    rawTar(file('a.pyc', start, { pax: { 'GNU.sparse.size': size, 'GNU.sparse.numblocks': 1, 'GNU.sparse.map': `0,${start.length}` } }));
+    rawTar(
+      file('a.pyc', start, {
+        pax: { 'GNU.sparse.size': size, 'GNU.sparse.numblocks': 1, 'GNU.sparse.map': `0,${start.length}` },
+      }),
+    );
   const { entries } = await scan(sparse(start.length + 1000), 512, {});
   t.same(entries[0].stamp, await stampOf('a.pyc', bytes(start, Buffer.alloc(1000)), limits));
   t.match((await scan(sparse(2 ** 40), 512, {})).failure, { code: 'limit', message: /noise-size/ });
 });
 
 t.test('many small bombs count together', async (t) => {
-  const bombs = ['a.gz', 'b.gz', 'c.gz'].map((name) => file(name, rawGzip(Buffer.alloc(2 ** 19), EARLY, { level: 9 })));
+  const bombs = ['a.gz', 'b.gz', 'c.gz'].map((name) =>
+    file(name, rawGzip(Buffer.alloc(2 ** 19), EARLY, { level: 9 })),
+  );
   const { failure } = await scan(rawTar(bombs), 512, { limits: { 'noise-size': 2 ** 20 } });
   t.match(failure, { code: 'limit', message: /^c\.gz: .*noise-size/ });
 });
