@@ -16,6 +16,7 @@ const SCHEMAS = {
   source: ['dsc source --json', 'source/result.ts', 'SourceChecksum'],
   audit: ['dsc audit --json', 'jobs/audit/types.ts', 'Audit'],
   rebuild: ['dsc rebuild --json', 'jobs/rebuild/types.ts', 'Rebuild'],
+  fix: ['dsc fix --json', 'jobs/fix/types.ts', 'Fix'],
   normalize: ['dsc normalize --json', 'jobs/normalize/index.ts', 'NormalizeResult'],
   'in-toto': ['dsc verify --format in-toto', 'report/verify/in-toto.ts', 'Statement'],
   lock: ['dsc.lock', 'jobs/verify/lock/lock.ts', 'Lock'],

@@ -10,6 +10,7 @@ export * from './jobs/digest/index.js';
 export type { IgnoredCause, IgnoredNoise } from './image/noise-free/ignored-noise.js';
 export type { Evidence } from './jobs/verify/evidence/index.js';
 export type { Artifact, CheckedBlob, Fault, Layer } from './image/manifest/image.js';
+export * from './jobs/fix/index.js';
 export * from './jobs/normalize/index.js';
 export * from './jobs/rebuild/index.js';
 export * from './source/index.js';

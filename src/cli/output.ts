@@ -5,7 +5,7 @@ import { jsonText } from '../report/escape.js';
 import { textStyle, type Style } from '../report/style.js';
 import { withCleanUp } from './interrupt.js';
 import { once } from './options.js';
-import { print, printText } from './terminal.js';
+import { outputBytes, print, printText } from './terminal.js';
 
 export interface OutputArgs {
   format?: string;
@@ -52,6 +52,6 @@ export async function report<Result>(
     return render === renderers.text ? printReport() : print(await render(result, textStyle(false)));
   const { writeWhole } = await import('../base/atomic-file.js');
   const content = await render(result, textStyle(false));
-  await withCleanUp(() => writeWhole(output, content));
+  await withCleanUp(() => writeWhole(output, outputBytes(content)));
   await printReport();
 }

@@ -1,6 +1,7 @@
 import { systemCode, writeError } from '../base/errors.js';
 import { plain } from '../report/escape.js';
 import { textStyle, type Style } from '../report/style.js';
+import { bytesOf } from '../source/text.js';
 import { clearProgress } from './progress.js';
 
 const NARROWEST = 40;
@@ -17,13 +18,16 @@ export function styleFor(stream: NodeJS.WriteStream): Style {
   return textStyle(!NO_COLOR && (forced || (stream.isTTY === true && TERM !== 'dumb')), widthOf(stream));
 }
 
+/** The patch of a Dockerfile that is not UTF-8 has to keep the file's own bytes. Reports have escaped all such bytes. */
+export const outputBytes = (text: string): Buffer => Buffer.from(bytesOf(text), 'latin1');
+
 const ignore = (): void => undefined;
 
 function send(stream: NodeJS.WriteStream, text: string, done?: (error?: Error | null) => void): void {
   clearProgress();
   // Without a listener, a closed pipe would end the process with a stack trace.
   stream.off('error', ignore).on('error', ignore);
-  stream.write(text, done);
+  stream.write(outputBytes(text), done);
 }
 
 /** Writes a result to standard output. A reader that has left, as `head` does, leaves the verdict as it is. */

@@ -43,6 +43,9 @@ function placeEdit(edit: Edit, place: Place): Edit {
   return usesFile && place.file ? { ...edit, file: place.file } : edit;
 }
 
+const isFor = (edit: Edit, { file }: Place): boolean =>
+  file === undefined || edit.kind !== 'arg' || file.includes(edit.ifPathHas ?? '');
+
 /** Whether FILE or DIR is still to be filled in. */
 function hasPlaceholder(edit: Edit): boolean {
   if (edit.kind === 'remove') return edit.paths.some((path) => /^(FILE|DIR)/.test(path));
@@ -56,7 +59,7 @@ const withNote = (remedy: Remedy, first: string): Remedy => ({
 
 /** Fills in the paths. A remedy in which one is still missing is never automatic. */
 export function placeRemedy(remedy: Remedy, place: Place): Remedy {
-  const edits = remedy.edits.map((edit) => placeEdit(edit, place));
+  const edits = remedy.edits.filter((edit) => isFor(edit, place)).map((edit) => placeEdit(edit, place));
   const placed = {
     ...remedy,
     edits,

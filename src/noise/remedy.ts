@@ -7,8 +7,11 @@ export type Edit =
   | { kind: 'remove'; paths: string[] }
   /** In the step, before or after its own commands. FILE in the command stands for `file`. */
   | { kind: 'run'; command: string; when: 'before' | 'after'; file?: string }
-  /** `arg` reaches the steps below it, and stays out of the image. `env` is needed at run time too. */
-  | { kind: 'arg' | 'env'; name: string; value: string }
+  /**
+   * `arg` reaches the steps below it, and stays out of the image. `env` is needed at run time too. With
+   * `ifPathHas`, it is only for those files of the cause whose path contains that text.
+   */
+  | { kind: 'arg' | 'env'; name: string; value: string; ifPathHas?: string }
   /** Right after the words of `command`, wherever the stage calls it. */
   | { kind: 'flag'; command: string[]; flag: string }
   /** Every call of `date` prints SOURCE_DATE_EPOCH in place of the current time. */

@@ -4,6 +4,7 @@ import { auditCommand } from './audit.js';
 import { compareCommand } from './compare.js';
 import { completionCommand } from './completion.js';
 import { digestCommand } from './digest.js';
+import { fixCommand } from './fix.js';
 import { normalizeCommand } from './normalize.js';
 import { rebuildCommand } from './rebuild.js';
 import { recordCommand } from './record.js';
@@ -19,6 +20,7 @@ export const COMMANDS: Command<unknown>[] = [
   sourceCommand,
   auditCommand,
   rebuildCommand,
+  fixCommand,
   normalizeCommand,
   completionCommand,
 ];

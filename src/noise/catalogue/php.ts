@@ -16,7 +16,9 @@ export const PHP = {
       const random = text.search(AUTOLOADER_SUFFIX) >= 0 && !text.includes('new RuntimeException(');
       return random ? 'an autoloader with a random suffix' : undefined;
     },
-    remedy: automatic([runBefore('composer config autoloader-suffix App')]),
+    remedy: automatic([runBefore('composer config autoloader-suffix App')], {
+      alsoChanges: ['**/composer.json'],
+    }),
   },
   'composer-cache': {
     title: "Composer's cache",

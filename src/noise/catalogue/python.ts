@@ -65,7 +65,9 @@ export const PYTHON = {
     reason: 'it records the time of the install',
     paths: ['**/*.dist-info/uv_cache.json'],
     varies: 'always',
-    remedy: automatic([setArg('UV_NO_INSTALLER_METADATA', '1')]),
+    remedy: automatic([setArg('UV_NO_INSTALLER_METADATA', '1')], {
+      alsoChanges: ['**/*.dist-info/{INSTALLER,REQUESTED,RECORD,direct_url.json,uv_build.json}'],
+    }),
   },
   'poetry-cache': {
     title: "Poetry's download cache",
