@@ -12,13 +12,17 @@ import type { LayersView } from './view.js';
 /** Red Hat's base images, and podman by default, give `/` the mode 0555. */
 const usualRoot = (root: Attributes): Attributes => (root.mode === 0o555 ? { ...root, mode: 0o755 } : root);
 
-/** podman and umoci give `/` the fields of its entry. Docker and containerd do not. */
-function rootPart({ rootEntries }: Survey): Part | undefined {
+/** The entries for `/` that change its fields. podman and umoci apply them, and Docker and containerd do not. */
+export function rootChanges({ rootEntries }: Survey): { layer: number; node: Attributes }[] {
   let current = IMPLICIT_DIRECTORY;
-  const changes = rootEntries.flatMap(({ layer, entry }) => {
+  return rootEntries.flatMap(({ layer, entry }) => {
     const node = usualRoot(attributesOf(entry));
     return sameAttributes(current, node) ? [] : [{ layer, node: (current = node) }];
   });
+}
+
+function rootPart(survey: Survey): Part | undefined {
+  const changes = rootChanges(survey);
   if (changes.length === 0) return undefined;
   const hash = partHash('root');
   for (const { node } of changes) addNode(hash, node);
@@ -29,12 +33,8 @@ function rootPart({ rootEntries }: Survey): Part | undefined {
   return { hash: hash.hex(), places };
 }
 
-/** The parts that are about files. An absent key means that the image does not have the part. */
-export function filesFingerprint(survey: Survey, view: LayersView): Fingerprint {
-  const parts = {
-    overlay: overlayPart(survey, view),
-    entries: entriesPart(survey, view),
-    root: rootPart(survey),
-  };
+/** `fingerprint` with its parts about files computed for this view of the layers. */
+export function withFileParts(fingerprint: Fingerprint, survey: Survey, view: LayersView): Fingerprint {
+  const parts = { ...fingerprint, overlay: overlayPart(survey, view), entries: entriesPart(survey, view), root: rootPart(survey) };
   return Object.fromEntries(Object.entries(parts).filter(([, part]) => part));
 }

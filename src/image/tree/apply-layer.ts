@@ -5,7 +5,6 @@ import { enforceLimit, type Limits } from '../../base/limits.js';
 import { shorten } from '../../base/words.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import { cleanPath, splitPath } from '../../formats/tar/path.js';
-import type { Ambiguities } from './ambiguity.js';
 import { attributesOf, IMPLICIT_DIRECTORY } from './attributes.js';
 import { Directory, type Journal, type Node } from './directory.js';
 import { HardLinks, type Place } from './hard-links.js';
@@ -16,13 +15,10 @@ import { kindOf, OPAQUE, WHITEOUT } from './whiteouts.js';
 export interface TreeState {
   root: Directory;
   hardLinks: HardLinks;
-  ambiguities?: Ambiguities;
   /** Entries and implicit directories so far. */
   size: number;
   limits: Limits;
 }
-
-export { WHITEOUT };
 
 const lowerChild = (directory: Node, name: ByteString): Node | undefined =>
   directory.children ? directory.lowerChild(name) : undefined;

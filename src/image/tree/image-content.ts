@@ -1,7 +1,7 @@
 // Applies an image's layers to one file tree, and computes the digests from that tree and the config.
 import { DscError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import { filesFingerprint } from '../fingerprint/index.js';
+import { withFileParts } from '../fingerprint/index.js';
 import { Survey } from '../fingerprint/survey.js';
 import type { PendingImage } from '../manifest/check-images.js';
 import type { Findings } from '../manifest/findings.js';
@@ -71,14 +71,7 @@ export async function imageContent(
       ...treeDigests(configHash, tree.rootHash, stepHashes, exclusions),
     },
     survey: tree.survey,
-    fingerprint: {
-      ...image.fingerprint,
-      ...filesFingerprint(tree.survey, {
-        layers: tree.entries,
-        root: tree.root,
-        exclude: exclusions.exclude,
-      }),
-    },
+    fingerprint: withFileParts(image.fingerprint, tree.survey, { layers: tree.entries, root: tree.root, exclude: exclusions.exclude }),
     warnings: tree.warnings,
   };
 }

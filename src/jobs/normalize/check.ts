@@ -1,4 +1,6 @@
 import { DscError, isDscError } from '../../base/errors.js';
+import { describePlaces, differingParts } from '../../image/fingerprint/check.js';
+import { hashesOf } from '../../image/fingerprint/parts.js';
 import { readSoundImages, type CollectingOptions } from '../../image/read.js';
 import type { ImageContent } from '../../image/result.js';
 import type { Attributes, TreeNode } from '../../image/tree/node.js';
@@ -56,4 +58,15 @@ export async function checkContent(
       return [old, found];
     }),
   );
+}
+
+/** Where some runtime makes another container of the new image than of the old one. */
+export function runtimeWarnings(before: ImageContent, after: ImageContent): string[] {
+  const { differ } = differingParts(hashesOf(before.fingerprint), hashesOf(after.fingerprint), 'content');
+  const settled = differ.map((name) => {
+    const { places } = (before.fingerprint[name] ?? after.fingerprint[name])!;
+    return `runtimes disagree: ${describePlaces(places)}. The output follows dsc's reading, so \`dsc compare\` will not call it the same as the input`;
+  });
+  const losesHealthCheck = after.fingerprint['health-check-format'] && !before.fingerprint['health-check-format'];
+  return losesHealthCheck ? [...settled, 'the output is in OCI format, in which podman ignores the health check'] : settled;
 }

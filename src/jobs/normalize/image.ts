@@ -5,6 +5,7 @@ import { objectOr, type JsonObject } from '../../base/json.js';
 import type { WorkOptions } from '../../base/work-options.js';
 import type { Chunks } from '../../formats/compression/chunks.js';
 import { decode } from '../../formats/compression/decompress.js';
+import { rootChanges } from '../../image/fingerprint/index.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { Image, Layer } from '../../image/manifest/image.js';
 import { platformOf } from '../../image/manifest/platform.js';
@@ -126,11 +127,14 @@ async function writeLayers(
 ): Promise<(NewLayer | undefined)[]> {
   const { source, written } = rewrite;
   const planner = new Planner(source.limits);
+  // podman applies an unusual mode or owner of /, so it has to stay.
+  const roots = rootChanges(image.survey);
   const placed: (NewLayer | undefined)[] = [];
   // What counts as noise depends on the whole image, so stripped layers are not taken from another.
   let chain = rewriter ? `${image.id} ${image.platform} ` : '';
   for (const [at, { entries, diffId }] of image.layers.entries()) {
-    const items = rewriter?.plan.layers[at] ?? planner.next(entries);
+    const rootItems = roots.filter(({ layer }) => layer === at).map(({ node }) => ({ path: '', attributes: node }));
+    const items = [...rootItems, ...(rewriter?.plan.layers[at] ?? planner.next(entries))];
     const kept = base?.layers[at];
     chain += diffId;
     const key = kept?.digest ?? `new ${chain}`;

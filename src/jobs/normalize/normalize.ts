@@ -12,7 +12,7 @@ import { rangeChunks } from '../../image/layer/file-range.js';
 import type { RemoteOptions } from '../../image/store/registry/options.js';
 import { defaultJobs } from '../../base/workers/cpus.js';
 import { Archive } from './archive.js';
-import { checkContent } from './check.js';
+import { checkContent, runtimeWarnings } from './check.js';
 import { checkOutput, readTwice } from './input-output.js';
 import { Gzip } from './gzip.js';
 import { writeImage, type NewImage, type Rewrite } from './image.js';
@@ -122,7 +122,7 @@ async function fileDigest(path: string, size: number, signal?: AbortSignal): Pro
   return `sha256:${hash.digest('hex')}`;
 }
 
-function warningsOf({ images, notes }: Reading): string[] {
+function warningsOf({ images, notes }: Reading, rewritten: Map<ImageContent, ImageContent>): string[] {
   const annotations = new Set(
     images.flatMap(({ manifest }) =>
       Object.entries(manifest?.annotations ?? {}).flatMap(([key, value]) => (value ? key : [])),
@@ -131,9 +131,7 @@ function warningsOf({ images, notes }: Reading): string[] {
   return [
     ...new Set([
       ...notes,
-      ...images.flatMap(({ warnings }) =>
-        warnings.map((warning) => `${warning}; the rewritten layer has the files as dsc reads them`),
-      ),
+      ...[...rewritten].flatMap(([before, after]) => runtimeWarnings(before, after)),
       ...(annotations.size > 0
         ? [`dropped ${count(annotations.size, 'annotation')}: ${[...annotations].sort().join(', ')}`]
         : []),
@@ -199,7 +197,7 @@ export async function normalize(input: string, options: NormalizeOptions): Promi
       const images = [...written].map(([old, image]) => describeImage(old, image, checked.get(old)!, groups));
       const dropped = reading.artifacts.map(({ kind, digest }) => ({ kind, digest }));
       const digest = await fileDigest(path, size, signal);
-      return { output, digest, size, epoch, images, dropped, warnings: warningsOf(reading) };
+      return { output, digest, size, epoch, images, dropped, warnings: warningsOf(reading, checked) };
     } finally {
       await Promise.all([reading.close(), base?.close()]);
     }

@@ -3,14 +3,12 @@
 import { byCodeUnit, toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
-import { Ambiguities } from '../../image/tree/ambiguity.js';
-import { applyLayer, WHITEOUT, type TreeState } from '../../image/tree/apply-layer.js';
-import { IMPLICIT_DIRECTORY } from '../../image/tree/attributes.js';
-import { Directory, Journal, type Node } from '../../image/tree/directory.js';
-import { HardLinks } from '../../image/tree/hard-links.js';
+import { applyLayer, emptyTree, type TreeState } from '../../image/tree/apply-layer.js';
+import { Journal, type Directory, type Node } from '../../image/tree/directory.js';
 import type { Attributes } from '../../image/tree/node.js';
 import { nodeAt, sameAttributes } from '../../image/tree/tree.js';
 import { LOWER } from '../../image/tree/visibility.js';
+import { WHITEOUT } from '../../image/tree/whiteouts.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import { splitPath } from '../../formats/tar/path.js';
 
@@ -79,8 +77,7 @@ export class Planner {
   #layer = 0;
 
   constructor(limits: Limits) {
-    const root = new Directory(IMPLICIT_DIRECTORY, -1);
-    this.#state = { root, hardLinks: new HardLinks(), ambiguities: new Ambiguities(), size: 0, limits };
+    this.#state = emptyTree(limits);
   }
 
   /** The tree after the layers so far. */

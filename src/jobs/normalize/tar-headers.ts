@@ -2,7 +2,7 @@
 import { pack, type Header } from 'tar-stream';
 import { byCodeUnit, toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
-import { WHITEOUT } from '../../image/tree/apply-layer.js';
+import { WHITEOUT } from '../../image/tree/whiteouts.js';
 import { BLOCK } from '../../formats/tar/block.js';
 import { splitPath } from '../../formats/tar/path.js';
 import type { Item } from './plan.js';
@@ -71,7 +71,7 @@ export async function* itemHeader({ path, attributes, sameAs }: Item, epoch: num
     }
     // Docker gives a hard link's owner, mode and xattrs to its file, so a link repeats them.
     fields = {
-      name: text('path', type === 'directory' ? `${path}/` : path),
+      name: text('path', type === 'directory' ? `${path || '.'}/` : path),
       type: sameAs === undefined ? TYPES[type] : 'link',
       linkname: text('linkpath', sameAs ?? linkTarget),
       size: sameAs === undefined ? size : 0,

@@ -1,2 +1,0 @@
-/** Unused. It goes once jobs/normalize calls `emptyTree`. */
-export class Ambiguities {}
