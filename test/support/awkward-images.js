@@ -26,7 +26,12 @@ const whiteout = (path) => file(sibling(path, `.wh.${path.split('/').at(-1)}`));
 const anyPath = ({ below, pick }) => Array.from({ length: 1 + below(3) }, () => pick(NAMES)).join('/');
 
 function anyDirectory({ pick }, path) {
-  const odd = [{ mode: 0o1777 }, { mode: 0o2775, gid: 7 }, { mode: 0o700, uid: 5 }, { xattrs: { 'user.k': 'v' } }];
+  const odd = [
+    { mode: 0o1777 },
+    { mode: 0o2775, gid: 7 },
+    { mode: 0o700, uid: 5 },
+    { xattrs: { 'user.k': 'v' } },
+  ];
   return dir(path, pick([{}, {}, {}, pick(odd)]));
 }
 
@@ -35,7 +40,10 @@ function anyEntry(random, earlier) {
   const path = anyPath(random);
   const target = pick(earlier.filter(({ type = '0' }) => type === '0'))?.name ?? 'keep';
   const capable = { xattrs: { 'security.capability': CAPABILITY } };
-  const usual = [file(path, pick(['', 'one', 'two']), pick([{}, {}, {}, capable])), anyDirectory(random, path)];
+  const usual = [
+    file(path, pick(['', 'one', 'two']), pick([{}, {}, {}, capable])),
+    anyDirectory(random, path),
+  ];
   return pick([
     ...usual,
     ...usual,
@@ -74,8 +82,11 @@ const inLayer = (change) => (image, random) => {
   return { ...image, layers: image.layers.with(number, layer) };
 };
 const insert = (entriesOf) =>
-  inLayer((place) => place.layer.splice(place.random.below(place.layer.length + 1), 0, ...[entriesOf(place)].flat()));
-const replace = (entryOf) => inLayer(({ layer, at, random }) => layer[at] && (layer[at] = entryOf(layer[at], random, layer)));
+  inLayer((place) =>
+    place.layer.splice(place.random.below(place.layer.length + 1), 0, ...[entriesOf(place)].flat()),
+  );
+const replace = (entryOf) =>
+  inLayer(({ layer, at, random }) => layer[at] && (layer[at] = entryOf(layer[at], random, layer)));
 const inArchive = (members) => (image) => ({ ...image, members });
 const isNamed = (name) => (member) => member.name === name;
 
@@ -91,36 +102,74 @@ const linked = (linkTo) => (image, random) => {
 
 export const EDITS = {
   'drop an entry': inLayer(({ layer, at }) => layer.splice(at, 1)),
-  'move an entry': inLayer(({ layer, at, random }) => layer.splice(random.below(layer.length || 1), 0, ...layer.splice(at, 1))),
+  'move an entry': inLayer(({ layer, at, random }) =>
+    layer.splice(random.below(layer.length || 1), 0, ...layer.splice(at, 1)),
+  ),
   'state an entry again': insert(({ old }) => old),
   'add any entry': insert(({ random, layer }) => anyEntry(random, layer)),
   'add a directory': insert(({ random }) => anyDirectory(random, anyPath(random))),
   'add a whiteout': insert(({ random, old }) => whiteout(random.pick([old.name, anyPath(random)]))),
-  'add an opaque marker': insert(({ random, old }) => file(random.pick([sibling(old.name, OPAQUE), `${old.name}/${OPAQUE}`]))),
+  'add an opaque marker': insert(({ random, old }) =>
+    file(random.pick([sibling(old.name, OPAQUE), `${old.name}/${OPAQUE}`])),
+  ),
   'write a path twice': insert(({ random, old }) => [{ ...anyEntry(random, []), name: old.name }, old]),
-  'add a root entry': insert(({ random }) => dir(random.pick(['.', './', '/']), { mode: random.pick([0o755, 0o555, 0o700]) })),
+  'add a root entry': insert(({ random }) =>
+    dir(random.pick(['.', './', '/']), { mode: random.pick([0o755, 0o555, 0o700]) }),
+  ),
   'add a global header': insert(({ random, old }) =>
-    file(random.pick(['pax_global_header', old.name, whiteout(old.name).name, 'a/GlobalHead.1']), '13 comment=x\n', { type: 'g' }),
+    file(
+      random.pick(['pax_global_header', old.name, whiteout(old.name).name, 'a/GlobalHead.1']),
+      '13 comment=x\n',
+      { type: 'g' },
+    ),
   ),
-  'add an AUFS entry': insert(({ random }) => random.pick([file('.wh..wh.aufs'), dir('.wh..wh.plnk'), file('.wh..wh.plnk/1')])),
-  'spell a name differently': replace((entry, { pick }) => ({ ...entry, name: pick(['./', '/', 'c/../', '../', '/../']) + entry.name })),
+  'add an AUFS entry': insert(({ random }) =>
+    random.pick([file('.wh..wh.aufs'), dir('.wh..wh.plnk'), file('.wh..wh.plnk/1')]),
+  ),
+  'spell a name differently': replace((entry, { pick }) => ({
+    ...entry,
+    name: pick(['./', '/', 'c/../', '../', '/../']) + entry.name,
+  })),
   'give a whiteout another type': replace((entry, { pick }) =>
-    entry.name.includes('.wh.') ? { ...entry, ...pick([{ type: '5' }, { type: '2', link: 'a' }, { type: '1', link: 'keep' }, { type: '7' }]) } : entry,
+    entry.name.includes('.wh.')
+      ? {
+          ...entry,
+          ...pick([{ type: '5' }, { type: '2', link: 'a' }, { type: '1', link: 'keep' }, { type: '7' }]),
+        }
+      : entry,
   ),
-  'link to an equal file': replace((entry, { pick }, layer) => hardlink(entry.name, pick([...layer, file('keep')]).name, { xattrs: pick([{}, entry.xattrs]) })),
+  'link to an equal file': replace((entry, { pick }, layer) =>
+    hardlink(entry.name, pick([...layer, file('keep')]).name, { xattrs: pick([{}, entry.xattrs]) }),
+  ),
   'move an entry to the next layer': (image, random) => {
     const number = random.below(image.layers.length);
     const at = random.below(image.layers[number].length + 1);
-    return { ...image, layers: image.layers.toSpliced(number, 1, image.layers[number].slice(0, at), image.layers[number].slice(at)) };
+    return {
+      ...image,
+      layers: image.layers.toSpliced(
+        number,
+        1,
+        image.layers[number].slice(0, at),
+        image.layers[number].slice(at),
+      ),
+    };
   },
   'join two layers': (image, random) => {
     const number = random.below(image.layers.length - 1 || 1);
-    return { ...image, layers: image.layers.toSpliced(number, 2, image.layers.slice(number, number + 2).flat()) };
+    return {
+      ...image,
+      layers: image.layers.toSpliced(number, 2, image.layers.slice(number, number + 2).flat()),
+    };
   },
   'store the layers differently': (image, { pick }) => ({
     ...image,
     compress: pick([gzipSync, undefined]),
-    layerType: pick([MEDIA.layer, `${MEDIA.layer}+gzip`, 'application/vnd.docker.image.rootfs.diff.tar.gzip', 'application/octet-stream']),
+    layerType: pick([
+      MEDIA.layer,
+      `${MEDIA.layer}+gzip`,
+      'application/vnd.docker.image.rootfs.diff.tar.gzip',
+      'application/octet-stream',
+    ]),
   }),
   'change a dropped config field': (image, { pick }) => ({
     ...image,
@@ -132,12 +181,18 @@ export const EDITS = {
     ]),
   }),
   'link a member': (image, random) => {
-    const way = random.pick([(name, up) => symlink(name, `${up}moved`), (name) => symlink(name, '/moved'), (name) => hardlink(name, 'moved')]);
+    const way = random.pick([
+      (name, up) => symlink(name, `${up}moved`),
+      (name) => symlink(name, '/moved'),
+      (name) => hardlink(name, 'moved'),
+    ]);
     return linked(way)(image, random);
   },
   'spell the members differently': (image, { pick }) => {
     const prefix = pick(['./', '/', 'x/../']);
-    return inArchive((members) => members.map((member) => ({ ...member, name: prefix + member.name })).reverse())(image);
+    return inArchive((members) =>
+      members.map((member) => ({ ...member, name: prefix + member.name })).reverse(),
+    )(image);
   },
   'repeat a member': (image, { pick }) => {
     const name = pick(['index.json', 'manifest.json']);
@@ -147,13 +202,27 @@ export const EDITS = {
 };
 
 /** An archive as Docker 25 and later save it, which every runtime can load. */
-export async function archiveOf({ layers, config, compress, layerType = MEDIA.layer, members = (all) => all }, name) {
+export async function archiveOf(
+  { layers, config, compress, layerType = MEDIA.layer, members = (all) => all },
+  name,
+) {
   const layout = new Layout();
-  await layout.image({ layers: layers.map((layer) => rawTar(layer)), config: { ...config, config: { Cmd: [name] } }, compress });
+  await layout.image({
+    layers: layers.map((layer) => rawTar(layer)),
+    config: { ...config, config: { Cmd: [name] } },
+    compress,
+  });
   const manifest = layout.lastManifest;
   for (const layer of manifest.layers) layer.mediaType = layerType;
   const annotations = { 'io.containerd.image.name': name, 'org.opencontainers.image.ref.name': '1' };
-  const entry = { Config: Layout.pathOf(manifest.config), RepoTags: [name], Layers: manifest.layers.map(Layout.pathOf) };
-  const files = { ...layout.index({ ...layout.blob(MEDIA.manifest, manifest), annotations }), 'manifest.json': jsonBytes([entry]) };
+  const entry = {
+    Config: Layout.pathOf(manifest.config),
+    RepoTags: [name],
+    Layers: manifest.layers.map(Layout.pathOf),
+  };
+  const files = {
+    ...layout.index({ ...layout.blob(MEDIA.manifest, manifest), annotations }),
+    'manifest.json': jsonBytes([entry]),
+  };
   return rawTar(members(Object.entries(files).map(([path, bytes]) => file(path, bytes.toString('latin1')))));
 }

@@ -22,13 +22,24 @@ async function listing(archive) {
     const xattrs = Object.entries(pax ?? {}).filter(([key]) => key.startsWith('SCHILY.xattr.'));
     // SPEC.md takes a root of mode 0555 for one of mode 0755.
     const rights = pathOf(name) === '' && (mode & 0o7777) === 0o555 ? 0o755 : mode & 0o7777;
-    const fields = [type, rights.toString(8), uid, gid, content, linkname, devmajor, devminor, ...xattrs.sort()];
+    const fields = [
+      type,
+      rights.toString(8),
+      uid,
+      gid,
+      content,
+      linkname,
+      devmajor,
+      devminor,
+      ...xattrs.sort(),
+    ];
     files.set(pathOf(name), type === 'link' ? files.get(pathOf(linkname)) : fields.join(' '));
   }
   return [...files].map(([path, fields]) => `/${path} ${fields}`).sort();
 }
 
-const listFolder = async (folder) => listing((await must('tar', ['--xattrs', '-C', folder, '-c', '.'])).bytes);
+const listFolder = async (folder) =>
+  listing((await must('tar', ['--xattrs', '-C', folder, '-c', '.'])).bytes);
 
 /** Through the daemon's API, which saves starting the client five times for each image. */
 async function docker(store) {
@@ -45,7 +56,11 @@ async function docker(store) {
     });
   return async ({ bytes, name }) => {
     await call('POST', '/images/load', bytes, 'application/x-tar');
-    const created = await call('POST', '/containers/create', JSON.stringify({ Image: name, NetworkDisabled: true }));
+    const created = await call(
+      'POST',
+      '/containers/create',
+      JSON.stringify({ Image: name, NetworkDisabled: true }),
+    );
     const id = created.ok && JSON.parse(created.bytes).Id;
     const exported = id && (await call('GET', `/containers/${id}/export`));
     if (id) await call('DELETE', `/containers/${id}`);
@@ -73,7 +88,8 @@ async function podmanInPlace(t) {
   const store = ['--storage-driver=vfs', `--root=${folder}/root`, `--runroot=${folder}/run`];
   const podman = (...args) => run('podman', [...store, ...args], { env });
   return async ({ path, name }) => {
-    const mounted = (await podman('load', '-q', '-i', path)).code === 0 && (await podman('image', 'mount', name));
+    const mounted =
+      (await podman('load', '-q', '-i', path)).code === 0 && (await podman('image', 'mount', name));
     const files = mounted && mounted.code === 0 ? await listFolder(mounted.stdout.trim()) : REFUSED;
     rmSync(folder, { recursive: true, force: true });
     return files;

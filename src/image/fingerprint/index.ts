@@ -35,6 +35,11 @@ function rootPart(survey: Survey): Part | undefined {
 
 /** `fingerprint` with its parts about files computed for this view of the layers. */
 export function withFileParts(fingerprint: Fingerprint, survey: Survey, view: LayersView): Fingerprint {
-  const parts = { ...fingerprint, overlay: overlayPart(survey, view), entries: entriesPart(survey, view), root: rootPart(survey) };
+  const parts = {
+    ...fingerprint,
+    overlay: overlayPart(survey, view),
+    entries: entriesPart(survey, view),
+    root: rootPart(survey),
+  };
   return Object.fromEntries(Object.entries(parts).filter(([, part]) => part));
 }

@@ -71,7 +71,11 @@ export async function imageContent(
       ...treeDigests(configHash, tree.rootHash, stepHashes, exclusions),
     },
     survey: tree.survey,
-    fingerprint: withFileParts(image.fingerprint, tree.survey, { layers: tree.entries, root: tree.root, exclude: exclusions.exclude }),
+    fingerprint: withFileParts(image.fingerprint, tree.survey, {
+      layers: tree.entries,
+      root: tree.root,
+      exclude: exclusions.exclude,
+    }),
     warnings: tree.warnings,
   };
 }

@@ -67,6 +67,9 @@ export function runtimeWarnings(before: ImageContent, after: ImageContent): stri
     const { places } = (before.fingerprint[name] ?? after.fingerprint[name])!;
     return `runtimes disagree: ${describePlaces(places)}. The output follows dsc's reading, so \`dsc compare\` will not call it the same as the input`;
   });
-  const losesHealthCheck = after.fingerprint['health-check-format'] && !before.fingerprint['health-check-format'];
-  return losesHealthCheck ? [...settled, 'the output is in OCI format, in which podman ignores the health check'] : settled;
+  const losesHealthCheck =
+    after.fingerprint['health-check-format'] && !before.fingerprint['health-check-format'];
+  return losesHealthCheck
+    ? [...settled, 'the output is in OCI format, in which podman ignores the health check']
+    : settled;
 }

@@ -133,7 +133,9 @@ async function writeLayers(
   // What counts as noise depends on the whole image, so stripped layers are not taken from another.
   let chain = rewriter ? `${image.id} ${image.platform} ` : '';
   for (const [at, { entries, diffId }] of image.layers.entries()) {
-    const rootItems = roots.filter(({ layer }) => layer === at).map(({ node }) => ({ path: '', attributes: node }));
+    const rootItems = roots
+      .filter(({ layer }) => layer === at)
+      .map(({ node }) => ({ path: '', attributes: node }));
     const items = [...rootItems, ...(rewriter?.plan.layers[at] ?? planner.next(entries))];
     const kept = base?.layers[at];
     chain += diffId;

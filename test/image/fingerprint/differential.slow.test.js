@@ -48,7 +48,10 @@ async function pairCalledSame(seed, edit) {
 const filesOf = async (show, [a, b]) => [await show(a), await show(b)];
 
 t.test('the runtimes show what the layers contain', TOOLS, async (t) => {
-  const pair = [await save({ layers: [[{ name: 'f' }]] }, 'a'), await save({ layers: [[{ name: 'f', mode: 0o600 }]] }, 'b')];
+  const pair = [
+    await save({ layers: [[{ name: 'f' }]] }, 'a'),
+    await save({ layers: [[{ name: 'f', mode: 0o600 }]] }, 'b'),
+  ];
   const check = async ([runtime, show]) =>
     t.match((await filesOf(show, pair)).map(String), [/\/f file 644/, /\/f file 600/], runtime);
   await Promise.all(Object.entries(await startRuntimes(t)).map(check));
@@ -65,7 +68,9 @@ t.test('images that dsc calls the same', TOOLS, async (t) => {
     const check = async ([runtime, show]) => {
       const [a, b] = await filesOf(show, pair);
       if (a !== REFUSED) loaded++;
-      t.strictSame(b, a, `seed ${seed}, ${edit}: ${runtime}`, { images: pair.map(({ image }) => JSON.stringify(image)) });
+      t.strictSame(b, a, `seed ${seed}, ${edit}: ${runtime}`, {
+        images: pair.map(({ image }) => JSON.stringify(image)),
+      });
     };
     await Promise.all(runtimes.map(check));
   }

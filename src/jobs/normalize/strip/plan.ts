@@ -6,7 +6,7 @@ import type { Limits } from '../../../base/limits.js';
 import { NO_RECORDS, type LayerEntry } from '../../../formats/tar/entry.js';
 import { splitPath } from '../../../formats/tar/path.js';
 import type { ImageContent } from '../../../image/result.js';
-import { WHITEOUT } from '../../../image/tree/apply-layer.js';
+import { WHITEOUT } from '../../../image/tree/whiteouts.js';
 import { IMPLICIT_DIRECTORY } from '../../../image/tree/attributes.js';
 import type { Attributes, Change } from '../../../image/tree/node.js';
 import { leftoverAt } from '../../../noise/leftovers.js';
