@@ -4,6 +4,7 @@ import type { ImageContent } from '../result.js';
 import { treeDigests } from '../tree/digests.js';
 import { NOISE_SET, type Exclusions } from '../tree/levels.js';
 import { Steps } from '../tree/steps.js';
+import { fingerprintWithoutNoise } from './fingerprint.js';
 import { NoiseFreeTree, type StampFinder } from './noise-free-tree.js';
 import { findUsedPaths } from './used-paths.js';
 
@@ -16,7 +17,8 @@ export function withoutNoise(
   exclusions: Required<Exclusions>,
   findStamp: StampFinder = stampAt,
 ): ImageContent {
-  const tree = new NoiseFreeTree(findUsedPaths(image), findStamp);
+  const used = findUsedPaths(image);
+  const tree = new NoiseFreeTree(used, findStamp);
   const layers = image.layers.map((layer) => ({ ...layer, changes: tree.addLayer(layer.changes) }));
   const stepList = new Steps();
   layers.forEach(({ changes }, at) => stepList.add(at, changes));
@@ -32,6 +34,7 @@ export function withoutNoise(
       ...image.digests,
       ...treeDigests(image.configHash, root.hash!, stepHashes, exclusions, NOISE_SET),
     },
+    fingerprint: fingerprintWithoutNoise(image, exclusions.exclude, { root, used, findStamp }),
     noise: { original: image, ignored: tree.tally.result() },
   };
 }

@@ -20,8 +20,6 @@ export interface TreeState {
   limits: Limits;
 }
 
-export { WHITEOUT };
-
 const lowerChild = (directory: Node, name: ByteString): Node | undefined =>
   directory.children ? directory.lowerChild(name) : undefined;
 const currentChild = (directory: Node, name: ByteString): Node | undefined => directory.children?.get(name);
