@@ -5,7 +5,7 @@ import type { Attributes } from '../tree/node.js';
 import { entriesPart } from './entries-part.js';
 import { placeAt } from './odd-entries.js';
 import { overlayPart } from './overlay-part.js';
-import { partHash, type Fingerprint, type Part } from './parts.js';
+import { fingerprintOf, partHash, type Fingerprint, type Part } from './parts.js';
 import type { Survey } from './survey.js';
 import type { LayersView } from './view.js';
 
@@ -37,6 +37,7 @@ function rootPart(survey: Survey): Part | undefined {
 export function withFileParts(fingerprint: Fingerprint, survey: Survey, view: LayersView): Fingerprint {
   const parts = {
     ...fingerprint,
+    ...fingerprintOf(survey.repeated),
     overlay: overlayPart(survey, view),
     entries: entriesPart(survey, view),
     root: rootPart(survey),

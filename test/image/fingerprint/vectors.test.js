@@ -32,5 +32,8 @@ t.test("SPEC.md's worked example", async (t) => {
 });
 
 t.test('SPEC.md names every part', async (t) => {
-  t.strictSame(Object.keys(PART_RULES).filter((name) => !section.includes(`\`${name}\``)), []);
+  t.strictSame(
+    Object.keys(PART_RULES).filter((name) => !section.includes(`\`${name}\``)),
+    [],
+  );
 });
