@@ -30,12 +30,13 @@ const forAll = (names, narrowing) => names.split(' ').map((name) => [name, narro
 const FIELDS = new Map([
   ...['layers', 'content', 'runtime', 'rootfs'].map((level) => [
     level,
-    { pattern: `^dsc1-${level}-${HEX}$` },
+    { pattern: `^dsc1-${level}-${level === 'layers' ? '' : '(noise1-)?'}${HEX}$` },
   ]),
   ...forAll('exact diffId id', SHA256),
   ...forAll('checksum sourceChecksum source hash fields', { pattern: `^${HEX}$` }),
   ['manifestDigest', { pattern: '^[a-z0-9]+:[0-9a-f]{64,}$' }],
   ...forAll('line endLine layer number', { minimum: 1 }),
+  ...forAll('storedBytes fileBytes', { minimum: -Number.MAX_SAFE_INTEGER }),
 ]);
 
 const oneOfFields = (...names) => ({ anyOf: names.map((name) => ({ required: [name] })) });
