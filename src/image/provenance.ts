@@ -17,6 +17,8 @@ export interface Provenance {
   dockerfileName?: string;
   /** The images, repositories and URLs that the build used. */
   materials: { uri: string; digest: string }[];
+  /** The git commit that the client had checked out, or that a remote context resolved to. */
+  revision?: string;
   /** Whether the build was given secrets or SSH access. */
   usesSecrets: boolean;
 }
@@ -69,7 +71,7 @@ export function provenanceIn(statement: JsonObject): Provenance | undefined {
     objectOr(metadata)['https://mobyproject.org/buildkit@v1#metadata'] ??
     objectOr(objectOr(runDetails).metadata).buildkit_metadata;
   const { args, secrets, ssh } = objectOr(request);
-  const { entryPoint, path } = objectOr(start.configSource);
+  const { entryPoint, path, digest } = objectOr(start.configSource);
   return {
     request: objectOr(args),
     dockerfiles: arrayOr(objectOr(objectOr(details).source).infos)
@@ -79,6 +81,21 @@ export function provenanceIn(statement: JsonObject): Provenance | undefined {
     materials: arrayOr(materials ?? definition.resolvedDependencies)
       .map(objectOr)
       .map((one) => ({ uri: stringOr(one.uri) ?? '', digest: digestsOf(one)[0] ?? '' })),
+    revision: stringOr(objectOr(objectOr(details).vcs).revision ?? objectOr(digest).sha1),
     usesSecrets: arrayOr(secrets).length + arrayOr(ssh).length > 0,
   };
+}
+
+/** The entries of the request whose keys start with a prefix such as `build-arg:`, by the rest of the key. */
+export function requestEntries({ request }: Provenance, prefix: string): [name: string, value: string][] {
+  const entries = Object.entries(request).filter(([key]) => key.startsWith(prefix));
+  return entries.map(([key, value]) => [key.slice(prefix.length), stringOr(value) ?? '']);
+}
+
+/** The images among the materials, as `NAME:TAG`. Each has a package URL: `pkg:docker/NAME@TAG?platform=...`. */
+export function imagesUsed({ materials }: Provenance): { reference: string; digest: string }[] {
+  return materials.flatMap(({ uri, digest }) => {
+    const [, name, tag = 'latest'] = /^pkg:docker\/([^@?]+)(?:@([^?]+))?/.exec(uri) ?? [];
+    return name ? { reference: `${name}:${tag}`, digest } : [];
+  });
 }

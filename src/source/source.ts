@@ -44,7 +44,8 @@ export function dialectOf(plan: Plan | undefined): Dialect {
 /** A build's Dockerfile and contexts. However often it is asked, each directory and file is read once. */
 export class Source {
   readonly limits: Limits;
-  readonly #digests = new Map<string, string>();
+  /** What `resolveBases` has found, by reference. */
+  readonly digests = new Map<string, string>();
 
   private constructor(
     readonly recipe: SourceRecipe,
@@ -116,11 +117,11 @@ export class Source {
         ...(plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []),
       ];
       if (options.strict) refuseUnseenInputs(warnings);
-      if (plan && resolveBases) await resolveImages(plan, this.#digests, options);
+      if (plan && resolveBases) await resolveImages(plan, this.digests, options);
       await readInputs(selected, plan, fullPermissions, hasher);
       if (recipe.executableFromGit) await takeExecutableFromGit(selected.flatMap(({ inputs }) => inputs));
-      const hashed = hashParts(selected, plan, { fullPermissions, digests: this.#digests });
-      return { source: this, recipe, plan, ...hashed, images: imagesOf(plan, this.#digests), warnings };
+      const hashed = hashParts(selected, plan, { fullPermissions, digests: this.digests });
+      return { source: this, recipe, plan, ...hashed, images: imagesOf(plan, this.digests), warnings };
     } finally {
       await hasher.close();
     }

@@ -1,7 +1,7 @@
 // Gives the rebuild the base images that the release had. The provenance only supplies digests: the names of the
 // images come from the user's Dockerfile.
 import { DscError } from '../../../base/errors.js';
-import type { Provenance } from '../../../image/provenance.js';
+import { imagesUsed, type Provenance } from '../../../image/provenance.js';
 import { DIGEST, fullName, parseImageName } from '../../../image/store/registry/name.js';
 import { flagsOf, queryBuilder } from '../builders.js';
 import { planOf, type Request } from '../request.js';
@@ -17,12 +17,10 @@ function normalName(text: string): string | undefined {
   }
 }
 
-/** A package URL is `pkg:docker/NAME@TAG?platform=...`. */
-function digestsByName({ materials }: Provenance): Map<string | undefined, string> {
+function digestsByName(provenance: Provenance): Map<string | undefined, string> {
   return new Map(
-    materials.flatMap(({ uri, digest }) => {
-      const [, name, tag = 'latest'] = /^pkg:docker\/([^@?]+)(?:@([^?]+))?/.exec(uri) ?? [];
-      const key = name && normalName(`${name}:${tag}`);
+    imagesUsed(provenance).flatMap(({ reference, digest }) => {
+      const key = normalName(reference);
       return key && DIGEST.test(digest) ? [[key, digest]] : [];
     }),
   );

@@ -2,7 +2,7 @@
 // never a secret, SSH access, a network mode, an entitlement, a frontend or a path.
 import { stringOr } from '../../../base/json.js';
 import { shorten } from '../../../base/words.js';
-import type { Provenance } from '../../../image/provenance.js';
+import { requestEntries, type Provenance } from '../../../image/provenance.js';
 import type { SourceRecipe } from '../../../source/recipe.js';
 import { givesFlag, recipeArguments, valuesOfFlag } from '../arguments.js';
 import type { Request } from '../request.js';
@@ -33,11 +33,8 @@ export const isSafeArgument = (name: string): boolean =>
 const isSafeValue = (value: string): boolean => value.length <= LONGEST_VALUE && !value.includes('\0');
 
 /** The entries of the request whose keys start with `prefix`, without the ones that the user has given. */
-function entriesOf({ request }: Provenance, prefix: string, given: string[]): [string, string][] {
-  return Object.entries(request).flatMap(([key, value]): [string, string][] => {
-    const name = key.slice(prefix.length);
-    return key.startsWith(prefix) && !given.includes(name) ? [[name, stringOr(value) ?? '']] : [];
-  });
+function entriesOf(provenance: Provenance, prefix: string, given: string[]): [string, string][] {
+  return requestEntries(provenance, prefix).filter(([name]) => !given.includes(name));
 }
 
 /** The names in a repeated `--flag NAME=VALUE`. */

@@ -42,26 +42,52 @@ function whyReplaced({ facts }: Surroundings, { name }: Stage): string | undefin
   return facts.unknownContexts.includes(name) ? `the build had --build-context ${name}` : undefined;
 }
 
-/** `statedWorkdir` is the image's, which is known only for the target. */
+/** Why each step may not have run as it is written. `baseDoubts` says, for each stage, why its FROM may be another. */
+function withDoubts(
+  build: Surroundings,
+  stages: Stage[],
+  baseDoubts: (string | undefined)[],
+): Omit<OwnStep, 'workdir'>[] {
+  const lastDoubted = baseDoubts.findLastIndex(Boolean);
+  const doubtOf = (step: Step, at: number): string | undefined => {
+    const { keyword, text } = step.instruction;
+    const mayBeSkipped =
+      at < lastDoubted || (at === lastDoubted && (keyword === 'FROM' || whyReplaced(build, stages[at]!)));
+    const dependsOnParent = lastDoubted > 0 && (step.triggered || text.includes('$'));
+    if (mayBeSkipped || dependsOnParent) return baseDoubts[lastDoubted];
+    return step.triggered && !build.history.byBuildKit
+      ? 'buildah runs no ONBUILD in the OCI format'
+      : undefined;
+  };
+  return stages.flatMap((stage, at) =>
+    stage.steps
+      .slice(stage.base.kind === 'directory' ? 0 : 1)
+      .map((step) => ({ step, stage, doubt: doubtOf(step, at) })),
+  );
+}
+
+/** `final` is the working directory in the image's config, if these steps are the target's. */
 function withWorkdirs(
   build: Surroundings,
   steps: Omit<OwnStep, 'workdir'>[],
-  inheritedDoubt: (own: Pick<OwnStep, 'step'>) => string | undefined,
-  statedWorkdir: string | undefined,
+  fromNothing: boolean,
+  final: string | undefined,
 ): OwnStep[] {
   const last = steps.findLast(({ step }) => step.instruction.keyword === 'WORKDIR');
-  let workdir: OwnStep['workdir'] = { path: (!last && statedWorkdir) || '/' };
+  const inherited =
+    final === undefined || last
+      ? { path: '/', doubt: "the base image's WORKDIR is not known" }
+      : { path: final };
+  let workdir: OwnStep['workdir'] = fromNothing ? { path: '/' } : inherited;
   return steps.map((own) => {
     const { step, doubt } = own;
-    if (last || statedWorkdir === undefined)
-      workdir = { ...workdir, doubt: inheritedDoubt(own) ?? workdir.doubt };
     if (step.instruction.keyword === 'WORKDIR') {
       const written = step.words[0]!.text;
       const path = posix.resolve(workdir.path, written);
       enforceLimit(build.evaluation.source.limits, 'path-length', path.length);
       const open =
         doubt ?? build.doubtOf(step.words) ?? (written.startsWith('/') ? undefined : workdir.doubt);
-      workdir = { path, doubt: own === last && path === statedWorkdir ? undefined : open };
+      workdir = { path, doubt: own === last && path === final ? undefined : open };
     }
     return { ...own, workdir };
   });
@@ -69,46 +95,12 @@ function withWorkdirs(
 
 export function chainOf(build: Surroundings, last: Stage): Chain {
   const stages = lineage(build.plan, last);
-  const {
-    base,
-    steps: [from],
-  } = stages[0]!;
+  const [base, from] = [stages[0]!.base, stages[0]!.steps[0]!];
   const baseDoubts = stages.map((stage) => whyReplaced(build, stage) ?? build.doubtOf(stage.steps[0]!.words));
-  const lastDoubted = baseDoubts.findLastIndex(Boolean);
-  const baseDoubt = baseDoubts[lastDoubted];
+  const baseDoubt = baseDoubts.findLast(Boolean);
   const fromNothing = (base.kind === 'scratch' || base.kind === 'directory') && !baseDoubt;
-
-  const doubtOf = (step: Step, at: number): string | undefined => {
-    const { keyword, text } = step.instruction;
-    const inherits = lastDoubted > 0 && (step.triggered || text.includes('$'));
-    const replaced = keyword === 'FROM' || whyReplaced(build, stages[at]!);
-    if (at < lastDoubted || inherits || (replaced && baseDoubt)) return baseDoubt;
-    return step.triggered && !build.history.byBuildKit
-      ? 'buildah runs no ONBUILD in the OCI format'
-      : undefined;
-  };
-  const steps = stages.flatMap((stage, at) =>
-    stage.steps
-      .slice(stage.base.kind === 'directory' ? 0 : 1)
-      .map((step) => ({ step, stage, doubt: doubtOf(step, at) })),
-  );
-
-  const firstAfterDoubt = steps.find(({ stage }) => stage.index >= (stages[lastDoubted]?.index ?? 0))?.step;
-  const inheritedDoubt = ({ step }: Pick<OwnStep, 'step'>): string | undefined => {
-    if (baseDoubt && step === firstAfterDoubt) return baseDoubt;
-    return !fromNothing && step === steps[0]!.step ? "the base image's WORKDIR is not known" : undefined;
-  };
-  const stated =
-    last === targetStage(build.plan)
-      ? posix.resolve('/', stringOr(build.settings.WorkingDir) ?? '')
-      : undefined;
-  const statedWorkdir =
-    fromNothing && !steps.some(({ step }) => step.instruction.keyword === 'WORKDIR') ? undefined : stated;
-  return {
-    from: from!,
-    base,
-    fromNothing,
-    baseDoubt,
-    steps: withWorkdirs(build, steps, inheritedDoubt, statedWorkdir),
-  };
+  const isTarget = last === targetStage(build.plan);
+  const final = isTarget ? posix.resolve('/', stringOr(build.settings.WorkingDir) ?? '') : undefined;
+  const steps = withWorkdirs(build, withDoubts(build, stages, baseDoubts), fromNothing, final);
+  return { from, base, fromNothing, baseDoubt, steps };
 }

@@ -1,14 +1,22 @@
 import { DscError } from '../../../base/errors.js';
+import { stringOr, type JsonObject } from '../../../base/json.js';
 import { shorten } from '../../../base/words.js';
+import {
+  imagesUsed,
+  provenanceIn,
+  requestEntries,
+  subjectsOf,
+  type Provenance,
+} from '../../../image/provenance.js';
 import type { ImageContent } from '../../../image/result.js';
 import { headCommit } from '../../../source/git.js';
 import { actsUndeclared, type PlanInput } from '../../../source/plan/plan.js';
 import type { Plan, Step } from '../../../source/plan/types.js';
 import { givenArguments } from '../../../source/recipe.js';
 import type { Evaluation } from '../../../source/source.js';
+import { textOf } from '../../../source/text.js';
 import type { Findings } from './findings.js';
-import { shortName } from './history-text.js';
-import type { Provenance, Statement } from './read-provenance.js';
+import { shortName } from './history/history-text.js';
 
 const SUBJECT = { field: 'provenance' };
 
@@ -24,12 +32,14 @@ function firstDifference(ours: Plan, theirs: Plan): Step | undefined {
 
 /** Plans the build as the provenance describes it, and compares that with the source's plan. */
 function checkRequest(
-  { target, buildArgs, dockerfiles }: Provenance,
+  provenance: Provenance,
   { source, recipe }: Evaluation,
   plan: Plan,
   platform: string,
   findings: Findings,
 ): void {
+  const { request, dockerfiles } = provenance;
+  const target = stringOr(request.target);
   const compare = (variations: Partial<PlanInput>[], text: string): boolean => {
     const differences = variations.map((instead) => {
       try {
@@ -58,12 +68,14 @@ function checkRequest(
       2,
     );
   compare(
-    dockerfiles.map((text) => ({ text })),
+    dockerfiles.map((bytes) => ({ text: textOf(bytes) })),
     'it was built from a Dockerfile that differs from here on',
   );
   // The client passes some arguments on by itself, from its environment.
   const ours = givenArguments(recipe);
-  const theirs = [...buildArgs].filter(([name]) => ours.has(name) || !actsUndeclared(name));
+  const theirs = requestEntries(provenance, 'build-arg:').filter(
+    ([name]) => ours.has(name) || !actsUndeclared(name),
+  );
   compare(
     [{ recipe: { ...recipe, buildArgs: Object.fromEntries(theirs) } }],
     'this line had another --build-arg',
@@ -71,9 +83,14 @@ function checkRequest(
 }
 
 /** Without the Dockerfile, the list of images still shows an edited FROM. */
-function checkImages({ images, dockerfiles, contexts }: Provenance, plan: Plan, findings: Findings): void {
-  if (!images || dockerfiles.length > 0 || contexts.length > 0) return;
-  const used = new Set(images.map(shortName));
+function checkImages(provenance: Provenance, plan: Plan, findings: Findings): void {
+  const used = new Set(imagesUsed(provenance).map(({ reference }) => shortName(reference)));
+  if (
+    used.size === 0 ||
+    provenance.dockerfiles.length > 0 ||
+    requestEntries(provenance, 'context:').length > 0
+  )
+    return;
   for (const { base, steps } of plan.stages) {
     const { words, instruction } = steps[0]!;
     if (
@@ -101,7 +118,7 @@ async function checkRevision({ revision }: Provenance, context: string, findings
 
 /** Checks the BuildKit provenance that is attached to the image, if there is any. */
 export async function checkProvenance(
-  statements: (Statement | undefined)[],
+  statements: (JsonObject | undefined)[],
   evaluation: Evaluation,
   image: ImageContent,
   findings: Findings,
@@ -112,7 +129,7 @@ export async function checkProvenance(
       findings.skip(undefined, 'the provenance cannot be read');
       continue;
     }
-    const { subjects, provenance } = statement;
+    const [subjects, provenance] = [subjectsOf(statement), provenanceIn(statement)];
     if (subjects.length === 0)
       findings.skip(undefined, 'the provenance names no image, as for a build without a tag');
     else if (subjects.some((digest) => image.manifestDigests.includes(digest))) findings.agree();

@@ -1,4 +1,5 @@
 // This folder looks in an image for evidence that it is stale: that it was not built from the source at hand.
+import { provenanceIn, requestEntries, statementsAbout, type Provenance } from '../../../image/provenance.js';
 import type { ImageContent, Reading } from '../../../image/result.js';
 import { actsUndeclared } from '../../../source/plan/plan.js';
 import { platformList } from '../../../source/plan/platform.js';
@@ -6,13 +7,12 @@ import { givenArguments } from '../../../source/recipe.js';
 import type { Evaluation, Source } from '../../../source/source.js';
 import { shown } from '../../../source/text.js';
 import { Build, type BuildFacts } from './build.js';
-import { checkConfig } from './check-config.js';
-import { checkFiles } from './check-files.js';
-import { checkHistory } from './check-history.js';
+import { checkConfig } from './config/index.js';
+import { checkFiles } from './files/index.js';
+import { checkHistory } from './history/index.js';
 import { checkProvenance } from './check-provenance.js';
 import { Findings, type Evidence } from './findings.js';
-import { ownHistoryOf } from './own-history.js';
-import { readProvenance, type Provenance } from './read-provenance.js';
+import { ownHistoryOf } from './history/own-history.js';
 
 export type { Contradiction, Evidence, NotChecked } from './findings.js';
 
@@ -20,7 +20,9 @@ export type { Contradiction, Evidence, NotChecked } from './findings.js';
 function missingArguments({ recipe }: Source, provenance: Provenance | undefined): [string, string][] {
   const given = givenArguments(recipe);
   const isUsable = (name: string): boolean => !actsUndeclared(name) || name === 'SOURCE_DATE_EPOCH';
-  return [...(provenance?.buildArgs ?? [])].filter(([name]) => !given.has(name) && isUsable(name));
+  return (provenance ? requestEntries(provenance, 'build-arg:') : []).filter(
+    ([name]) => !given.has(name) && isUsable(name),
+  );
 }
 
 function isDeclared({ plan }: Evaluation, name: string): boolean {
@@ -35,10 +37,11 @@ function factsOf(
   platform?: string,
 ): BuildFacts {
   const given = Object.keys(recipe.buildContexts ?? {});
+  const contexts = provenance ? requestEntries(provenance, 'context:') : [];
   return {
     platformGiven: platform !== undefined && platformList(platform).includes(image.platform),
     argumentsKnown: Boolean(provenance?.dockerfiles.length),
-    unknownContexts: provenance?.contexts.filter((name) => !given.includes(name)) ?? [],
+    unknownContexts: contexts.map(([name]) => name).filter((name) => !given.includes(name)),
   };
 }
 
@@ -59,8 +62,8 @@ export async function checkEvidence(
   reading: Reading,
   platform?: string,
 ): Promise<{ evidence: Evidence; evaluation: Evaluation }> {
-  const statements = await readProvenance(image, reading, source.limits);
-  const provenance = statements.find((statement) => statement?.provenance)?.provenance;
+  const statements = await statementsAbout(image, reading, source.limits);
+  const provenance = statements.map((statement) => statement && provenanceIn(statement)).find(Boolean);
   const missing = source.located ? missingArguments(source, provenance) : [];
   const evaluation = await source.withArguments(missing).evaluate(image.platform);
   const { plan } = evaluation;

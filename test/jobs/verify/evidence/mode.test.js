@@ -1,7 +1,7 @@
 import { chmodSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { applyChmod, fitsMode } from '../../../../dist/lib/jobs/verify/evidence/mode.js';
+import { applyChmod, fitsMode } from '../../../../dist/lib/jobs/verify/evidence/files/mode.js';
 import { must, scratch } from '../../../support/dsc.js';
 import { needs } from '../../../support/tools.js';
 

@@ -1,11 +1,11 @@
 // What the base image of a build stage may have. That is known if the image at hand starts from the same one.
-import type { ByteString } from '../../../base/bytes.js';
-import { cleanPath } from '../../../formats/tar/path.js';
-import { writesFiles } from '../../../source/plan/stages.js';
-import type { Build } from './build.js';
-import type { Chain } from './chain.js';
-import type { OwnHistory } from './own-history.js';
-import { isWithin } from './snapshots.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { cleanPath } from '../../../../formats/tar/path.js';
+import { writesFiles } from '../../../../source/plan/stages.js';
+import type { Build } from '../build.js';
+import type { Chain } from '../chain.js';
+import type { OwnHistory } from '../history/own-history.js';
+import { isWithin } from '../snapshots.js';
 
 export interface StageBase {
   /** Anything at this path, or a link on the way to it. */

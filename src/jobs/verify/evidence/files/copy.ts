@@ -1,11 +1,11 @@
-import type { ByteString } from '../../../base/bytes.js';
-import type { HistoryEntry } from '../../../source/layers/index.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import type { HistoryEntry } from '../../../../source/layers/index.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
 import { Destination } from './destination.js';
 import type { Expectation, Expected } from './expected.js';
 import { ownerOf, type Owner } from './owner.js';
-import type { Snapshot } from './snapshots.js';
+import type { Snapshot } from '../snapshots.js';
 import { transferOf, type Transfer } from './transfer.js';
 
 /** A RUN, COPY or ADD of the target, with the layer that should have what it wrote. */

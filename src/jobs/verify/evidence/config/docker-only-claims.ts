@@ -1,10 +1,10 @@
 // HEALTHCHECK and SHELL. The OCI format has no fields for them, so buildah and converters may drop them.
-import { arrayOr, objectOr, stringOr, type JsonObject } from '../../../base/json.js';
-import { flagValues } from '../../../source/dockerfile/instruction.js';
-import type { Instruction } from '../../../source/dockerfile/syntax.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
-import type { Claim } from './claim.js';
+import { arrayOr, objectOr, stringOr, type JsonObject } from '../../../../base/json.js';
+import { flagValues } from '../../../../source/dockerfile/instruction.js';
+import type { Instruction } from '../../../../source/dockerfile/syntax.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
+import type { Claim } from './types.js';
 
 const SECOND = 1e9;
 const UNITS: Record<string, number> = {

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
-import type { ByteString } from '../../../base/bytes.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import { bytesOf } from '../../../source/text.js';
-import type { OwnStep } from './chain.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { splitPath } from '../../../../formats/tar/path.js';
+import { bytesOf } from '../../../../source/text.js';
+import type { OwnStep } from '../chain.js';
 import type { Expected } from './expected.js';
-import { joinPath } from './snapshots.js';
+import { joinPath } from '../snapshots.js';
 
 /** The files of an image or a stage at one moment. */
 export interface FileTree {

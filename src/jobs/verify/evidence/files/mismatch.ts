@@ -1,5 +1,5 @@
-import { toText } from '../../../base/bytes.js';
-import type { Attributes } from '../../../image/tree/node.js';
+import { toText } from '../../../../base/bytes.js';
+import type { Attributes } from '../../../../image/tree/node.js';
 import { sourceName, type Expected } from './expected.js';
 import { ALL_BITS, fitsMode, OWNER_EXECUTES, PERMISSION_BITS } from './mode.js';
 import { ownerFor, type Owner } from './owner.js';

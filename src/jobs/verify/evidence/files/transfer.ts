@@ -1,11 +1,11 @@
 // What one COPY or ADD writes, whichever stage it is in.
-import { flagValues } from '../../../source/dockerfile/instruction.js';
-import type { HistoryEntry } from '../../../source/layers/index.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
+import { flagValues } from '../../../../source/dockerfile/instruction.js';
+import type { HistoryEntry } from '../../../../source/layers/index.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
 import { destinationText } from './destination.js';
 import type { Expectation, Expected } from './expected.js';
-import { recordedCopy } from './history-text.js';
+import { recordedCopy } from '../history/history-text.js';
 import { applyChmod, isOctal, PERMISSION_BITS, type Mode } from './mode.js';
 
 export interface Transfer extends Expectation {

@@ -1,8 +1,8 @@
 // Which entries of the image's history belong to the Dockerfile, and which to its base image.
-import type { HistoryEntry } from '../../../source/layers/index.js';
-import { writesFiles } from '../../../source/plan/stages.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
+import type { HistoryEntry } from '../../../../source/layers/index.js';
+import { writesFiles } from '../../../../source/plan/stages.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
 import { compareEntry, entryMentions, type Likeness } from './history-text.js';
 
 export interface OwnHistory {
@@ -49,33 +49,42 @@ function firstRecognized(build: Build, writers: OwnStep[]): number | undefined {
   return undefined;
 }
 
+function recordedSteps(build: Build, writers: OwnStep[]): OwnHistory['recorded'] | undefined {
+  const { history } = build;
+  const aligned = history.countsLayers ? history.align(writers.map(({ step }) => step)) : undefined;
+  const pairs = aligned?.map(
+    (entry, at) => [writers[at]!, { entry, likeness: compareEntry(build, entry, writers[at]!) }] as const,
+  );
+  return pairs && new Map(pairs);
+}
+
 export function ownHistoryOf(build: Build): OwnHistory {
   const { history, steps, target } = build;
   const all = steps.filter(({ step }) => writesFiles(step.instruction));
-  const align = (writers: OwnStep[]): HistoryEntry[] | undefined =>
-    history.countsLayers ? history.align(writers.map(({ step }) => step)) : undefined;
   // The history need not have the steps that the build may have skipped.
   const writers = all.slice(all.findLastIndex(({ doubt }) => doubt) + 1);
-  const aligned = align(writers);
-  const recorded: OwnHistory['recorded'] = new Map();
-  for (const [at, entry] of (aligned ?? []).entries())
-    recorded.set(writers[at]!, { entry, likeness: compareEntry(build, entry, writers[at]!) });
-
-  const isWhole = target.fromNothing && writers.length === all.length;
-  const hasOtherSteps =
-    history.complete && (!aligned || (isWhole && history.entries.filter(writesFiles).length > all.length));
+  const isAllOwn = target.fromNothing && writers.length === all.length;
+  const recorded = recordedSteps(build, writers);
+  const pairs = [...(recorded?.values() ?? [])];
+  const hasExtraSteps = isAllOwn && history.entries.filter(writesFiles).length > all.length;
+  const hasOtherSteps = history.complete && (!recorded || hasExtraSteps);
   const fits =
-    aligned !== undefined &&
-    !hasOtherSteps &&
-    [...recorded.values()].every(({ likeness }) => likeness !== 'different');
-  if (!history.complete)
-    return { recorded, hasOtherSteps, fits, entries: fits && history.byKaniko ? aligned : [] };
+    recorded !== undefined && !hasOtherSteps && pairs.every(({ likeness }) => likeness !== 'different');
+  const own: OwnHistory = {
+    recorded: recorded ?? new Map<OwnStep, never>(),
+    hasOtherSteps,
+    fits,
+    entries: [],
+  };
+  const from = (start: number | undefined): HistoryEntry[] =>
+    start === undefined ? [] : history.entries.slice(start);
 
-  const start = isWhole ? 0 : fits ? history.entries.indexOf(aligned[0]!) : firstRecognized(build, writers);
-  if (start === undefined || start < 0) return { recorded, hasOtherSteps, fits, entries: [] };
-  const leading = fits && !isWhole ? leadingEntry(build, writers[0]!, start) : undefined;
-  const entries = history.entries.slice(leading ?? start);
-  return leading === undefined
-    ? { recorded, hasOtherSteps, fits, entries }
-    : { recorded, hasOtherSteps: true, fits: false, entries };
+  if (!history.complete)
+    return fits && history.byKaniko ? { ...own, entries: pairs.map(({ entry }) => entry) } : own;
+  if (isAllOwn) return { ...own, entries: history.entries };
+  if (!fits || pairs.length === 0) return { ...own, entries: from(firstRecognized(build, writers)) };
+  const start = history.entries.indexOf(pairs[0]!.entry);
+  const leading = leadingEntry(build, writers[0]!, start);
+  if (leading === undefined) return { ...own, entries: from(start) };
+  return { ...own, hasOtherSteps: true, fits: false, entries: from(leading) };
 }

@@ -1,10 +1,11 @@
-import { shorten } from '../../../base/words.js';
-import type { Build } from './build.js';
-import { checkLeftoverSettings } from './check-leftover-settings.js';
-import type { Claim } from './claim.js';
-import { claimsOf } from './config-claims.js';
-import type { Findings } from './findings.js';
-import type { OwnHistory } from './own-history.js';
+// This folder checks the image's config against the Dockerfile.
+import { shorten } from '../../../../base/words.js';
+import type { Build } from '../build.js';
+import { checkLeftoverSettings } from './leftovers.js';
+import type { Claim } from './types.js';
+import { claimsOf } from './claims.js';
+import type { Findings } from '../findings.js';
+import type { OwnHistory } from '../history/own-history.js';
 
 const quoted = (text: string): string => JSON.stringify(shorten(text, 200));
 

@@ -1,14 +1,14 @@
 // What one COPY or ADD takes from this machine: files of a context, members of archives, and heredocs.
 import { posix } from 'node:path';
-import { toText, type ByteString } from '../../../base/bytes.js';
-import { sha256 } from '../../../base/hash.js';
-import type { Entry } from '../../../source/context/disk.js';
-import type { Match } from '../../../source/context/select.js';
-import { flagValues } from '../../../source/dockerfile/instruction.js';
-import { bytesOf } from '../../../source/text.js';
+import { toText, type ByteString } from '../../../../base/bytes.js';
+import { sha256 } from '../../../../base/hash.js';
+import type { Entry } from '../../../../source/context/disk.js';
+import type { Match } from '../../../../source/context/select.js';
+import { flagValues } from '../../../../source/dockerfile/instruction.js';
+import { bytesOf } from '../../../../source/text.js';
 import { membersOf, type Member } from './archive.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
 import { exclusionOf } from './exclude.js';
 import { OWNER_EXECUTES, PERMISSION_BITS, type Mode } from './mode.js';
 import type { Owner } from './owner.js';

@@ -1,23 +1,23 @@
-// Runs the steps of the stages that the image copies from, to learn which files of the source pass through them.
+// This folder follows the steps of the stages that the image copies from, to learn which source files pass through.
 import { posix } from 'node:path';
-import type { ByteString } from '../../../base/bytes.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import { hasFlag } from '../../../source/dockerfile/instruction.js';
-import { copiedStage } from '../../../source/plan/stages.js';
-import type { Stage } from '../../../source/plan/types.js';
-import type { Build } from './build.js';
-import { chainOf, type Chain, type OwnStep } from './chain.js';
-import { Destination, treePath } from './destination.js';
-import { localExpectation, type Expectation, type Expected } from './expected.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { splitPath } from '../../../../formats/tar/path.js';
+import { hasFlag } from '../../../../source/dockerfile/instruction.js';
+import { copiedStage } from '../../../../source/plan/stages.js';
+import type { Stage } from '../../../../source/plan/types.js';
+import type { Build } from '../build.js';
+import { chainOf, type Chain, type OwnStep } from '../chain.js';
+import { Destination, treePath } from '../files/destination.js';
+import { localExpectation, type Expectation, type Expected } from '../files/expected.js';
 import { stageExpectation } from './from-stage.js';
-import { PERMISSION_BITS } from './mode.js';
-import type { OwnHistory } from './own-history.js';
-import { ownerFor, ownerOf, type Owner } from './owner.js';
+import { PERMISSION_BITS } from '../files/mode.js';
+import type { OwnHistory } from '../history/own-history.js';
+import { ownerFor, ownerOf, type Owner } from '../files/owner.js';
 import { effectOf } from './run-effect.js';
-import { isWithin, joinPath } from './snapshots.js';
+import { isWithin, joinPath } from '../snapshots.js';
 import { stageBaseOf } from './stage-base.js';
 import { StageFiles, type StagedFile } from './stage-files.js';
-import { transferOf, type Transfer } from './transfer.js';
+import { transferOf, type Transfer } from '../files/transfer.js';
 
 /** A builder mounts its own files over these during a RUN, and may leave empty ones behind. */
 const MOUNT_POINTS = [

@@ -1,10 +1,10 @@
 // What `COPY --exclude` leaves out. BuildKit matches its patterns from the source, and buildah from the context's root.
-import type { ByteString } from '../../../base/bytes.js';
-import { Filter } from '../../../base/glob/filter.js';
-import { parseRule } from '../../../source/context/ignore-file.js';
-import { flagValues } from '../../../source/dockerfile/instruction.js';
-import type { Step } from '../../../source/plan/types.js';
-import type { Build } from './build.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { Filter } from '../../../../base/glob/filter.js';
+import { parseRule } from '../../../../source/context/ignore-file.js';
+import { flagValues } from '../../../../source/dockerfile/instruction.js';
+import type { Step } from '../../../../source/plan/types.js';
+import type { Build } from '../build.js';
 
 /** A file, by its path from the source of the COPY and from the root of its context or stage. */
 interface Candidate {

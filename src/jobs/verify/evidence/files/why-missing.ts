@@ -1,12 +1,12 @@
 // Why a sound image may lack a file that its Dockerfile copies, or have it in another form.
-import type { ByteString } from '../../../base/bytes.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import type { Build } from './build.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { splitPath } from '../../../../formats/tar/path.js';
+import type { Build } from '../build.js';
 import { changesByItself, type OtherReadings } from './builder-differences.js';
 import type { Copy, Later } from './copy.js';
 import type { Expected } from './expected.js';
-import { joinPath } from './snapshots.js';
-import type { Stages } from './stages.js';
+import { joinPath } from '../snapshots.js';
+import type { Stages } from '../stages/index.js';
 
 /** Why the real build may have copied something else. */
 export function whyNotCopied(build: Build, copy: Copy, item: Expected): string | undefined {

@@ -1,14 +1,14 @@
 import { createReadStream } from 'node:fs';
-import type { ByteString } from '../../../base/bytes.js';
-import { ContentHash } from '../../../base/content-hash.js';
-import { DscError, readError } from '../../../base/errors.js';
-import type { Limits } from '../../../base/limits.js';
-import { peek } from '../../../formats/compression/chunks.js';
-import { decompress } from '../../../formats/compression/decompress.js';
-import { systemPath, type Entry } from '../../../source/context/disk.js';
-import type { TarHeader } from '../../../formats/tar/entry.js';
-import { cleanPath } from '../../../formats/tar/path.js';
-import { readTar } from '../../../formats/tar/read.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { ContentHash } from '../../../../base/content-hash.js';
+import { DscError, readError } from '../../../../base/errors.js';
+import type { Limits } from '../../../../base/limits.js';
+import { peek } from '../../../../formats/compression/chunks.js';
+import { decompress } from '../../../../formats/compression/decompress.js';
+import { systemPath, type Entry } from '../../../../source/context/disk.js';
+import type { TarHeader } from '../../../../formats/tar/entry.js';
+import { cleanPath } from '../../../../formats/tar/path.js';
+import { readTar } from '../../../../formats/tar/read.js';
 
 export interface Member {
   path: ByteString;

@@ -1,12 +1,12 @@
 // What each instruction says about the image's config.
 import { posix } from 'node:path';
-import { arrayOr, objectOr, stringOr } from '../../../base/json.js';
-import { doubted } from '../../../source/dockerfile/expand.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
+import { arrayOr, objectOr, stringOr } from '../../../../base/json.js';
+import { doubted } from '../../../../source/dockerfile/expand.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
 import { healthClaim, shellClaim } from './docker-only-claims.js';
-import type { Claim } from './claim.js';
-import { historyShows } from './history-text.js';
+import type { Claim } from './types.js';
+import { historyShows } from '../history/history-text.js';
 
 const PORTS = /^(\d{1,5})(?:-(\d{1,5}))?(?:\/(tcp|udp|sctp))?$/;
 

@@ -1,4 +1,4 @@
-import type { OwnStep } from './chain.js';
+import type { OwnStep } from '../chain.js';
 
 /** One thing that the Dockerfile says of the config. */
 export interface Claim {

@@ -1,15 +1,15 @@
 // What a `COPY --from=STAGE` takes out of that stage's files.
 import { posix } from 'node:path';
-import type { ByteString } from '../../../base/bytes.js';
-import { compileSegment } from '../../../base/glob/segment.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import { hasWildcards } from '../../../source/context/wildcards.js';
-import { hasFlag } from '../../../source/dockerfile/instruction.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
-import { treePath } from './destination.js';
-import { withoutExcluded, type Expectation, type Expected } from './expected.js';
-import { isWithin } from './snapshots.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { compileSegment } from '../../../../base/glob/segment.js';
+import { splitPath } from '../../../../formats/tar/path.js';
+import { hasWildcards } from '../../../../source/context/wildcards.js';
+import { hasFlag } from '../../../../source/dockerfile/instruction.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
+import { treePath } from '../files/destination.js';
+import { withoutExcluded, type Expectation, type Expected } from '../files/expected.js';
+import { isWithin } from '../snapshots.js';
 import type { StageFiles } from './stage-files.js';
 
 const below = (path: ByteString, folder: ByteString): ByteString =>

@@ -1,10 +1,10 @@
 // Compares the text of an image's history with the Dockerfile's instructions.
 import { posix } from 'node:path';
-import { hasFlag } from '../../../source/dockerfile/instruction.js';
-import type { Instruction } from '../../../source/dockerfile/syntax.js';
-import type { History, HistoryEntry } from '../../../source/layers/index.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
+import { hasFlag } from '../../../../source/dockerfile/instruction.js';
+import type { Instruction } from '../../../../source/dockerfile/syntax.js';
+import type { History, HistoryEntry } from '../../../../source/layers/index.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
 
 /** `unknown` if the builder records too little, or the step has a value that dsc does not know. */
 export type Likeness = 'same' | 'different' | 'unknown';

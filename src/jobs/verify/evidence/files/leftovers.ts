@@ -1,15 +1,15 @@
 // Files in the image that no instruction can have made: they were deleted from the source, are now ignored or
 // excluded, or came from a step that has left the Dockerfile.
-import { toText, type ByteString } from '../../../base/bytes.js';
-import { shorten } from '../../../base/words.js';
-import type { HistoryEntry } from '../../../source/layers/index.js';
-import { writesFiles } from '../../../source/plan/stages.js';
-import type { Build } from './build.js';
+import { toText, type ByteString } from '../../../../base/bytes.js';
+import { shorten } from '../../../../base/words.js';
+import type { HistoryEntry } from '../../../../source/layers/index.js';
+import { writesFiles } from '../../../../source/plan/stages.js';
+import type { Build } from '../build.js';
 import { changesByItself, type OtherReadings } from './builder-differences.js';
 import { unlistedPaths, type Copy } from './copy.js';
-import type { Findings } from './findings.js';
-import type { OwnHistory } from './own-history.js';
-import { isWithin } from './snapshots.js';
+import type { Findings } from '../findings.js';
+import type { OwnHistory } from '../history/own-history.js';
+import { isWithin } from '../snapshots.js';
 
 /** What the check of the copied files has found out. */
 export interface CopiedFiles {

@@ -1,20 +1,21 @@
+// This folder checks the files that COPY and ADD put into the image.
 // A file agrees if the image ever had it as it was copied. One that does not is a contradiction only if
 // nothing else explains that: not a later step in the same layer, a variable, or a builder's own reading.
-import { toText, type ByteString } from '../../../base/bytes.js';
-import { shorten } from '../../../base/words.js';
-import type { Attributes } from '../../../image/tree/node.js';
-import { writesFiles } from '../../../source/plan/stages.js';
-import type { Build } from './build.js';
+import { toText, type ByteString } from '../../../../base/bytes.js';
+import { shorten } from '../../../../base/words.js';
+import type { Attributes } from '../../../../image/tree/node.js';
+import { writesFiles } from '../../../../source/plan/stages.js';
+import type { Build } from '../build.js';
 import { OtherReadings } from './builder-differences.js';
-import { checkLeftoverFiles, unexplainedIn } from './check-leftover-files.js';
+import { checkLeftoverFiles, unexplainedIn } from './leftovers.js';
 import { copyOf, unlistedPaths, type Copy, type Later, type Writer } from './copy.js';
 import { Destination } from './destination.js';
 import type { Expected } from './expected.js';
-import type { Findings } from './findings.js';
+import type { Findings } from '../findings.js';
 import { mismatchOf } from './mismatch.js';
-import type { OwnHistory } from './own-history.js';
-import { isWithin } from './snapshots.js';
-import { Stages } from './stages.js';
+import type { OwnHistory } from '../history/own-history.js';
+import { isWithin } from '../snapshots.js';
+import { Stages } from '../stages/index.js';
 import { whyChangedInStage, whyIgnored, whyNotCopied, whyNotThere, whyReplaced } from './why-missing.js';
 
 function groupBy<Key, Item>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {

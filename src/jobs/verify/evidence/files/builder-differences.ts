@@ -1,19 +1,19 @@
 // Files that one builder copies and another does not, or that differ between honest checkouts.
 import { resolve } from 'node:path';
-import { toByteString, type ByteString } from '../../../base/bytes.js';
-import { DscError } from '../../../base/errors.js';
-import type { Dialect } from '../../../base/glob/rule.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import type { Entry } from '../../../source/context/disk.js';
-import type { IgnoreSearch } from '../../../source/context/ignore-file.js';
-import type { Match, Selector } from '../../../source/context/select.js';
-import { ignoreWarnings } from '../../../source/warnings.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
+import { toByteString, type ByteString } from '../../../../base/bytes.js';
+import { DscError } from '../../../../base/errors.js';
+import type { Dialect } from '../../../../base/glob/rule.js';
+import { splitPath } from '../../../../formats/tar/path.js';
+import type { Entry } from '../../../../source/context/disk.js';
+import type { IgnoreSearch } from '../../../../source/context/ignore-file.js';
+import type { Match, Selector } from '../../../../source/context/select.js';
+import { ignoreWarnings } from '../../../../source/warnings.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
 import type { Copy } from './copy.js';
 import { exclusionOf } from './exclude.js';
 import { placesOf } from './expected.js';
-import { isWithin } from './snapshots.js';
+import { isWithin } from '../snapshots.js';
 
 interface Variant {
   selector: Selector;

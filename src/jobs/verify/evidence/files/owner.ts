@@ -1,7 +1,7 @@
-import { cut } from '../../../source/text.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
-import type { Snapshot } from './snapshots.js';
+import { cut } from '../../../../source/text.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
+import type { Snapshot } from '../snapshots.js';
 
 /** What is absent is not known, for the reason in `doubt`. */
 export interface Owner {

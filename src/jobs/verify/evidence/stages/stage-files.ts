@@ -1,9 +1,9 @@
 // The files of a stage that is not in the image, as far as its steps tell.
-import type { ByteString } from '../../../base/bytes.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import type { FileTree } from './destination.js';
-import type { Expected, Staged } from './expected.js';
-import { isWithin } from './snapshots.js';
+import type { ByteString } from '../../../../base/bytes.js';
+import { splitPath } from '../../../../formats/tar/path.js';
+import type { FileTree } from '../files/destination.js';
+import type { Expected, Staged } from '../files/expected.js';
+import { isWithin } from '../snapshots.js';
 import type { StageBase } from './stage-base.js';
 
 export type StagedFile = Expected & { staged: Staged };

@@ -1,7 +1,7 @@
 // What a RUN can change. Only scripts made of a few well-known programs are understood. The parser in source/shell
 // is of no use here: it passes over what it cannot read, while a proof must stop there.
 import { posix } from 'node:path';
-import type { OwnStep } from './chain.js';
+import type { OwnStep } from '../chain.js';
 
 /** Absolute paths, each with all that is below it. */
 export interface RunEffect {

@@ -1,12 +1,12 @@
-// Signs of another Dockerfile in the image's history. History is free text, so by themselves they only warn.
+// This folder matches the image's history to the Dockerfile. History is free text, so by itself it only warns.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { shorten } from '../../../base/words.js';
-import { splitPath } from '../../../formats/tar/path.js';
-import type { HistoryEntry } from '../../../source/layers/index.js';
-import { writesFiles } from '../../../source/plan/stages.js';
-import type { Build } from './build.js';
-import type { Findings } from './findings.js';
+import { shorten } from '../../../../base/words.js';
+import { splitPath } from '../../../../formats/tar/path.js';
+import type { HistoryEntry } from '../../../../source/layers/index.js';
+import { writesFiles } from '../../../../source/plan/stages.js';
+import type { Build } from '../build.js';
+import type { Findings } from '../findings.js';
 import { entryEndsWith, recordedCopy, shortName } from './history-text.js';
 import type { OwnHistory } from './own-history.js';
 

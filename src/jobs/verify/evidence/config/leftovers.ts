@@ -1,13 +1,13 @@
 // Settings in the image's config that no instruction makes any more.
-import { arrayOr, objectOr, stringOr } from '../../../base/json.js';
-import { shorten } from '../../../base/words.js';
-import type { Build } from './build.js';
-import type { OwnStep } from './chain.js';
-import type { Claim } from './claim.js';
-import { absolutePath, portNames } from './config-claims.js';
-import type { Findings } from './findings.js';
-import { entryMentions } from './history-text.js';
-import type { OwnHistory } from './own-history.js';
+import { arrayOr, objectOr, stringOr } from '../../../../base/json.js';
+import { shorten } from '../../../../base/words.js';
+import type { Build } from '../build.js';
+import type { OwnStep } from '../chain.js';
+import type { Claim } from './types.js';
+import { absolutePath, portNames } from './claims.js';
+import type { Findings } from '../findings.js';
+import { entryMentions } from '../history/history-text.js';
+import type { OwnHistory } from '../history/own-history.js';
 
 /** A field of the config. `name` is what an instruction that sets it must mention, if there can be several. */
 interface Setting {
