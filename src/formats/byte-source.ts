@@ -1,3 +1,4 @@
+// This folder reads file formats, and knows nothing about images. The readers of archives work on a ByteSource.
 import { crc32 } from 'node:zlib';
 
 /** Bytes that can be read in any order. They are in memory or in a file. */

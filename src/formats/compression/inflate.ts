@@ -1,5 +1,4 @@
 // Inflates one raw deflate stream, as in a zip or gzip member, and tells where it ends.
-import { once } from 'node:events';
 import { createInflateRaw, inflateRawSync, type InflateRaw } from 'node:zlib';
 import { piecesOf, readAll, type ByteSource } from '../byte-source.js';
 
@@ -30,9 +29,8 @@ async function inflateStream(source: ByteSource, take: Take): Promise<number | u
       zlib.destroy(new Error('stopped'));
     }
   });
-  const reachedEnd = once(zlib, 'end').then(
-    () => true,
-    () => false,
+  const reachedEnd = new Promise<boolean>((resolve) =>
+    zlib.on('end', () => resolve(true)).on('error', () => resolve(false)),
   );
   try {
     let given = 0;

@@ -1,6 +1,6 @@
 // The times in a static library or a .deb. The order of the members always counts: a linker searches them in order.
-import { AR_FIELDS, AR_HEADER_SIZE, AR_MAGIC, readAr, type ArMember } from '../../formats/ar.js';
-import { partOf } from '../../formats/byte-source.js';
+import { AR_FIELDS, AR_HEADER_SIZE, AR_MAGIC, arMembers, type ArMember } from '../../formats/ar.js';
+import { partOf, type ByteSource } from '../../formats/byte-source.js';
 import type { Nested, Output, PackagePart, Pass, StampedFile, StampRule } from './types.js';
 
 const DEB_MEMBERS = /^debian-binary control\.tar(?:\.\w+)? data\.tar(?:\.\w+)?$/;
@@ -47,15 +47,21 @@ function debOpener(
   };
 }
 
+/** A signed .deb has more members, and their signatures cover the times in the tar archives. */
+function isUnsignedDeb(source: ByteSource): boolean {
+  const [first, second, third, more] = arMembers(source);
+  return !!third && !more && DEB_MEMBERS.test([first!, second!, third].map(nameOf).join(' '));
+}
+
 async function write(file: StampedFile, output: Output, pass: Pass): Promise<boolean> {
-  const members = readAr(file.source);
-  if (!members?.length) return false;
-  // A signed .deb has more members, and their signatures cover the times in the tar archives.
-  const open =
-    DEB_MEMBERS.test(members.map(nameOf).join(' ')) && members.length === 3 && debOpener(file, pass);
+  const open = isUnsignedDeb(file.source) ? debOpener(file, pass) : undefined;
   output.add(Buffer.from(AR_MAGIC));
-  for (const member of members) writeMember(file, member, output, open ? await open(member) : undefined);
-  return true;
+  // One member at a time, since a large file can have millions.
+  for (const members = arMembers(file.source); ;) {
+    const next = members.next();
+    if (next.done) return next.value && file.source.size > AR_MAGIC.length;
+    writeMember(file, next.value, output, open && (await open(next.value)));
+  }
 }
 
 export const AR: StampRule = { id: 'ar', cause: 'ar-times', isArchive: true, write };

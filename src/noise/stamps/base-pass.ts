@@ -1,5 +1,8 @@
+import { toText } from '../../base/bytes.js';
+import { DscError } from '../../base/errors.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import type { Encoding } from '../../formats/compression/write/index.js';
+import { GZIP, needsNoChange } from './gzip.js';
 import { ruleByName } from './rules.js';
 import type { Nested, Output, Pass, StampedFile, StampRule } from './types.js';
 
@@ -22,9 +25,20 @@ export abstract class BasePass implements Pass {
     enforceLimit(this.limits, 'noise-size', (this.#excess += bytes));
   }
 
-  /** Unused room is not saved up beyond one file, so that a bomb in a large image is refused as soon. */
-  protected startFile(size: number): void {
-    this.#excess = Math.max(0, this.#excess) - size * ORDINARY_RATIO;
+  /** Works on one file of an image. Undefined if that is known to change nothing. */
+  protected async onFile<T>(
+    rule: StampRule,
+    file: StampedFile,
+    work: () => Promise<T>,
+  ): Promise<T | undefined> {
+    if (rule === GZIP && needsNoChange(file)) return undefined;
+    // Unused room is not saved up beyond one file, so that a bomb in a large image is refused as soon.
+    this.#excess = Math.max(0, this.#excess) - file.source.size * ORDINARY_RATIO;
+    try {
+      return await work();
+    } catch (error) {
+      throw error instanceof DscError ? error.at(toText(file.name)) : error;
+    }
   }
 
   protected async run(rule: StampRule, file: StampedFile, output: Output): Promise<boolean> {

@@ -4,8 +4,8 @@ import { splitPath } from '../../formats/tar/path.js';
 
 const SUFFIXES = ['.md5', '.sha1', '.sha256', '.sha512', '.asc', '.sig'];
 const LISTS_IN_FOLDER = ['MD5SUMS', 'SHA1SUMS', 'SHA256SUMS', 'SHA512SUMS'];
-/** In a vendored crate, and in an image that `docker save` wrote. They cover everything below their folder. */
-const LISTS_ABOVE = ['.cargo-checksum.json', 'repositories', 'oci-layout'];
+/** In a vendored crate, a saved image and an apt repository. They cover everything below their folder. */
+const LISTS_ABOVE = ['.cargo-checksum.json', 'repositories', 'oci-layout', 'Packages', 'Packages.gz'];
 
 const join = (folder: ByteString, name: ByteString): ByteString => (folder ? `${folder}/${name}` : name);
 

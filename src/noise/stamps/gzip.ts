@@ -1,6 +1,6 @@
 // The time in the header of each gzip member, and the times in the file that the first member contains.
 import { crc32 } from 'node:zlib';
-import { partOf, type ByteSource } from '../../formats/byte-source.js';
+import { partOf, readAll, type ByteSource } from '../../formats/byte-source.js';
 import {
   GZIP_TIME_AT,
   GZIP_TRAILER_SIZE,
@@ -17,6 +17,7 @@ const MAGIC = Buffer.from([0x1f, 0x8b, 8]);
 const [USUAL_HEADER, LONGEST_HEADER] = [2 ** 10, 2 ** 17];
 /** Starting the decoder takes as long as unpacking this many bytes. */
 const COST_OF_A_MEMBER = 2 ** 12;
+const LARGEST_SEARCHED = 2 ** 25;
 const LATEST_TIME = 2 ** 32 - 1;
 
 interface Member {
@@ -91,7 +92,9 @@ export const GZIP: StampRule = {
 };
 
 /** True if `GZIP` would change nothing, which is known without unpacking. Most .gz files of a system are like that. */
-export function hasNoGzipTime(bytes: Buffer): boolean {
+export function needsNoChange({ source, time }: StampedFile): boolean {
+  if (time !== 0 || source.size > LARGEST_SEARCHED) return false;
+  const bytes = readAll(source);
   return readGzipHeader(bytes)?.time === 0 && !bytes.includes(MAGIC, 1);
 }
 

@@ -1,18 +1,14 @@
 // The hash of a file without its times (SPEC.md, "Time stamps").
-import { toText, type ByteString } from '../../base/bytes.js';
+import type { ByteString } from '../../base/bytes.js';
 import { ContentHash } from '../../base/content-hash.js';
-import { DscError } from '../../base/errors.js';
 import { field, FieldHash } from '../../base/hash.js';
 import { piecesOf, readAll, sourceOf, type ByteSource } from '../../formats/byte-source.js';
 import type { Stamp } from '../../formats/tar/entry.js';
 import { BasePass } from './base-pass.js';
-import { GZIP, hasNoGzipTime } from './gzip.js';
 import { PYC, statedSourceTime } from './pyc.js';
 import type { Nested, Output, StampedFile, StampRule } from './types.js';
 
 type Hashed = Pick<Stamp, 'size' | 'hash'>;
-
-const LARGEST_SEARCHED = 2 ** 25;
 
 /** The content hash of the file with its times set to 0. A file that has those very bytes rightly gets the same. */
 class BytesHash implements Output {
@@ -75,17 +71,12 @@ export class HashPass extends BasePass {
     source: ByteSource,
     contentHash: string,
   ): Promise<Stamp | undefined> {
-    if (rule === GZIP && source.size <= LARGEST_SEARCHED && hasNoGzipTime(readAll(source))) return undefined;
-    this.startFile(source.size);
-    try {
-      const hashed = await this.#hash(rule, { name, source, time: 0 });
-      if (!hashed || hashed.hash === contentHash) return undefined;
-      const stamp: Stamp = { rule: rule.id, cause: rule.cause, ...hashed };
-      if (rule === PYC) stamp.sourceTime = statedSourceTime(source);
-      return stamp;
-    } catch (error) {
-      throw error instanceof DscError ? error.at(toText(name)) : error;
-    }
+    const file = { name, source, time: 0 };
+    const hashed = await this.onFile(rule, file, () => this.#hash(rule, file));
+    if (!hashed || hashed.hash === contentHash) return undefined;
+    const stamp: Stamp = { rule: rule.id, cause: rule.cause, ...hashed };
+    if (rule === PYC) stamp.sourceTime = statedSourceTime(source);
+    return stamp;
   }
 
   async nested(rule: StampRule, file: StampedFile): Promise<Nested | undefined> {

@@ -1,6 +1,4 @@
 // Rewrites a file with its times set to a chosen one, for `normalize --strip-noise`.
-import { toText } from '../../base/bytes.js';
-import { DscError } from '../../base/errors.js';
 import { crcOf, piecesOf, type ByteSource } from '../../formats/byte-source.js';
 import { ENCODERS, type Encoding } from '../../formats/compression/write/index.js';
 import { Spool } from '../../formats/spool.js';
@@ -39,14 +37,9 @@ function encode(content: Spool, encoding: Encoding): Spool {
 }
 
 export class StripPass extends BasePass {
-  /** The new bytes, or undefined if the file does not parse. Close the result when done. */
-  async strip(rule: StampRule, file: StampedFile): Promise<Spool | undefined> {
-    this.startFile(file.source.size);
-    try {
-      return await this.#rewrite(rule, file);
-    } catch (error) {
-      throw error instanceof DscError ? error.at(toText(file.name)) : error;
-    }
+  /** The new bytes, or undefined if the file stays as it is. Close the result when done. */
+  strip(rule: StampRule, file: StampedFile): Promise<Spool | undefined> {
+    return this.onFile(rule, file, () => this.#rewrite(rule, file));
   }
 
   async nested(rule: StampRule, file: StampedFile, encoding?: Encoding): Promise<Nested | undefined> {

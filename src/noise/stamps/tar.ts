@@ -4,7 +4,7 @@ import { BLOCK } from '../../formats/tar/block.js';
 import { paddedSize, readTarMembers, type TarMember } from '../../formats/tar/members.js';
 import { cleanPath } from '../../formats/tar/path.js';
 import { sortByPath } from './member-order.js';
-import { MemberOpener } from './members.js';
+import { MemberOpener } from './member-opener.js';
 import { hasZeroPadding, paddingFor, writeHeaders } from './tar-headers.js';
 import type { Nested, Output, Pass, StampedFile, StampRule } from './types.js';
 

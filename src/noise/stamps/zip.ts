@@ -28,7 +28,7 @@ import {
   type Zip,
   type ZipMember,
 } from '../../formats/zip/read.js';
-import { MemberOpener } from './members.js';
+import { MemberOpener } from './member-opener.js';
 import type { Nested, Output, Pass, StampedFile, StampRule } from './types.js';
 import { endOffsets, isDirectory, isPlainZip, isSymlink, zipOrder } from './zip-layout.js';
 

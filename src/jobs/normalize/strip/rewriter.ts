@@ -58,7 +58,7 @@ export class Rewriter {
       if (attributes!.stamp) this.log.kept.set(path, checksumFile);
       return undefined;
     }
-    const time = rule === PYC ? Math.max(...paths.map((one) => this.#pycTime(one, attributes!))) : this.epoch;
+    const time = rule === PYC ? this.#sharedPycTime(paths, attributes!) : this.epoch;
     const content = await this.#pass.strip(rule, { name: path, source, time });
     if (content && contentHashOf(content) !== attributes!.contentHash)
       this.log.rewritten.add(path, rule.cause, source.size - content.size);
@@ -68,6 +68,11 @@ export class Rewriter {
   #fileAt(path: ByteString): Attributes | undefined {
     const attributes = nodeAt(this.plan.input, path)?.attributes;
     return attributes?.type === 'file' ? attributes : undefined;
+  }
+
+  /** A stale file has a later time than its source, so one that is stale under any name is stale under all. */
+  #sharedPycTime(paths: ByteString[], file: Attributes): number {
+    return paths.reduce((latest, path) => Math.max(latest, this.#pycTime(path, file)), 0);
   }
 
   /** Goes by the final tree: a later layer may touch the source, or compile the same code again. */

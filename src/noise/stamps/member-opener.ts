@@ -1,5 +1,6 @@
 // What zip and tar have in common: which members are opened for the times inside them.
 import type { ByteString } from '../../base/bytes.js';
+import { enforceLimit } from '../../base/limits.js';
 import type { ByteSource } from '../../formats/byte-source.js';
 import { cleanPath } from '../../formats/tar/path.js';
 import { checksumFileFor } from './checksum-files.js';
@@ -20,7 +21,11 @@ export class MemberOpener<Member extends { name: ByteString }> {
   /** Undefined for a member whose content counts as it is. */
   ruleFor({ name }: Member): StampRule | undefined {
     const rule = this.pass.ruleFor(name);
-    return rule && !checksumFileFor(cleanPath(name), (path) => !!this.#find(path)) ? rule : undefined;
+    if (!rule) return undefined;
+    // The search builds a path for every directory above the member.
+    enforceLimit(this.pass.limits, 'path-length', name.length);
+    this.pass.spend(name.length * name.split('/').length);
+    return checksumFileFor(cleanPath(name), (path) => !!this.#find(path)) ? undefined : rule;
   }
 
   fileFor({ name }: Member, rule: StampRule, source: ByteSource): StampedFile {
