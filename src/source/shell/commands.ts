@@ -8,7 +8,7 @@ import { parseShell } from './parse.js';
 import { baseName, resolvePath } from './paths.js';
 import { UNKNOWN, type Script, type SimpleCommand, type Substitution, type Word } from './syntax.js';
 import { Variables, type Expansion } from './variables.js';
-import { isWindowsShell, windowsCommands } from './windows.js';
+import { isWindowsShell, looksLikeWindows, windowsCommands } from './windows.js';
 import { ASSIGNMENT, codeOf, unwrap, type Code } from './wrappers.js';
 
 export type { Command, Lookup, Surroundings } from './types.js';
@@ -219,7 +219,8 @@ export function commandsOf(
   budget: Budget,
   around: Surroundings = {},
 ): Command[] {
-  if (around.windows) return windowsCommands(code, lookup, budget, around.cwd ?? '/');
+  if (around.windows || (typeof code === 'string' && looksLikeWindows(code)))
+    return windowsCommands(code, lookup, budget, around.cwd ?? '/');
   const walk = new Walk(lookup, budget, around);
   walk.step(code);
   return walk.commands;

@@ -21,6 +21,10 @@ const DEEPEST = 20;
 export const isWindowsShell = (program: string): boolean =>
   /^(?:cmd|powershell|pwsh)(?:\.exe)?$/i.test(program);
 
+/** For an image whose name does not say that it is Windows. */
+export const looksLikeWindows = (script: string): boolean =>
+  /^(?:[Pp]ower[Ss]hell|cmd|iex|[A-Z][a-z]+-[A-Z]\w+|\$[A-Z]\w+Preference)(?:\.exe)?\s/.test(script);
+
 const programOf = (path: string): string =>
   baseName(path)
     .toLowerCase()

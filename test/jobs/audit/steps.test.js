@@ -65,6 +65,7 @@ t.test('wrappers, functions, loops and copied scripts are followed', (t) =>
       'RUN get() { apt-get install -y "$@"; }; get curl',
       'RUN for name in curl; do retry apt-get install $name; done',
       'RUN list=(curl git); apt-get install "${list[@]}"',
+      ['COPY get /usr/local/bin/\nRUN get', { get: '#!/bin/sh\napt-get install curl\n' }],
       'RUN echo curl | xargs apt-get install',
       'RUN su app -c "sudo apt-get install curl"',
       ['COPY p.txt /tmp/\nRUN apt-get install $(cat /tmp/p.txt)', { 'p.txt': 'curl\n' }],
@@ -73,6 +74,7 @@ t.test('wrappers, functions, loops and copied scripts are followed', (t) =>
       'COPY <<EOF /i.sh\napt-get install curl\nEOF\nRUN sh /i.sh',
     ],
     clean: [
+      ['COPY . /app\nRUN install a b', { 'script/install': '#!/bin/sh\napt-get install curl\n' }],
       'RUN unused() { apt-get install curl; }',
       ['COPY i.sh /\nRUN /i.sh curl=1', { 'i.sh': '#!/bin/sh\napt-get install "$1"\n' }],
       ['COPY i.sh /\nRUN sh i.sh', { 'i.sh': 'sh i.sh; sh i.sh\n' }],

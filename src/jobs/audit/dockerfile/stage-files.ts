@@ -13,7 +13,11 @@ interface CopiedFile {
   path: string;
   /** Undefined if it is missing from the context, or is not readable text. */
   read: () => string | undefined;
+  /** Whether it was copied to a directory of programs. */
+  isProgram: boolean;
 }
+
+const PROGRAM_DIRECTORY = /^\/(?:usr\/(?:local\/)?)?s?bin(?:\/|$)/;
 
 export class StageFiles {
   /** Whether files have come from where the audit cannot look: another stage, a clone or an archive. */
@@ -36,7 +40,7 @@ export class StageFiles {
   addSelection(selection: Selection, destination: string): CopiedFile[] {
     const added = [...entriesOf(selection)]
       .filter(({ type, path }) => type === 'file' && !path.includes('node_modules/'))
-      .map((entry) => this.#add(toText(entry.path), () => this.#textOf(entry)));
+      .map((entry) => this.#add(toText(entry.path), () => this.#textOf(entry), destination));
     const [only, ...others] = selection.matches;
     const isRenamed = only?.entry.type === 'file' && others.length === 0 && /[^/.]$/.test(destination);
     if (isRenamed) this.#add(destination, () => this.#textOf(only.entry));
@@ -75,21 +79,24 @@ export class StageFiles {
       const shared = names.findIndex((name, at) => name !== wanted[at]);
       return shared < 0 ? names.length : shared - names.length / 2048;
     };
-    const [first, ...others] = this.#named(wanted[0]!);
+    // The program `install` is not a project's script of that name.
+    const [first, ...others] = this.#named(wanted[0]!).filter(
+      ({ isProgram }) => isProgram || !PROGRAM_DIRECTORY.test(path),
+    );
     return first && others.reduce((best, file) => (fit(best) > fit(file) ? best : file), first).read();
   }
 
   #textOf(entry: Entry): string | undefined {
     try {
-      return readTextFile(entry.disk.label(entry), this.limits);
+      return readTextFile(entry.disk.label(entry), this.limits).replace(/^\ufeff/, '');
     } catch (error) {
       if (error instanceof DscError) return undefined;
       throw error;
     }
   }
 
-  #add(path: string, read: CopiedFile['read']): CopiedFile {
-    const [name, file] = [baseName(path), { path, read }];
+  #add(path: string, read: CopiedFile['read'], destination = path): CopiedFile {
+    const [name, file] = [baseName(path), { path, read, isProgram: PROGRAM_DIRECTORY.test(destination) }];
     if (!this.#byName.get(name)?.push(file)) this.#byName.set(name, [file]);
     return file;
   }

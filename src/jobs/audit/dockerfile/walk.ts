@@ -20,6 +20,9 @@ import type { Place, Placed, Problem } from './problem.js';
 import { checkGitDirectory, checkUrl } from './sources.js';
 import { StageState } from './stage-state.js';
 
+/** How far ahead a removal is looked for, so that a huge script stays cheap. */
+const MOST_LATER_COMMANDS = 300;
+
 /** A RUN step with what it starts. */
 export interface Run extends Place {
   commands: Command[];
@@ -157,7 +160,7 @@ export class DockerfileWalk {
       state.noteSnapshots(command.args.join(' '));
       const problems = [
         ...checkInstallers(command, state),
-        ...checkChangingValues(command, () => commands.slice(at + 1)),
+        ...checkChangingValues(command, () => commands.slice(at + 1, at + MOST_LATER_COMMANDS)),
       ];
       this.#add(place, command.certain ? problems : problems.map(inUncertainBranch));
       this.#downloads.note(command, place);

@@ -3,16 +3,28 @@ import { Arguments } from '../../../../source/shell/arguments.js';
 import type { Command } from '../../../../source/shell/commands.js';
 import type { StageState } from '../stage-state.js';
 
+/** The items under `dependencies:`, in either of YAML's ways to write a list. */
+function dependenciesIn(lines: string[]): string[] {
+  const start = lines.findIndex((line) => line.startsWith('dependencies:'));
+  if (start < 0) return [];
+  const end = lines.findIndex((line, at) => at > start && /^\w/.test(line));
+  const list = lines
+    .slice(start, end < 0 ? undefined : end)
+    .join('\n')
+    .slice('dependencies:'.length)
+    .trim();
+  return list.startsWith('[')
+    ? list.slice(1, -1).split(',')
+    : list.split('\n').map((line) => line.trim().slice(1));
+}
+
 function packagesIn(text: string): string[] {
   if (/^@EXPLICIT|^package:/m.test(text)) return [];
-  const lines = text.split('\n').map((line) => line.split('#', 1)[0]!.trimEnd());
-  const start = lines.indexOf('dependencies:');
-  if (start < 0) return lines.filter(Boolean).map((line) => line.replaceAll(' ', ''));
-  const rest = lines.slice(start + 1);
-  const end = rest.findIndex((line) => /^\w/.test(line));
-  return rest
-    .slice(0, end < 0 ? undefined : end)
-    .flatMap((line) => /^- +["']?(\w[^"']*)(?<!:)["']?$/.exec(line.trim())?.[1]?.replaceAll(' ', '') ?? []);
+  const lines = text.split(/\r\n?|\n/).map((line) => line.split('#', 1)[0]!);
+  const isYaml = lines.some((line) => /^\w+:(?:\s|$)/.test(line));
+  return (isYaml ? dependenciesIn(lines) : lines)
+    .map((item) => item.replace(/[\s"']/g, ''))
+    .filter((item) => /^\w/.test(item) && !item.endsWith(':'));
 }
 
 /** Turns `conda env create -f FILE` and `conda install --file FILE` into an install of what the file lists. */

@@ -76,7 +76,7 @@ function requirementsIn(file: string, { files }: StageState): Requirements {
   for (const path of paths) {
     const text = paths.size > MOST_FILES ? '' : (files.read(path) ?? '');
     found.complete ||= COMPILED.test(text);
-    for (const written of text.replace(/^\ufeff|\\\r?\n/g, '').split(/\r\n?|\n/)) {
+    for (const written of text.replace(/\\\r?\n/g, '').split(/\r\n?|\n/)) {
       const line = written.split(/(?:^|\s)#/, 1)[0]!.trim();
       const options = new Arguments(line.startsWith('-') ? line.split(/\s+/) : [], VALUED);
       if (options.has(...FIXING_OPTIONS) || line.includes('--hash')) return { ...found, list: [] };

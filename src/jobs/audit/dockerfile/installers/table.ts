@@ -3,6 +3,7 @@ import { LANGUAGES } from './languages.js';
 import { NODE } from './node.js';
 import { PYTHON } from './python.js';
 import { SYSTEM } from './system.js';
+import { TOOLS } from './tools.js';
 import { listOf, type Ecosystem } from './types.js';
 import { WINDOWS } from './windows.js';
 
@@ -11,6 +12,7 @@ export const ECOSYSTEMS: Record<string, Ecosystem> = {
   ...PYTHON,
   ...NODE,
   ...LANGUAGES,
+  ...TOOLS,
   ...WINDOWS,
 };
 
