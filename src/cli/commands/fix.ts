@@ -45,7 +45,8 @@ export const fixCommand = defineCommand({
     [...result.warnings, ...(result.recording?.warnings ?? [])].forEach(warn);
     const format = args.format ?? (output === undefined ? 'text' : 'patch');
     await report({ ...args, format }, result, {
-      text: (_, style) => fixText(result, style, { all, diffs: patch, exactPatch: !process.stdout.isTTY }),
+      text: (_, style) =>
+        fixText(result, style, { all, diffs: patch, pinned: pin, exactPatch: !process.stdout.isTTY }),
       patch: () => result.patch,
       markdown: () => fixMarkdown(result, all),
       junit: () => fixJunit(result),

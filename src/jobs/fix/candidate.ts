@@ -13,6 +13,8 @@ export interface Problem {
   remedy: Remedy;
   /** In the plan of the original Dockerfile. Absent for the config and for the files of the base image. */
   origin?: FileOrigin;
+  /** The file whose difference causes this one. Only that file needs an edit. */
+  follows?: string;
   /** Set if both builds agree here today. */
   latent?: true;
 }
@@ -28,6 +30,11 @@ export interface Candidate {
 }
 
 export const editsOf = (candidates: Candidate[]): StepEdit[] => candidates.flatMap(({ edits }) => edits);
+
+export const keyOf = (line: number | undefined, name: string): string => `${line}:${name}`;
+
+export const targetsFile = ({ targets }: Candidate, path: string): boolean =>
+  [...targets].some((key) => key.slice(key.indexOf(':') + 1) === path);
 
 export const idOf = (edits: StepEdit[]): string => JSON.stringify(edits);
 

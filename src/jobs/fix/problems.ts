@@ -10,10 +10,18 @@ import { traceFile } from '../../source/layers/trace.js';
 import { writesFiles } from '../../source/plan/stages.js';
 import type { Plan, Step } from '../../source/plan/types.js';
 import type { Difference } from '../compare/index.js';
-import type { Problem } from './candidate.js';
+import { keyOf, type Problem } from './candidate.js';
 
 const SECONDS_PER_DAY = 86_400;
 const LARGEST_SHADOW_FILE = 2 ** 20;
+
+interface WrittenFile {
+  layer: number;
+  path: string;
+  after: Attributes;
+  /** False if the layer belongs to the base image. */
+  isOwn: boolean;
+}
 
 const writingSteps = ({ stages }: Plan): Step[] =>
   stages.flatMap(({ steps }) => steps).filter(({ instruction }) => writesFiles(instruction));
@@ -38,26 +46,31 @@ export class ProblemFinder {
   }
 
   fromDifference(difference: Difference): Problem {
-    const { path, field, layer: layers, change, cause, renamedTo } = difference;
+    const { path, field, layer: layers, change, cause, renamedTo, follows } = difference;
     const remedy = difference.remedy ?? manual(difference.fix.replace(/^# /gm, ''));
     const layer = (layers?.a ?? layers?.b ?? 0) - 1;
     if (path === undefined) return { key: field!, cause, place: field!, remedy };
     // A file that only one build has may have another name in each build.
     const problem = this.#inLayer(layer, path, cause, change === 'changed' && !renamedTo ? path : cause);
-    return { ...problem, remedy: this.#fitted(remedy, layer, path) };
+    return { ...problem, follows, remedy: this.#fitted(remedy, layer, path) };
   }
 
   /** Adding a user writes the day into /etc/shadow. Two builds on one day cannot show that. */
   async shadowDays(): Promise<Problem[]> {
-    const files = this.#ownFiles().filter(
-      ({ path, after }) => CAUSES['shadow-day'].paths!.includes(path) && after.size < LARGEST_SHADOW_FILE,
-    );
+    const isShadowFile = ({ path, after }: WrittenFile): boolean =>
+      CAUSES['shadow-day'].paths!.includes(path) && after.size < LARGEST_SHADOW_FILE;
+    const files = this.#writtenFiles().filter(isShadowFile);
     const contents = await this.reading.readFiles(files.map(({ after }) => after.contentHash));
     const today = Math.floor(Date.now() / 1000 / SECONDS_PER_DAY);
     // The build may have started before midnight.
-    const recentDay = new RegExp(`^[^:]*:[^:]*:(?:${today}|${today - 1}):`, 'm');
+    const recentDay = new RegExp(`^([^:]*):[^:]*:(?:${today}|${today - 1}):`, 'gm');
+    const recentUsers = ({ after }: WrittenFile): string[] =>
+      [...(contents.get(after.contentHash)?.toString('latin1') ?? '').matchAll(recentDay)].map(
+        ([, user]) => user!,
+      );
+    const fromBase = files.filter(({ isOwn }) => !isOwn).flatMap(recentUsers);
     return files
-      .filter(({ after }) => recentDay.test(contents.get(after.contentHash)?.toString('latin1') ?? ''))
+      .filter((file) => file.isOwn && recentUsers(file).some((user) => !fromBase.includes(user)))
       .map(({ layer, path }) => ({
         ...this.#inLayer(layer, path, 'shadow-day', `${path}:day`),
         remedy: remedyFor('shadow-day', { path }),
@@ -67,8 +80,8 @@ export class ProblemFinder {
 
   /** Indexes and downloads that stay the same until the repository that they came from changes. */
   driftingLeftovers(): Problem[] {
-    return this.#ownFiles().flatMap(({ layer, path, after }) => {
-      const leftover = leftoverOf(path, after);
+    return this.#writtenFiles().flatMap(({ layer, path, after, isOwn }) => {
+      const leftover = isOwn ? leftoverOf(path, after) : undefined;
       const cause = leftover && CAUSES[leftover.id as CauseId];
       if (cause?.varies !== 'sometimes' || after.size === 0) return [];
       const place = toText(path);
@@ -77,12 +90,13 @@ export class ProblemFinder {
     });
   }
 
-  #ownFiles(): { layer: number; path: string; after: Attributes }[] {
-    return this.#image.layers.flatMap(({ changes }, layer) =>
-      this.#stepsOf(layer).length > 0
-        ? changes.flatMap(({ path, after }) => (after?.type === 'file' ? { layer, path, after } : []))
-        : [],
-    );
+  #writtenFiles(): WrittenFile[] {
+    return this.#image.layers.flatMap(({ changes }, layer) => {
+      const isOwn = this.#stepsOf(layer).length > 0;
+      return changes.flatMap(({ path, after }) =>
+        after?.type === 'file' ? { layer, path, after, isOwn } : [],
+      );
+    });
   }
 
   #stepsOf(layer: number): Step[] {
@@ -92,7 +106,7 @@ export class ProblemFinder {
   #inLayer(layer: number, path: string, cause: string, name: string): Omit<Problem, 'remedy'> {
     const steps = this.#stepsOf(layer);
     const origin = traceFile(this.original, steps, path);
-    return { key: `${steps.at(-1)?.instruction.line}:${name}`, cause, place: path, origin };
+    return { key: keyOf(steps.at(-1)?.instruction.line, name), cause, place: path, origin };
   }
 
   /** Removes only what the layer wrote: the step's user may not be allowed to remove anything else. */

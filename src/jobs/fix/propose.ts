@@ -14,13 +14,15 @@ const GUESS = CAUSES['text-dates'].remedy;
 /** A format of `date` with one of these changes within seconds, so two builds show it if it reaches the image. */
 const SHOWS_SECONDS = /%[-_0^#\d]*[cNrsSTX+]/;
 
+const MOST_OTHER_WRITERS = 2;
+
 export const DAY_OF_DATE = 'day of date';
 
 const isEditableRun = ({ instruction, triggered }: Step): boolean =>
   instruction.keyword === 'RUN' && !triggered;
 
-/** Every RUN before this one in its stage, and in the stages that those steps take files from. */
-function runsBefore(plan: Plan, last: Step): Step[] {
+/** The earlier RUN steps whose output this one may use, but not those of the image: their differences show by themselves. */
+function hiddenRunsBefore(plan: Plan, last: Step): Step[] {
   const own = plan.stages.find(({ steps }) => steps.includes(last))!;
   const steps = lineage(plan, own).flatMap((stage) => stage.steps);
   const found = new Set(steps.slice(0, steps.indexOf(last) + 1));
@@ -30,7 +32,8 @@ function runsBefore(plan: Plan, last: Step): Step[] {
     );
     for (const step of stages.flatMap((stage) => stage.steps)) found.add(step);
   }
-  return [...found].filter(isEditableRun);
+  const inImage = new Set(lineage(plan).flatMap((stage) => stage.steps));
+  return [...found].filter((step) => isEditableRun(step) && !inImage.has(step));
 }
 
 function* withFallbacks(remedy: Remedy | undefined): Generator<Remedy> {
@@ -87,7 +90,7 @@ export class Proposer {
     for (const problem of problems) {
       const { origin, place, cause, key } = problem;
       const remedy = remedyOf(problem);
-      if (!origin || !remedy) continue;
+      if (!origin || !remedy || problem.follows) continue;
       const group = JSON.stringify([
         [origin.step, ...origin.via].map(({ instruction }) => instruction.line),
         remedy,
@@ -109,9 +112,14 @@ export class Proposer {
   *#attempts(origin: FileOrigin, path: string, remedy: Remedy): Generator<Candidate> {
     const near = makersOf(origin);
     if (!near) return;
-    const far: Makers = { ...near, runs: runsBefore(this.editor.plan, near.writer) };
+    const far: Makers = {
+      ...near,
+      runs: [...new Set([...near.runs, ...hiddenRunsBefore(this.editor.plan, near.writer)])],
+    };
+    // In a stage that is only copied from, the last step may run as a user who cannot remove the file.
+    const earlier = near.runs.slice(1, 1 + MOST_OTHER_WRITERS).map((writer) => ({ ...near, writer }));
     for (const { edits, alsoChanges = [] } of withFallbacks(remedy)) {
-      for (const makers of [near, far]) {
+      for (const makers of [near, far, ...earlier]) {
         const placed = placeEdits(this.editor, movedEdits(edits, `/${path}`, origin.path), makers);
         yield { edits: placed, causes: [], targets: new Set(), alsoChanges };
       }

@@ -4,12 +4,12 @@ import type { Both } from '../../base/sides.js';
 import type { Reading } from '../../image/result.js';
 import type { TreeNode } from '../../image/tree/node.js';
 import { nodeAt, resolvePath, walkTree } from '../../image/tree/tree.js';
-import { CAUSES, matcherOf, type Cause, type CauseId } from '../../noise/causes.js';
+import { CAUSES, matcherOf, type Cause } from '../../noise/causes.js';
 import { leftoverAt } from '../../noise/leftovers.js';
 import { treeMatcher } from '../../noise/path-pattern.js';
 import { originsOf } from '../../source/layers/index.js';
 import type { Difference } from '../compare/index.js';
-import { editsOf, type Candidate } from './candidate.js';
+import { editsOf, targetsFile, type Candidate } from './candidate.js';
 
 /** These come with the clock or with the repositories, whatever the edits are. */
 const TIME_CAUSE = /-(?:times?|dates?|day)$|^gzip-header$/;
@@ -23,14 +23,16 @@ const attributesAt = (reading: Reading, path: string): TreeNode['attributes'] | 
 
 /** The files that two builds of the original Dockerfile do not share. */
 export class UnstableFiles {
-  readonly #paths = new Set<string>();
+  readonly #changed = new Set<string>();
+  readonly #renamed = new Set<string>();
   /** The directories in which each build makes files with new names. */
   readonly #directories = new Set<string>();
 
   constructor(differences: Difference[], readings: Both<Reading>) {
     for (const { path, field, change, renamedTo } of differences) {
-      this.#paths.add(path ?? field!);
+      this.#changed.add(path ?? field!);
       if (path === undefined || (change === 'changed' && !renamedTo)) continue;
+      this.#renamed.add(path);
       const names = path.split('/').slice(0, -1);
       const inBoth = (): boolean =>
         Object.values(readings).every((one: Reading) => attributesAt(one, names.join('/')));
@@ -39,12 +41,14 @@ export class UnstableFiles {
     }
   }
 
-  /** Such a file may get other content or another name. It may not get another type, mode or owner. */
-  explain({ path, field, change, aspects = [] }: Difference): boolean {
+  /** Such a file may get other content or another name. It may not disappear, or get another type, mode or owner. */
+  explain({ path, field, change, renamedTo, aspects = [] }: Difference): boolean {
     if (change === 'added' && path)
       return [...this.#directories].some((directory) => path.startsWith(directory));
-    const keepsAttributes = aspects.every(({ name }) => name === 'content' || name === 'link');
-    return this.#paths.has(path ?? field!) && (change === 'removed' || keepsAttributes);
+    if (path && (change === 'removed' || renamedTo)) return this.#renamed.has(path);
+    return (
+      this.#changed.has(path ?? field!) && aspects.every(({ name }) => name === 'content' || name === 'link')
+    );
   }
 }
 
@@ -130,8 +134,9 @@ export function unintendedChanges(
     if (DRIFT_CAUSES.includes(cause)) return !pinnedOtherBase;
     if (path === undefined) return variables.includes(field!) || unstable.explain(difference);
     if (intended.some((matcher) => matcher.test(path)) || leftoverAt(toByteString(path), 'file')) return true;
-    // A key or a database differs in each build, but it must still be there.
-    if (change === 'removed' && CAUSES[cause as CauseId]?.secret) return false;
+    // A file that is made from a removed one can lose its content without an error.
+    const [before = 0, after = before] = [readings.a, readings.b].map((one) => attributesAt(one, path)?.size);
+    if (after < before / 2 && !candidates.some((candidate) => targetsFile(candidate, path))) return false;
     return unstable.explain(difference) || (change === 'changed' && TIME_CAUSE.test(cause));
   };
   return differences.filter((difference) => !isExpected(difference));

@@ -26,7 +26,12 @@ function builderArgsFor({ builder }: Request, given: string[] = []): string[] {
 async function allPackagePins(job: Job, trials: Trials): Promise<Candidate[]> {
   const { recipe, editor, options, onWarning } = job;
   const { plan, text } = editor;
-  let findings = (await audit({ source: recipe }, options)).findings.filter(namesPackages);
+  const unpinned = (await audit({ source: recipe }, options)).findings.filter(({ rule }) =>
+    /^unpinned-(?!base)/.test(rule),
+  );
+  for (const { line, message } of unpinned.filter((finding) => !namesPackages(finding)))
+    onWarning(`${plan.file}:${line}: dsc cannot pin this: ${message}`);
+  let findings = unpinned.filter(namesPackages);
   const take = (stages: Stage[]): Finding[] => {
     const lines = stages.flatMap(({ steps }) => steps.map(({ instruction }) => instruction.line));
     const taken = findings.filter(({ line }) => lines.includes(line!));

@@ -58,7 +58,10 @@ export const PYTHON = {
         writes: ['~/.cache/uv'],
       },
     ],
-    remedy: automatic([setArg('PIP_NO_CACHE_DIR', '1'), setArg('UV_NO_CACHE', '1')]),
+    remedy: automatic([
+      { kind: 'arg', name: 'PIP_NO_CACHE_DIR', value: '1', ifPathHas: '/pip' },
+      { kind: 'arg', name: 'UV_NO_CACHE', value: '1', ifPathHas: '.cache/uv' },
+    ]),
   },
   'uv-metadata': {
     title: "uv's installer metadata",

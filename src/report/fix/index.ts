@@ -13,9 +13,13 @@ interface TextOptions {
   all?: boolean;
   /** Show the diffs of the text files that still differ. */
   diffs?: boolean;
+  /** Whether `--pin` was given. */
+  pinned?: boolean;
   /** Print the patch byte for byte. Otherwise its control characters are escaped, as a terminal needs. */
   exactPatch?: boolean;
 }
+
+const NOT_PINNED = 'Image tags and package versions can still change over days. Add --pin to pin them.';
 
 const readable = (patch: string): string => plainLines(patch.replaceAll('\r\n', '\n'));
 
@@ -26,12 +30,17 @@ function diffsOf({ comparison }: Fix, style: Style): string[] {
   );
 }
 
-export function fixText(result: Fix, style: Style, { all, diffs, exactPatch }: TextOptions = {}): string {
-  const { patch, written, recording } = result;
+export function fixText(
+  result: Fix,
+  style: Style,
+  { all, diffs, pinned, exactPatch }: TextOptions = {},
+): string {
+  const { patch, written, recording, builds } = result;
   return [
     sheetText(fixSheet(result, all), style),
     ...(diffs ? diffsOf(result, style) : []),
     recording && sheetText(recordSheet(recording), style),
+    builds > 0 && !pinned && `${style.dim(NOT_PINNED)}\n`,
     patch &&
       !written &&
       `${style.dim('Add --write to apply this patch, or pipe this output to git apply.')}\n`,

@@ -3,6 +3,7 @@ import { usesWrapper, type Call } from './calls.js';
 import { endingOf, type Ending } from './exit-status.js';
 import { insertion, type Splice } from './layout.js';
 import type { Script, WrittenStep } from './script.js';
+import { tokenize } from './tokens.js';
 
 export interface CleanUp {
   /** Whole shell commands. */
@@ -89,6 +90,9 @@ function extendableRemoval(script: Script, sudo: boolean): Call | undefined {
     : undefined;
 }
 
+const isOneCommand = (code: string): boolean =>
+  tokenize(code)?.[0]!.tokens.every(({ kind }) => kind === 'word') ?? false;
+
 const withSavedStatus = (commands: string[][]): string[][] => [['status=$?'], ...commands, ['exit $status']];
 
 /** In a heredoc, each command gets a line of its own. */
@@ -157,7 +161,7 @@ export function appendCleanUp(script: Script, step: WrittenStep, wanted: CleanUp
   }
   const all = [...commands.map((command) => [command]), ...(paths.length > 0 ? [['rm -rf', ...paths]] : [])];
   const asUser = all.map(([first, ...words]) => [
-    sudo && !/[(&;|]/.test(first!) ? `sudo ${first}` : first!,
+    sudo && isOneCommand(first!) ? `sudo ${first}` : first!,
     ...words,
   ]);
   if (hasCr) return appendLines(script, asUser, { ...ending, join: 'saved' });

@@ -15,7 +15,7 @@ export interface Call {
   start: number;
   end: number;
   redirected: boolean;
-  inBackquotes: boolean;
+  avoidsQuotes: boolean;
 }
 
 const KEYWORD = /^(?:[!{}]|if|then|elif|else|fi|while|until|do|done|esac)$/;
@@ -35,7 +35,7 @@ function programIndex(words: Token[]): number {
   return words.length;
 }
 
-function callOf(tokens: Token[], after: string, inBackquotes: boolean): Call {
+function callOf(tokens: Token[], after: string, avoidsQuotes: boolean): Call {
   const first = tokens.findIndex(({ text }) => !KEYWORD.test(text));
   const keywords = tokens.slice(0, first < 0 ? undefined : first).map(({ text }) => text);
   const all = tokens.slice(keywords.length).filter(({ kind }) => kind === 'word');
@@ -50,16 +50,16 @@ function callOf(tokens: Token[], after: string, inBackquotes: boolean): Call {
     start: tokens[Math.max(first, 0)]!.start,
     end: tokens.at(-1)!.end,
     redirected: tokens.some(({ kind }) => kind === 'redirect'),
-    inBackquotes,
+    avoidsQuotes,
   };
 }
 
-export function callsIn({ tokens, inBackquotes }: TokenList): Call[] {
+export function callsIn({ tokens, avoidsQuotes }: TokenList): Call[] {
   const calls: Call[] = [];
   let [from, after] = [0, ''];
   for (let at = 0; at <= tokens.length; at++) {
     if (at < tokens.length && tokens[at]!.kind !== 'operator') continue;
-    if (at > from) calls.push(callOf(tokens.slice(from, at), after, inBackquotes));
+    if (at > from) calls.push(callOf(tokens.slice(from, at), after, avoidsQuotes));
     // A line end after `&&` or `|` only continues the list.
     if (at > from || tokens[at]?.text !== '\n') after = tokens[at]?.text ?? '';
     from = at + 1;

@@ -47,9 +47,8 @@ function addFlag(script: Script, command: string[], flag: string): Splice[] {
 }
 
 function takeEpoch(script: Script): Splice[] {
-  return clockCalls(script).map(({ words, inBackquotes }) =>
-    // Shells disagree about double quotes inside backquotes.
-    insertion(words[0]!.end, inBackquotes ? ' -d @$SOURCE_DATE_EPOCH' : ' -d "@$SOURCE_DATE_EPOCH"'),
+  return clockCalls(script).map(({ words, avoidsQuotes }) =>
+    insertion(words[0]!.end, avoidsQuotes ? ' -d @$SOURCE_DATE_EPOCH' : ' -d "@$SOURCE_DATE_EPOCH"'),
   );
 }
 

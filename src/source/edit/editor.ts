@@ -4,7 +4,6 @@ import { commandOf, removes, shellPath } from '../../noise/remedy.js';
 import { flagValues } from '../dockerfile/instruction.js';
 import type { Instruction } from '../dockerfile/syntax.js';
 import { csvFields } from '../dockerfile/words.js';
-import { lineage } from '../plan/stages.js';
 import type { Plan } from '../plan/types.js';
 import { appendCleanUp } from './append.js';
 import { changeCalls } from './change-calls.js';
@@ -132,12 +131,14 @@ export class DockerfileEditor {
 
   #shellsByLine(): Map<number, string[] | undefined> {
     const shells = new Map<number, string[] | undefined>();
-    for (const stage of this.plan.stages) {
-      let shell: string[] | undefined;
-      for (const { instruction } of lineage(this.plan, stage).flatMap(({ steps }) => steps)) {
+    const byStage = new Map<number, string[] | undefined>();
+    for (const { index, base, steps } of this.plan.stages) {
+      let shell = base.kind === 'stage' ? byStage.get(base.index) : undefined;
+      for (const { instruction } of steps) {
         if (instruction.keyword === 'SHELL') shell = instruction.words;
         shells.set(instruction.line, shell);
       }
+      byStage.set(index, shell);
     }
     return shells;
   }

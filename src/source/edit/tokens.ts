@@ -8,10 +8,11 @@ export interface Token {
   end: number;
 }
 
-/** The tokens of the script itself, or of one script inside it: a substitution, or a heredoc that a shell reads. */
+/** The tokens of the script itself, or of one script inside it: a substitution, or text that another shell reads. */
 export interface TokenList {
   tokens: Token[];
-  inBackquotes: boolean;
+  /** Inside backquotes or double quotes, where shells disagree about more double quotes. */
+  avoidsQuotes: boolean;
 }
 
 const BLANKS = /(?:[ \t]|\\\n)+|#[^\n]*/y;
@@ -19,8 +20,13 @@ const REDIRECT = /\d{0,3}(?:<<<|<<-?|[<>]&|>>|<>|>\||[<>](?!\())/y;
 const OPERATOR = /\|\||&&|;;|\|&|[|;&\n()]/y;
 const ENDS_WORD = /[ \t\n;&|<>()]/;
 const DEEPEST = 50;
+/** As in `su -s /bin/sh app -c`. */
+const SHELL_WORDS = 6;
 
 export const SHELL_NAME = /(?:^|\/)(?:ba|da|a|z|k|mk)?sh$/;
+
+const isShell = ({ kind, text }: Token): boolean =>
+  kind === 'word' && (text === 'su' || SHELL_NAME.test(text));
 
 /** A word without its quotes. Variables and substitutions stay as they are written. */
 export function unquoted(word: string): string {
@@ -37,7 +43,7 @@ class Tokenizer {
   complete = true;
   #at = 0;
   #depth = 0;
-  #inBackquotes = false;
+  #avoidsQuotes = false;
 
   constructor(private code: string) {}
 
@@ -45,19 +51,19 @@ class Tokenizer {
   list(inBrackets: boolean): void {
     const tokens: Token[] = [];
     const heredocs: Token[] = [];
-    this.lists.push({ tokens, inBackquotes: this.#inBackquotes });
+    this.lists.push({ tokens, avoidsQuotes: this.#avoidsQuotes });
     if (++this.#depth > DEEPEST) this.#giveUp();
     for (let open = 0, lineStart = 0; ;) {
       const token = this.#token();
       if (!token) this.complete &&= !inBrackets;
       if (!token || (token.text === ')' && open-- === 0 && inBrackets)) break;
+      if (/^-[a-z]*c$/.test(tokens.at(-1)?.text ?? '') && tokens.slice(-SHELL_WORDS).some(isShell))
+        this.#quotedScript(token);
       tokens.push(token);
       if (token.text === '(') open++;
       if (token.kind === 'redirect' && /^\d*<<[^<]/.test(token.text)) heredocs.push(token);
       if (token.text !== '\n') continue;
-      const forShell = tokens
-        .slice(lineStart)
-        .some(({ text }) => SHELL_NAME.test(text) && !/[<>]/.test(text));
+      const forShell = tokens.slice(lineStart).some(isShell);
       for (const opener of heredocs.splice(0)) this.#heredoc(opener, forShell);
       lineStart = tokens.length;
     }
@@ -102,9 +108,13 @@ class Tokenizer {
   #backquotes(): void {
     const start = this.#at;
     if (!this.#take(/(?:[^`\\]|\\[^])*`/y)) return this.#giveUp();
-    this.#inBackquotes = true;
-    this.#within(start, this.#at - 1, () => this.list(false));
-    this.#inBackquotes = false;
+    this.#within(start, this.#at - 1, true, () => this.list(false));
+  }
+
+  /** The word after `sh -c`, if it is one pair of quotes with nothing that the outer shell changes. */
+  #quotedScript({ text, start, end }: Token): void {
+    if (/^'[^']*'$|^"[^"\\$`]*"$/.test(text))
+      this.#within(start + 1, end - 1, text.startsWith('"'), () => this.list(false));
   }
 
   #heredoc({ text }: Token, forShell: boolean): void {
@@ -113,20 +123,19 @@ class Tokenizer {
     const start = this.#at;
     let end = start;
     while (end < this.code.length && this.#take(/[^\n]*\n?/y).trim() !== name) end = this.#at;
-    const { complete } = this;
-    this.#within(start, end, () => {
+    this.#within(start, end, false, () => {
       if (forShell) this.list(false);
       else while (!/['"\\]/.test(delimiter) && this.#at < end) this.#character();
     });
-    // The body may be any text, so an open quote in it is not a mistake in the script.
-    this.complete = complete;
   }
 
-  #within(start: number, end: number, read: () => void): void {
-    const [code, at] = [this.code, this.#at];
-    [this.code, this.#at] = [code.slice(0, end), start];
+  /** Reads a part whose end is already known. An open quote in it does not affect the code around it. */
+  #within(start: number, end: number, avoidsQuotes: boolean, read: () => void): void {
+    const outer = [this.code, this.#at, this.#avoidsQuotes, this.complete] as const;
+    [this.code, this.#at] = [this.code.slice(0, end), start];
+    this.#avoidsQuotes ||= avoidsQuotes;
     read();
-    [this.code, this.#at] = [code, at];
+    [this.code, this.#at, this.#avoidsQuotes, this.complete] = outer;
   }
 
   #giveUp(): void {

@@ -1,7 +1,8 @@
-// The edits for a finding that no build will test. They are held to stricter rules than those that a build tests.
+// The edits for a finding that no build will test. They follow stricter rules than those that a build tests.
 import { CAUSES, type CauseId } from '../../noise/causes.js';
 import { causesLeftBy } from '../../noise/left-by.js';
 import type { Remedy } from '../../noise/remedy.js';
+import type { Instruction } from '../dockerfile/syntax.js';
 import { traceFile } from '../layers/trace.js';
 import { lineage } from '../plan/stages.js';
 import type { Step } from '../plan/types.js';
@@ -17,7 +18,7 @@ export interface Prediction {
   path?: string;
 }
 
-/** A later step calls the same tool, and does not make the files anew: `apt-get install` after `apt-get update`. */
+/** A later step calls the same tool, and does not make the files again: `apt-get install` after `apt-get update`. */
 function isNeededLater(editor: DockerfileEditor, writer: Step, rule: string): boolean {
   const { leftBy = [], leftovers = [] } = Object.hasOwn(CAUSES, rule) ? CAUSES[rule as CauseId] : {};
   if (leftovers.length > 0 && leftovers.every(({ kind }) => kind === 'log')) return false;
@@ -36,15 +37,22 @@ function isNeededLater(editor: DockerfileEditor, writer: Step, rule: string): bo
   });
 }
 
-/** An image whose steps are all in exec form may have no shell and no `rm`. */
-function hasShell({ plan }: DockerfileEditor, writer: Step): boolean {
-  const stage = plan.stages.find(({ steps }) => steps.includes(writer));
-  return lineage(plan, stage).some(({ steps }) =>
-    steps.some(
-      ({ instruction: { keyword, form, words } }) =>
-        keyword === 'RUN' && (form === 'shell' || /sh$/.test(words[0] ?? '')),
-    ),
+/** The instructions of a step's stage and of the stages that it starts from, up to that step. */
+function instructionsUntil({ plan }: DockerfileEditor, step: Step): Instruction[] {
+  const stage = plan.stages.find(({ steps }) => steps.includes(step));
+  const steps = lineage(plan, stage).flatMap((one) => one.steps);
+  return steps.slice(0, steps.indexOf(step) + 1).map(({ instruction }) => instruction);
+}
+
+function canRemove(editor: DockerfileEditor, writer: Step, paths: string[]): boolean {
+  const instructions = instructionsUntil(editor, writer);
+  // An image whose steps are all in exec form may have no shell and no `rm`.
+  const hasShell = instructions.some(
+    ({ keyword, form, words }) => keyword === 'RUN' && (form === 'shell' || /sh$/.test(words[0] ?? '')),
   );
+  // A file in /tmp may belong to root, from an earlier step or from the base image.
+  const user = instructions.findLast(({ keyword }) => keyword === 'USER')?.words[0] ?? 'root';
+  return hasShell && (/^(?:root|0)(?::|$)/.test(user) || !paths.some((path) => path.startsWith('/tmp/')));
 }
 
 function isSafeUntested(
@@ -55,10 +63,8 @@ function isSafeUntested(
 ): boolean {
   // A command after the step may need a program that the image does not have.
   if (!safe || edits.some((edit) => edit.kind === 'run' && edit.when === 'after')) return false;
-  return (
-    edits.every(({ kind }) => kind !== 'remove') ||
-    (hasShell(editor, writer) && !isNeededLater(editor, writer, rule))
-  );
+  const paths = edits.flatMap((edit) => (edit.kind === 'remove' ? edit.paths : []));
+  return paths.length === 0 || (canRemove(editor, writer, paths) && !isNeededLater(editor, writer, rule));
 }
 
 /** The edits of the first remedy that is safe without a build and changes the Dockerfile. */

@@ -47,7 +47,7 @@ t.test('podman', needs('root', 'podman', 'busybox'), (t) =>
 );
 
 t.test('Docker with buildx, and a heredoc', needs('current-docker', 'busybox'), async (t) => {
-  const heredoc = (end) => `USER 0\nRUN <<EOF\nset -e\n${RANDOM} > /var/log/apk.log\n${end}EOF\n`;
+  const heredoc = (end) => `USER 0:0\nRUN <<EOF\nset -e\n${RANDOM} > /var/log/apk.log\n${end}EOF\n`;
   const builder = { name: 'docker', env: await currentDocker('containerd'), flags: ['--network', 'none'] };
   await fixesInFourBuilds(t, builder, [BEFORE + heredoc(''), AFTER + heredoc('rm -rf /var/log/apk.log\n')]);
 });
@@ -56,7 +56,7 @@ t.test('buildah', needs('root', 'buildah', 'busybox', 'git'), async (t) => {
   const builder = { name: 'buildah', env: containersEnv(t), flags: ULIMITS };
 
   await t.test('the report is a patch, and a second run only records', async (t) => {
-    const context = busyboxContext(t, 'RUN date +%F > /day && echo root:x:0:0::: > /etc/passwd\n');
+    const context = busyboxContext(t, 'RUN date +%F > /day\n');
     const { code, stdout, stderr } = await runFix(context, builder);
     t.equal(code, 0, stderr);
     await must('git', ['apply'], { cwd: context, input: stdout });
@@ -81,7 +81,7 @@ t.test('buildah', needs('root', 'buildah', 'busybox', 'git'), async (t) => {
     const extract = join(busyboxContext(t, ''), 'out');
     const result = await runFix(context, builder, '--write', '--json', '--extract', extract);
     t.equal(result.code, 1, result.stderr);
-    t.equal(stepsOf(context), steps.replace('apk.log', 'apk.log && rm -rf /var/log/apk.log'));
+    t.equal(stepsOf(context), steps.replace('apk.log', 'apk.log \\\n    && rm -rf /var/log/apk.log'));
     const { reverted, remaining } = result.json();
     t.same(
       reverted.map(({ line, reason }) => [line, reason]),

@@ -108,6 +108,10 @@ t.test('date takes the epoch', async (t) => {
       ['RUN TZ=UTC /bin/date >f\n', `RUN TZ=UTC /bin/date ${at} >f\n`],
       ['RUN cat >f <<EOF\nOn $(date)\nEOF\n', `RUN cat >f <<EOF\nOn $(date ${at})\nEOF\n`],
       ['RUN bash <<EOF\ndate >f\nEOF\n', `RUN bash <<EOF\ndate ${at} >f\nEOF\n`],
+      [
+        `RUN sh -c 'date >f' && su a -c "date >g"\n`,
+        `RUN sh -c 'date ${at} >f' && su a -c "date -d @$SOURCE_DATE_EPOCH >g"\n`,
+      ],
       ["RUN cat >f <<'EOF'\n$(date)\nEOF\n"],
       ["RUN echo date '$(date)' && date -r f\n"],
       ['RUN until [ $(date +%s) -gt 5 ]; do :; done\n'],
