@@ -152,7 +152,11 @@ export class StageScope {
   }
 
   /** The words of one ARG. `sameLine` has the names to which older builders give another value. */
-  declareLine(words: string[]): { declared: [name: string, binding: string][]; sameLine: string[] } {
+  declareLine(words: string[]): {
+    declared: [name: string, binding: string][];
+    values: Variable[];
+    sameLine: string[];
+  } {
     const differs = olderReading(words, (name) => this.#lookup(name), this.globals);
     const sameLine: string[] = [];
     const declared = words.map((word, at) => {
@@ -164,7 +168,7 @@ export class StageScope {
       }
       return [name, binding] as [string, string];
     });
-    return { declared, sameLine };
+    return { declared, values: declared.map(([name]) => this.#arguments.get(name)!), sameLine };
   }
 
   #setArgument(name: string, variable: Variable): void {

@@ -114,9 +114,9 @@ export function planStep(instruction: Instruction, around: Surroundings): Step {
   const { keyword, words, flags } = instruction;
   const { scope } = around;
   if (keyword === 'ARG') {
-    const { declared, sameLine } = scope.declareLine(words);
+    const { declared, values, sameLine } = scope.declareLine(words);
     const step = bareStep(instruction, definitionFrom(keyword, declared.flat()));
-    return { ...step, words: declared.map(([name]) => certain(name)), sameLine };
+    return { ...step, words: declared.map(([name]) => certain(name)), values, sameLine };
   }
   const step = bareStep(instruction, definitionOf(instruction));
   step.words = words.map((word) => (EXPANDED.includes(keyword) ? scope.expand(word) : certain(word)));

@@ -1,4 +1,4 @@
-import type { Value } from '../dockerfile/expand.js';
+import type { Value, Variable } from '../dockerfile/expand.js';
 import type { Dockerfile, Instruction } from '../dockerfile/syntax.js';
 import type { Builder } from '../recipe.js';
 import type { Platform } from './platform.js';
@@ -43,6 +43,8 @@ export interface Step {
   flags: Map<string, Value>;
   /** The bodies of the heredocs of COPY and ADD, expanded. */
   heredocs: Value[];
+  /** Of an ARG: the value of each name. */
+  values?: Variable[];
   /** Of an ARG: the names whose default depends on an earlier word of the same line. */
   sameLine?: string[];
   origins: Origin[];

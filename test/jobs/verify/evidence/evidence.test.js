@@ -245,3 +245,18 @@ t.test('provenance of SLSA 1: subject, target and arguments', async (t) => {
   t.match([least.contradictions.length, ...reasonsOf(least)], [0, /names no image/, /mode=max/]);
   t.same(reasonsOf(await check({ bytes: Buffer.from('{') })), ['the provenance cannot be read']);
 });
+
+t.test('an argument that only a RUN uses is compared with the history', async (t) => {
+  const image = await imageFile(t, {
+    layers: [{ a: 'a' }],
+    config: byBuildKit('RUN |1 V=1 /bin/sh -c make'),
+  });
+  const check = (value, buildArgs) =>
+    evidenceOf(image, {
+      context: scratch(t, { Dockerfile: `FROM base\nARG V=${value}\nRUN make\n` }),
+      buildArgs,
+    });
+  t.match(await check('1'), { notChecked: { length: 0 }, warnings: { length: 0 } });
+  t.match(await check('2'), { notChecked: [{ line: 2, reason: /--build-arg V/ }], warnings: { length: 0 } });
+  t.match((await check('1', { V: '2' })).warnings, [/:2: .*another value for ARG V$/]);
+});

@@ -82,6 +82,28 @@ function checkDroppedSettings({ history, steps, settings }: Build, findings: Fin
   }
 }
 
+/** BuildKit records an argument's value at its ARG, and all builders do before the command of a RUN. */
+function checkArguments(build: Build, own: OwnHistory, findings: Findings): void {
+  const { entries } = build.history;
+  const beforeFirst = entries.slice(0, entries.indexOf(own.entries[0]!));
+  const texts = entries
+    .slice(beforeFirst.findLastIndex(writesFiles) + 1)
+    .flatMap(({ raw }) => (/^(ARG |RUN \||\|)/.test(raw) ? `${raw} ` : []));
+  for (const { step, doubt } of own.entries.length > 0 ? build.steps : []) {
+    for (const [at, { text, doubts }] of (step.values ?? []).entries()) {
+      const name = step.words[at]!.text;
+      const isRecorded = texts.some((recorded) => recorded.includes(` ${name}=`));
+      if (doubt || !text || !isRecorded || texts.some((recorded) => recorded.includes(` ${name}=${text} `)))
+        continue;
+      // The values may be secret, so neither is shown.
+      const difference = `the image's history records another value for ARG ${shorten(name, 200)}`;
+      const reason = build.doubtOf([{ text, doubts }]);
+      if (reason) findings.skip(step.instruction.line, `${difference}, and ${reason}`);
+      else findings.warn(step.instruction.line, difference);
+    }
+  }
+}
+
 export function checkHistory(build: Build, own: OwnHistory, findings: Findings): void {
   if (!build.history.complete || build.image.platform.startsWith('windows')) return;
   checkBaseName(build, findings);
@@ -100,5 +122,6 @@ export function checkHistory(build: Build, own: OwnHistory, findings: Findings):
     else if (likeness === 'unknown' && keyword === 'RUN' && heredocs.length > 0)
       findings.skip(line, "the builder did not record this RUN's script in the history");
   }
+  checkArguments(build, own, findings);
   if (own.fits) checkStepBefore(build, own, findings);
 }
