@@ -2,6 +2,7 @@
 import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { assertEmpty } from '../compare/extract.js';
+import { refuseLevelWithoutFiles } from '../../image/noise-free/views.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import { LEVELS } from '../../image/tree/levels.js';
 import { readLock } from '../verify/lock/file.js';
@@ -72,6 +73,7 @@ async function checkOptions(recipe: SourceRecipe, options: RebuildOptions): Prom
   }
   checkBuilderArguments(builderArgs, record !== undefined);
   normalExclusions(options);
+  refuseLevelWithoutFiles(options);
   if (against !== undefined) parseReference(against);
   if (extract !== undefined) await assertEmpty(extract);
   if (record) readLock(record.lock ?? LOCK_NAME, resolveLimits(options.limits));
