@@ -6,7 +6,7 @@ import { readTarMembers, type TarMember } from '../../formats/tar/members.js';
 import { inGzip, readGzipMember } from './gzip.js';
 import { canReplace, contentOf, TAR, writeEnd, writeMember } from './tar.js';
 import { GEM_METADATA, textRule } from './text-fields.js';
-import type { Output, Pass, StampedFile, StampRule } from './types.js';
+import type { Nested, Output, Pass, StampedFile, StampRule } from './types.js';
 
 const PARTS = new Map([
   ['metadata.gz', inGzip(GEM_METADATA)],
@@ -14,7 +14,7 @@ const PARTS = new Map([
 ]);
 const CHECKSUMS = 'checksums.yaml.gz';
 const LARGEST_LIST = 2 ** 12;
-const LIST = /^---\n(?:SHA(?:1|256|512):\n(?: {2}(?:metadata|data\.tar)\.gz: ('?)[0-9a-f]+\1\n){2}){1,3}$/;
+const LIST = /^(?:---\n)?(?:SHA(?:1|256|512):\n(?: {2}(?:metadata|data\.tar)\.gz: (['"]?)[0-9a-f]+\1\n){1,2}){1,3}$/;
 
 type Checksum = (algorithm: string, part: string) => string;
 
@@ -31,7 +31,7 @@ function withChecksums(
 ): string {
   return list.replace(/(SHA\d+):\n(?: .*\n)+/g, (section, algorithm: string) =>
     section.replace(
-      /(\S+): '?(\w+)'?/g,
+      /(\S+): ['"]?(\w+)['"]?/g,
       (_, part: string, stated: string) => `${part}: '${checksum(algorithm, part, stated)}'`,
     ),
   );
@@ -47,44 +47,47 @@ function isRightList(packed: ByteSource, actual: Checksum, pass: Pass): Promise<
   });
 }
 
-/** A signed gem has more members, and their signatures cover the times. */
+/** A signed gem has more members, and their signatures cover the times. An old one has no checksums. */
 async function canRewrite(source: ByteSource, members: TarMember[], pass: Pass): Promise<boolean> {
   const byName = new Map(members.map((member) => [member.name, contentOf(source, member)]));
-  const hasUsualMembers =
-    members.length === 3 &&
-    members[2]!.name === CHECKSUMS &&
-    [...PARTS.keys()].every((name) => byName.has(name));
+  const list = byName.get(CHECKSUMS);
+  const hasUsualMembers = members.length === PARTS.size + (list ? 1 : 0) && [...PARTS.keys()].every((name) => byName.has(name));
   if (!hasUsualMembers || !members.every((member) => canReplace(source, member))) return false;
-  return isRightList(byName.get(CHECKSUMS)!, (algorithm, part) => hexOf(algorithm, byName.get(part)!), pass);
+  return !list || isRightList(list, (algorithm, part) => hexOf(algorithm, byName.get(part)!), pass);
+}
+
+/** Adds each member without its times to `opened`. The list comes last, since it is made from the others. */
+async function openMembers(
+  { source, time }: StampedFile,
+  members: TarMember[],
+  { opened, forHash }: { opened: Map<string, Nested | undefined>; forHash: boolean },
+  pass: Pass,
+): Promise<void> {
+  const contents = new Map(members.map((member) => [member.name, contentOf(source, member)]));
+  const checksum: Checksum = (algorithm, part) => (forHash ? '' : hexOf(algorithm, opened.get(part)?.stored ?? contents.get(part)!));
+  const listRule = inGzip(textRule('gem-checksums', 'tar-times', (list) => withChecksums(list, checksum)));
+  for (const [name, rule] of [...PARTS, [CHECKSUMS, listRule] as const]) {
+    const content = contents.get(name);
+    if (content) opened.set(name, await pass.nested(rule, { name, source: content, time, inPackage: {} }));
+  }
 }
 
 async function write(file: StampedFile, output: Output, pass: Pass): Promise<boolean> {
-  const { source, time } = file;
-  const archive = readTarMembers(source, pass.limits);
+  const archive = readTarMembers(file.source, pass.limits);
   if (!archive) return false;
-  if (!(await canRewrite(source, archive.members, pass)))
+  const { members, end } = archive;
+  if (!(await canRewrite(file.source, members, pass)))
     return TAR.write({ ...file, inPackage: { keepContents: true } }, output, pass);
 
-  // In a hash the checksums are empty.
-  const checksums = new Map<string, string>();
-  const listRule = textRule('gem-checksums', 'tar-times', (list) =>
-    withChecksums(list, (algorithm, part) => checksums.get(`${algorithm} ${part}`) ?? ''),
-  );
-  for (const member of archive.members) {
-    const { name } = member;
-    const content = contentOf(source, member);
-    const nested = await pass.nested(PARTS.get(name) ?? inGzip(listRule), {
-      name,
-      source: content,
-      time,
-      inPackage: {},
-    });
-    for (const algorithm of output.size === undefined ? [] : ['SHA1', 'SHA256', 'SHA512'])
-      checksums.set(`${algorithm} ${name}`, hexOf(algorithm, nested?.stored ?? content));
-    if (!writeMember(file, member, output, nested)) return false;
+  const opened = new Map<string, Nested | undefined>();
+  try {
+    await openMembers(file, members, { opened, forHash: output.size === undefined }, pass);
+    if (!members.every((member) => writeMember(file, member, output, opened.get(member.name)))) return false;
+    writeEnd(partOf(file.source, end), output);
+    return true;
+  } finally {
+    for (const nested of opened.values()) nested?.close();
   }
-  writeEnd(partOf(source, archive.end), output);
-  return true;
 }
 
 export const GEM: StampRule = { id: 'gem', cause: 'tar-times', isArchive: true, write };

@@ -12,7 +12,7 @@ const TIME = /^(?: *[0-7]+[ \0]*|\x80\0{3}[^]{8}|\xff{4}[^]{8})$/;
 const TIME_RECORD = /^\d+ (?:atime|ctime|mtime|LIBARCHIVE\.creationtime)=-?\d{1,19}(?:\.\d{1,30})?\n$/;
 /** Python writes this header only if a time has a fraction, so even its presence can follow from the time. */
 const PYTHON_PAX_HEADER =
-  /^\.\/\.\/@PaxHeader\0{86}(?:0{7}\0){3}[0-7]{11}\x000{11}\0[0-7]{6}\0 x\0{100}ustar\x0000\0{64}(?:(?:0{7}\0){2}|\0{16})\0{167}$/;
+  /^\.\/\.\/@PaxHeader\0{86}(?:0{7}\0){3}[0-7]{11}\0(?:0{11}\0)[0-7]{6}\0 x\0{100}ustar\0(?:00)\0{64}(?:(?:0{7}\0){2}|\0{16})\0{167}$/;
 
 function putNumber(block: Buffer, at: number, value: number): void {
   if (value < 8 ** 11) {

@@ -43,6 +43,7 @@ t.test('changing any time changes neither the hash nor the stripped file', async
   }
 });
 
+/* eslint-disable no-control-regex -- the signatures of binary formats */
 /** Whether a byte is in a time field, judged from the formats' own documents and not by dsc. */
 function timeFieldsOf(path, content) {
   const ranges = [];
