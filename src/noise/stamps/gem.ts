@@ -14,7 +14,8 @@ const PARTS = new Map([
 ]);
 const CHECKSUMS = 'checksums.yaml.gz';
 const LARGEST_LIST = 2 ** 12;
-const LIST = /^(?:---\n)?(?:SHA(?:1|256|512):\n(?: {2}(?:metadata|data\.tar)\.gz: (['"]?)[0-9a-f]+\1\n){1,2}){1,3}$/;
+const LIST =
+  /^(?:---\n)?(?:SHA(?:1|256|512):\n(?: {2}(?:metadata|data\.tar)\.gz: (['"]?)[0-9a-f]+\1\n){1,2}){1,3}$/;
 
 type Checksum = (algorithm: string, part: string) => string;
 
@@ -51,7 +52,8 @@ function isRightList(packed: ByteSource, actual: Checksum, pass: Pass): Promise<
 async function canRewrite(source: ByteSource, members: TarMember[], pass: Pass): Promise<boolean> {
   const byName = new Map(members.map((member) => [member.name, contentOf(source, member)]));
   const list = byName.get(CHECKSUMS);
-  const hasUsualMembers = members.length === PARTS.size + (list ? 1 : 0) && [...PARTS.keys()].every((name) => byName.has(name));
+  const hasUsualMembers =
+    members.length === PARTS.size + (list ? 1 : 0) && [...PARTS.keys()].every((name) => byName.has(name));
   if (!hasUsualMembers || !members.every((member) => canReplace(source, member))) return false;
   return !list || isRightList(list, (algorithm, part) => hexOf(algorithm, byName.get(part)!), pass);
 }
@@ -64,7 +66,8 @@ async function openMembers(
   pass: Pass,
 ): Promise<void> {
   const contents = new Map(members.map((member) => [member.name, contentOf(source, member)]));
-  const checksum: Checksum = (algorithm, part) => (forHash ? '' : hexOf(algorithm, opened.get(part)?.stored ?? contents.get(part)!));
+  const checksum: Checksum = (algorithm, part) =>
+    forHash ? '' : hexOf(algorithm, opened.get(part)?.stored ?? contents.get(part)!);
   const listRule = inGzip(textRule('gem-checksums', 'tar-times', (list) => withChecksums(list, checksum)));
   for (const [name, rule] of [...PARTS, [CHECKSUMS, listRule] as const]) {
     const content = contents.get(name);

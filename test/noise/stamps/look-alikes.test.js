@@ -46,8 +46,16 @@ const pythonPax = (time) =>
   entry({ name: '././@PaxHeader', type: 'x', mode: 0, content: paxBody({ mtime: `${time}.5` }) });
 
 const SAME = [
-  ['a gem without checksums', 'a.gem', (time) => gem({ a: 'a' }, time, { names: ['data.tar.gz', 'metadata.gz'] })],
-  ['a gem with its checksums first', 'a.gem', (time) => gem({ a: 'a' }, time, { names: ['checksums.yaml.gz', 'data.tar.gz', 'metadata.gz'] })],
+  [
+    'a gem without checksums',
+    'a.gem',
+    (time) => gem({ a: 'a' }, time, { names: ['data.tar.gz', 'metadata.gz'] }),
+  ],
+  [
+    'a gem with its checksums first',
+    'a.gem',
+    (time) => gem({ a: 'a' }, time, { names: ['checksums.yaml.gz', 'data.tar.gz', 'metadata.gz'] }),
+  ],
   ['the order of a zip', 'a.zip', (time, second) => rawZip(swapped(named('d/', 'd/a', 'b'), second), time)],
   [
     'the order after a manifest',
