@@ -34,6 +34,10 @@ export const LIMITS = {
     256 * MiB,
     'bytes in the central directory of one zip file, when noise is ignored or stripped',
   ],
+  'noise-paths': [
+    32 * MiB,
+    'bytes of paths that the config and the symlinks lead through, beyond 1 KiB for each link',
+  ],
   'dockerfile-size': [2 * MiB, 'bytes in a Dockerfile or ignore file'],
   'variable-size': [MiB, 'bytes that one Dockerfile word expands to'],
 } as const satisfies Record<string, readonly [number, string]>;

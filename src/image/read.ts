@@ -116,7 +116,7 @@ function contentJob(
       const own = exclusionsFor ? normalExclusions(exclusionsFor(pending.names)) : exclusions;
       const image = await imageContent(pending, own, scanner.limits, findings);
       return image && options.ignoreNoise
-        ? (await import('./noise-free/index.js')).withoutNoise(image, own)
+        ? (await import('./noise-free/index.js')).withoutNoise(image, own, scanner.limits)
         : image;
     },
     scanner,

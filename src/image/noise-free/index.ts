@@ -1,4 +1,5 @@
 // An image as `--ignore-noise` sees it: without leftovers, and without the time stamps inside its files.
+import type { Limits } from '../../base/limits.js';
 import { stampAt } from '../../noise/stamps/index.js';
 import type { ImageContent } from '../result.js';
 import { treeDigests } from '../tree/digests.js';
@@ -15,9 +16,10 @@ import { findUsedPaths } from './used-paths.js';
 export function withoutNoise(
   image: ImageContent,
   exclusions: Required<Exclusions>,
+  limits: Limits,
   findStamp: StampFinder = stampAt,
 ): ImageContent {
-  const used = findUsedPaths(image);
+  const used = findUsedPaths(image, limits);
   const tree = new NoiseFreeTree(used, findStamp);
   const layers = image.layers.map((layer) => ({ ...layer, changes: tree.addLayer(layer.changes) }));
   const stepList = new Steps();

@@ -1,11 +1,12 @@
 // A file in a cache is no leftover if the image itself points to it (SPEC.md, "Used paths").
 import { toByteString, type ByteString } from '../../base/bytes.js';
 import { arrayOr, objectOr, stringOr, type Json, type JsonObject } from '../../base/json.js';
+import { enforceLimit, type Limits } from '../../base/limits.js';
 import { splitPath } from '../../formats/tar/path.js';
 import { leftoverAt } from '../../noise/leftovers.js';
 import type { ImageContent } from '../result.js';
 import type { TreeNode } from '../tree/node.js';
-import { resolvePath } from '../tree/tree.js';
+import { followLinks } from '../tree/tree.js';
 
 /** These tell a tool where to keep its cache, which is no use of what the cache contains. */
 const CACHE_VARIABLES = new Set([
@@ -24,6 +25,7 @@ const LEADING_VARIABLE = /^(?:~|\$(\w+)|\$\{(\w+)\})(?=\/|$)/;
 const WILDCARD = /[*?[{$]/;
 /** No system call takes a longer path. */
 const MAX_PATH = 4096;
+const FREE_BYTES_PER_LINK = 1024;
 
 /** Every program writes there, so to name it says nothing about the package manager's logs. */
 const SHARED_LOG_DIRECTORY = 'var/log';
@@ -36,7 +38,13 @@ export class UsedPaths {
   /** The directories directly in these are used. */
   readonly #withDirectories = new Set<ByteString | undefined>();
 
-  constructor(private readonly root: TreeNode) {}
+  /** A few long links or variables can stand for very many bytes. */
+  #bytesResolved = 0;
+
+  constructor(
+    private readonly root: TreeNode,
+    private readonly limits: Limits,
+  ) {}
 
   hasFile(path: ByteString): boolean {
     const [parent, name] = splitPath(path);
@@ -50,7 +58,8 @@ export class UsedPaths {
   }
 
   addLink(link: ByteString): void {
-    const target = resolvePath(this.root, link);
+    this.#bytesResolved -= FREE_BYTES_PER_LINK;
+    const target = this.#resolve(link);
     this.#named.add(target);
     // A link that keeps the name only moves a directory, as /root/.gradle does in Gradle's image.
     if (target === undefined || splitPath(target)[1] === splitPath(link)[1]) return;
@@ -65,9 +74,21 @@ export class UsedPaths {
     this.#fileNames.add(splitPath(word)[1]);
     const wildcard = word.search(WILDCARD);
     const literal = wildcard < 0 ? word : splitPath(word.slice(0, wildcard))[0];
-    const path = resolvePath(this.root, word.startsWith('/') ? literal : `${workingDirectory}/${literal}`);
+    const path = this.#resolve(word.startsWith('/') ? literal : `${workingDirectory}/${literal}`);
     this.#named.add(path);
     if (wildcard >= 0 || path !== SHARED_LOG_DIRECTORY) this.#withFiles.add(path);
+  }
+
+  #resolve(path: ByteString): ByteString | undefined {
+    const spend = (bytes: number): true => {
+      enforceLimit(this.limits, 'noise-paths', (this.#bytesResolved += bytes));
+      return true;
+    };
+    spend(path.length);
+    return followLinks(this.root, path, {
+      child: (directory, name) => directory.children?.get(name),
+      follow: (link, { attributes }) => spend(link.length + attributes.linkTarget.length),
+    })?.join('/');
   }
 }
 
@@ -120,8 +141,8 @@ function addConfig(used: UsedPaths, config: JsonObject): void {
 }
 
 /** What the symbolic links of the final tree lead to, and what the config names. */
-export function findUsedPaths({ root, normalConfig }: ImageContent): UsedPaths {
-  const used = new UsedPaths(root);
+export function findUsedPaths({ root, normalConfig }: ImageContent, limits: Limits): UsedPaths {
+  const used = new UsedPaths(root, limits);
   addLinkTargets(used, root, '');
   addConfig(used, objectOr(normalConfig.config));
   return used;

@@ -3,6 +3,7 @@ import { isDscError } from '../../base/errors.js';
 import { both, SIDES, type Both } from '../../base/sides.js';
 import type { Stamp } from '../../formats/tar/entry.js';
 import { withoutNoise } from '../../image/noise-free/index.js';
+import type { StampFinder } from '../../image/noise-free/noise-free-tree.js';
 import type { ImageContent } from '../../image/result.js';
 import { normalExclusions } from '../../image/tree/exclusions.js';
 import type { Level } from '../../image/tree/levels.js';
@@ -56,12 +57,14 @@ async function noiseFreeViews(
   const stamps = await findStamps(drafts, session);
   if (![...stamps.values()].some(Boolean) && !drafts.some(({ file }) => file && isLeftover(file)))
     return undefined;
-  // The digests are only compared with each other, so the exclusions need not be hashed into them.
-  return both((side) =>
-    withoutNoise(images[side], normalExclusions({}), (path, { contentHash }) =>
-      stamps.get(contentHash + path),
-    ),
-  );
+  const findStamp: StampFinder = (path, { contentHash }) => stamps.get(contentHash + path);
+  try {
+    // The digests are only compared with each other, so the exclusions need not be hashed into them.
+    return both((side) => withoutNoise(images[side], normalExclusions({}), session.limits, findStamp));
+  } catch (error) {
+    if (isDscError(error, 'limit')) return undefined;
+    throw error;
+  }
 }
 
 async function flagsForPair(

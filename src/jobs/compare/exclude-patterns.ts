@@ -57,10 +57,13 @@ function secretIn(file: FileDifference, contents: Contents): string | undefined 
   const path = toText(file.path);
   const versions = SIDES.flatMap((side) => contents.get(file[side]) ?? []);
   if (versions.some((bytes) => bytes.includes('PRIVATE KEY') || isPrivateKey(bytes))) return 'a private key';
+  if (path.endsWith('.pub')) return undefined;
   const unread = versions.length === 0 && (file.a ?? file.b)!.size > 0;
   if (unread && (noiseRuleFor(path)?.secret || /(\.(key|pem|p12|pfx|jks)|_key|\/id_\w+)$/.test(path)))
     return 'possibly a private key';
-  return versions.some((bytes) => isSecret(path, bytes)) ? 'key material or a password hash' : undefined;
+  return versions.some((bytes) => isSecret(path, bytes))
+    ? 'a file with a secret, such as a key or a password hash'
+    : undefined;
 }
 
 /** `remaining` counts the files for which there is no safe pattern. */

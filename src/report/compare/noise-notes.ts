@@ -7,6 +7,8 @@ import { shortenMiddle, type SideNote } from './outline.js';
 const MAX_PATHS = 2;
 const MAX_PATH = 70;
 const MAX_FLAGS = 20;
+const SECRET_ADVICE =
+  'Everyone who can pull the image can read such a file, and with --exclude nobody will notice if it is replaced. It is safer to create it when the container starts.';
 
 function ignoredLine({ cause, count: total, paths }: IgnoredDifferences, all: boolean): string {
   const shown = all
@@ -58,10 +60,8 @@ export function acceptNotes({ accept, level }: Comparison, all: boolean): SideNo
     ];
   }
   const lines = [
-    ...secrets.map(
-      ({ path, what }) =>
-        `Warning: /${shorten(path, 200)} is ${what}. Everyone who can pull the image can read it, and with --exclude nobody will notice if it is replaced. Create it when the container starts.`,
-    ),
+    ...secrets.map(({ path, what }) => `Warning: /${shorten(path, 200)} is ${what}.`),
+    ...(secrets.length > 0 ? [SECRET_ADVICE] : []),
     ...(remaining > 0
       ? [`${count(remaining, 'difference')} would remain, which no flag can leave out safely.`]
       : []),

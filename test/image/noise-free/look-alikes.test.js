@@ -177,3 +177,13 @@ t.test('the amount of noise is counted by cause, and caches with code are named'
     ],
   });
 });
+
+t.test('a small config or layer that leads through very many bytes is refused', async (t) => {
+  const refusal = { code: 'limit', message: /noise-paths/ };
+  const words = Array.from({ length: 10_000 }, (_, at) => `$LONG/${at}`);
+  await t.rejects(readWithoutNoise(t, [], { Env: [`LONG=${'x'.repeat(4000)}`], Cmd: words }), refusal);
+  const chain = Array.from({ length: 250 }, (_, at) =>
+    symlink(`l${at}`, `${'x'.repeat(4000)}/../l${at + 1}`),
+  );
+  await t.rejects(readWithoutNoise(t, [chain]), refusal);
+});

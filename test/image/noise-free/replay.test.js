@@ -4,6 +4,7 @@ import { NoiseFreeTree } from '../../../dist/lib/image/noise-free/noise-free-tre
 import { UsedPaths } from '../../../dist/lib/image/noise-free/used-paths.js';
 import { IMPLICIT_DIRECTORY } from '../../../dist/lib/image/tree/attributes.js';
 import { walkTree } from '../../../dist/lib/image/tree/tree.js';
+import { limits } from '../../support/read.js';
 
 // A tree is a Map from paths to attributes. In it, all below `tmp/node-compile-cache` may be a leftover.
 const CACHE = 'tmp/node-compile-cache';
@@ -60,7 +61,10 @@ t.test('replaying changes gives the trees of the definition, layer by layer', as
   const nodes = fc.array(fc.constantFrom(...NODES), { minLength: PATHS.length, maxLength: PATHS.length });
   let withLeftovers = 0;
   const property = fc.property(fc.array(nodes.map(treeOf), { minLength: 1, maxLength: 5 }), (trees) => {
-    const replay = new NoiseFreeTree(new UsedPaths({ attributes: IMPLICIT_DIRECTORY }), () => undefined);
+    const replay = new NoiseFreeTree(
+      new UsedPaths({ attributes: IMPLICIT_DIRECTORY }, limits),
+      () => undefined,
+    );
     const counted = trees.map(withoutLeftovers);
     withLeftovers += Number(counted.at(-1).size < trees.at(-1).size);
     const sameChanges = trees.every(
