@@ -100,7 +100,7 @@ async function readPackages(
 
 /** The image should have been read with the option `collect`. */
 export async function installedPackages(image: ImageContent, request: Request): Promise<Installed> {
-  const { root } = image;
+  const { root } = image.noise?.original ?? image;
   const installed: Installed = new Map();
   for (const [manager, records] of findRecords(image))
     installed.set(manager, records.size > 0 ? await readPackages(manager, [...records], root, request) : []);

@@ -1,15 +1,14 @@
 // rebuild with a current Docker and buildx: provenance, the level exact, variations and today's date.
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import t from 'tap';
 import { currentDocker } from '../../support/current-docker.js';
-import { dsc, must, ROOT, run, scratch, writeFiles } from '../../support/dsc.js';
+import { BIN, dsc, must, run, scratch, writeFiles } from '../../support/dsc.js';
 import { misfits } from '../../support/schemas.js';
 import { needs } from '../../support/tools.js';
 
 const OFFLINE = ['--network', 'none'];
-const BUSYBOX = 'FROM scratch\nCOPY busybox /bin/\nSHELL ["/bin/busybox", "sh", "-c"]\n';
+const BUSYBOX = 'FROM scratch\nCOPY busybox /bin/sh\n';
 
 function busyboxContext(t, env, steps) {
   const busybox = { content: readFileSync(env.MODERN_DOCKER_BUSYBOX), mode: 0o755 };
@@ -32,13 +31,13 @@ t.test('a release in a registry is rebuilt with no flag retyped', needs('current
   const against = (...args) =>
     run(
       'in-docker-net',
-      [process.execPath, join(ROOT, 'bin/dsc.js'), 'rebuild', '--against', `docker://${app}`, ...args],
+      [process.execPath, BIN, 'rebuild', '--against', `docker://${app}`, ...args, '--', ...OFFLINE],
       { env },
     );
   const baseContext = busyboxContext(t, env, 'RUN echo old > /base\n');
   await push(base, baseContext);
   const context = scratch(t, {
-    Dockerfile: `FROM ${base} AS app\nARG VERSION=dev\nRUN echo "$VERSION $(busybox cat /base)" > /version\nFROM app\nRUN echo test > /test\n`,
+    Dockerfile: `FROM ${base} AS app\nARG VERSION=dev\nRUN echo "$VERSION $(cat /base)" > /version\nFROM app\nRUN echo test > /test\n`,
   });
   const flags = [
     '--target=app',
@@ -59,7 +58,7 @@ t.test('a release in a registry is rebuilt with no flag retyped', needs('current
     [],
   );
   t.match(result.release.taken.at(-1), `--build-context=${base}=docker-image://${base}@sha256:`);
-  t.same(result.release.notTaken, ['--network']);
+  t.same(result.release.notTaken, []);
   t.match(same.stderr, /from the provenance: --target=app .*'--build-arg=VERSION=1.2 final'/);
 
   t.match(
@@ -87,7 +86,7 @@ t.test('--level exact', needs('current-docker'), async (t) => {
 t.test("--vary, and today's date", needs('current-docker'), async (t) => {
   const env = await currentDocker('containerd');
   const steps =
-    'RUN busybox hostname > /host; busybox nproc > /cpus; busybox date -u +%F > /day; echo 2001-02-03 > /old\n';
+    'RUN hostname > /host; nproc > /cpus; date -u +%F > /day; echo 2001-02-03 > /old\n';
   const context = busyboxContext(t, env, steps);
   const varied = async (builder) => {
     const result = (

@@ -38,7 +38,7 @@ function quickToRead({ image }: Subject, lines: ChangedLine[]): Set<string> {
   for (const { written, scope, before } of lines) {
     for (const { layer, change } of coveredPaths(written, scope).flatMap(({ writes }) => writes)) {
       const { compression, size } = image.layers[layer]!;
-      const file = change.after;
+      const file = change.after?.stored ?? change.after;
       const wasKept = scope === 'path' && before !== undefined && (file?.size ?? 0) <= LARGEST_OTHER_FILE;
       if (file && (wasKept || compression === 'none' || size <= SMALL_LAYER)) hashes.add(file.contentHash);
     }
@@ -49,7 +49,7 @@ function quickToRead({ image }: Subject, lines: ChangedLine[]): Set<string> {
 /** What `dsc audit` finds in the changed files, by path. */
 async function auditChanged(subject: Subject, lines: ChangedLine[]): Promise<Map<string, Finding>> {
   const { origins, reading, limits } = subject;
-  const image = subject.image;
+  const image = subject.image.noise?.original ?? subject.image;
   const covered = lines
     .toSorted((a, b) => Number(a.scope !== 'path') - Number(b.scope !== 'path'))
     .slice(0, MOST_FILES_INSPECTED)
