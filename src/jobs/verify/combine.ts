@@ -1,4 +1,5 @@
 // Puts the results of verify's separate checks together.
+import { topIndexOf } from '../../image/manifest/top-index.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { Exclusions } from '../../image/tree/levels.js';
 import { VERDICTS, type Verdict, type Verification, type VerifiedImage } from './result.js';
@@ -26,7 +27,7 @@ const worst = (verdicts: (Verdict | undefined)[]): Verdict =>
 
 const unique = (texts: string[]): string[] => [...new Set(texts)];
 
-function toVerifiedImage({ image, exclusions, checks }: CheckedImage): VerifiedImage {
+function toVerifiedImage({ image, exclusions, checks }: CheckedImage, { documents }: Reading): VerifiedImage {
   const { names, platform, manifest, digests } = image;
   const layers = image.layers.map(({ digest, size, mediaType, compression, diffId, step }) => ({
     digest,
@@ -42,6 +43,7 @@ function toVerifiedImage({ image, exclusions, checks }: CheckedImage): VerifiedI
     names,
     platform,
     manifestDigest: manifest?.digest,
+    indexDigest: topIndexOf(image, documents),
     digests,
     ...(image.noise && { noise: image.noise.ignored }),
     ...exclusions,
@@ -56,7 +58,7 @@ export function toVerification(
   notesOnInput: string[],
 ): Verification {
   const { format, artifacts, faults, checked } = reading;
-  const images = checkedImages.map(toVerifiedImage);
+  const images = checkedImages.map((image) => toVerifiedImage(image, reading));
   const checks = checkedImages.flatMap((image) => image.checks);
   return {
     verdict: worst(images.map(({ verdict }) => verdict)),

@@ -51,6 +51,8 @@ export interface VerifiedImage extends Required<Exclusions> {
   platform: string;
   /** Absent where the input has no manifest of it. */
   manifestDigest?: string;
+  /** Of the index that lists it, if there is one. A tag resolves to this. */
+  indexDigest?: string;
   digests: Digests;
   /** Present if `digests` ignore noise. */
   noise?: IgnoredNoise;

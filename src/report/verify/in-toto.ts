@@ -21,8 +21,8 @@ interface Subject {
   name: string;
   /** Hex, by algorithm. */
   digest: Record<string, string>;
-  /** Registries know an image by its manifest, and runtimes by its config. */
-  annotations: { digestOf: 'manifest' | 'config'; platform: string };
+  /** A tag resolves to the index, or else to the manifest. Runtimes know an image by its config. For an index, `platform` lists the checked ones, with commas. */
+  annotations: { digestOf: 'index' | 'manifest' | 'config'; platform: string };
 }
 
 interface AttestedImage {
@@ -41,16 +41,28 @@ interface AttestedImage {
   changes?: ChangeGroup[];
 }
 
-function subjectsOf({ names, platform, manifestDigest, digests }: VerifiedImage): Subject[] {
-  const subject = (digestOf: 'manifest' | 'config', digest: string): Subject => {
-    const [algorithm, hex] = digest.split(':') as [string, string];
-    return {
-      name: names[0] ?? digests.exact,
-      digest: { [algorithm]: hex },
-      annotations: { digestOf, platform },
-    };
-  };
-  return [...(manifestDigest ? [subject('manifest', manifestDigest)] : []), subject('config', digests.exact)];
+function subject(image: VerifiedImage, digest: string, annotations: Subject['annotations']): Subject {
+  const [algorithm, hex] = digest.split(':') as [string, string];
+  return { name: image.names[0] ?? image.digests.exact, digest: { [algorithm]: hex }, annotations };
+}
+
+function subjectsOf(image: VerifiedImage): Subject[] {
+  const { platform, manifestDigest, digests } = image;
+  return [
+    ...(manifestDigest ? [subject(image, manifestDigest, { digestOf: 'manifest', platform })] : []),
+    subject(image, digests.exact, { digestOf: 'config', platform }),
+  ];
+}
+
+/** One for each index. It may list more platforms than were checked. */
+function indexSubjects(images: VerifiedImage[]): Subject[] {
+  return [...new Set(images.flatMap(({ indexDigest }) => indexDigest ?? []))].map((digest) => {
+    const listed = images.filter(({ indexDigest }) => indexDigest === digest);
+    return subject(listed[0]!, digest, {
+      digestOf: 'index',
+      platform: listed.map(({ platform }) => platform).join(','),
+    });
+  });
 }
 
 function attested({
@@ -81,7 +93,7 @@ function attested({
 export function inTotoStatement({ verdict, images }: Verification): string {
   const statement: Statement = {
     _type: 'https://in-toto.io/Statement/v1',
-    subject: images.flatMap(subjectsOf),
+    subject: [...images.flatMap(subjectsOf), ...indexSubjects(images)],
     predicateType: 'urn:dsc:verification:v1',
     predicate: { verdict, images: images.map(attested) },
   };

@@ -85,8 +85,7 @@ t.test('--level exact', needs('current-docker'), async (t) => {
 
 t.test("--vary, and today's date", needs('current-docker'), async (t) => {
   const env = await currentDocker('containerd');
-  const steps =
-    'RUN hostname > /host; nproc > /cpus; date -u +%F > /day; echo 2001-02-03 > /old\n';
+  const steps = 'RUN hostname > /host; nproc > /cpus; date -u +%F > /day; echo 2001-02-03 > /old\n';
   const context = busyboxContext(t, env, steps);
   const varied = async (builder) => {
     const result = (
