@@ -147,6 +147,9 @@ t.test('without the Dockerfile, a copied file that was made during the build is 
 
 t.test('randomness is found by the content, the name or the step of a file', async (t) => {
   const hash = `$6$${'a'.repeat(16)}$${'b'.repeat(86)}`;
+  const id = '3f2b8c1e-9d4a-4c7b-8e1f-0a1b2c3d4e5f';
+  t.same(await problemsIn(t, [['RUN ./setup', { id }]]), ['error random-value id']);
+  t.same(await problemsIn(t, [[`RUN echo ${id} > id`, { id }]]), []);
   const shadow = { 'etc/shadow': `app:${hash}:::::::\n` };
   t.same(await problemsIn(t, [['RUN echo app:a | chpasswd', shadow]]), ['error password-salt etc/shadow']);
   t.same(await problemsIn(t, [[`RUN usermod -p '${hash}' app`, shadow]]), []);

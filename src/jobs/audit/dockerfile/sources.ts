@@ -1,5 +1,5 @@
 // What an instruction takes from outside: images, URLs, and .git from the context.
-import { toText, type ByteString } from '../../../base/bytes.js';
+import { toText } from '../../../base/bytes.js';
 import { shorten } from '../../../base/words.js';
 import type { Entry } from '../../../source/context/disk.js';
 import { entriesOf, type Selection } from '../../../source/context/select.js';
@@ -93,6 +93,6 @@ export function checkGitDirectory(
   const message = `it copies ${path}, whose index, logs and packs differ in each clone`;
   const fix = `# Add this line to ${file}: ${path === '.git' ? '.git' : '**/.git'}`;
   // In a stage that is thrown away, .git often serves `git describe`.
-  const paths = [resolvePath(destination, `./${toText(git.path.slice(root.length) as ByteString)}`)];
+  const paths = [resolvePath(destination, `./${toText(git.path.slice(root.length))}`)];
   return [{ rule: 'copy-git', message, fix, footprint: { paths, onlyIfCopied: true } }];
 }

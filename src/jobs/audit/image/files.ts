@@ -8,7 +8,7 @@ import { nodeAt } from '../../../image/tree/tree.js';
 import { remedyFor } from '../../../noise/causes.js';
 import { hasStamps } from '../../../noise/header-times.js';
 import { noiseRuleFor, predictedCause } from '../../../noise/match-rule.js';
-import { hasTemporaryName } from '../../../noise/temporary-names.js';
+import { hasTemporaryName } from '../../../noise/random-names.js';
 import type { Finding } from '../types.js';
 import { DAY } from './clock.js';
 import { Inspector, verdictOf, type ImageFile, type Verdict } from './inspector.js';

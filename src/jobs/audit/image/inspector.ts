@@ -13,7 +13,7 @@ import {
   type BuildFacts,
 } from '../../../noise/recognize.js';
 import type { Remedy } from '../../../noise/remedy.js';
-import { temporaryFolderIn } from '../../../noise/temporary-names.js';
+import { randomIdIn, temporaryFolderIn } from '../../../noise/random-names.js';
 import type { Finding, Severity } from '../types.js';
 import { DAY, type TimeKind } from './clock.js';
 import { DateFinder } from './dates.js';
@@ -81,7 +81,9 @@ export class Inspector {
     if (cause?.id === 'shadow-day') return this.#shadow(bytes);
     const verdict = hasStamps(path)
       ? await this.#stamped(file, bytes)
-      : (this.#dated(file, bytes) ?? this.#builtInTemporaryFolder(file, bytes));
+      : (this.#dated(file, bytes) ??
+        this.#builtInTemporaryFolder(file, bytes) ??
+        this.#randomId(file, bytes));
     if (!verdict || !cause) return verdict;
     const remedy = remedyFor(cause.id, { path: toText(path), epochSet: this.#facts.epochSet });
     return verdictOf(cause.id, verdict.severity, verdict.message, remedy);
@@ -125,6 +127,13 @@ export class Inspector {
     if (!folder || !this.isGenerated(file)) return undefined;
     const message = `it contains the name of a temporary folder: ${folder}`;
     return verdictOf('debug-path', sure ? 'error' : 'warning', message, remedyFor('debug-path'));
+  }
+
+  #randomId({ layer }: ImageFile, bytes: Buffer): Verdict | undefined {
+    const { layers, ownHistory } = this.subject.origins;
+    const id = layers[layer]!.copies ? undefined : randomIdIn(bytes);
+    if (!id || ownHistory.some(({ raw }) => raw.includes(id))) return undefined;
+    return verdictOf('random-value', 'error', 'it contains a random UUID', remedyFor('random-value'));
   }
 
   async #stamped(file: ImageFile, bytes: Buffer): Promise<Verdict | undefined> {
