@@ -3,16 +3,28 @@
 /** The place of a little-endian number. */
 export type Field = readonly [at: number, width: 4 | 8];
 
+export type SizeFields = readonly [crc: Field, storedSize: Field, size: Field];
+
+/** Of three numbers that follow each other. A jar has many members, so the usual places are made only once. */
+export const sizeFieldsAt = (at: number, width: 4 | 8): SizeFields => [
+  [at, 4],
+  [at + 4, width],
+  [at + 4 + width, width],
+];
+
 export interface HeaderKind {
   signature: number;
   /** Of the fixed part, which the name follows. */
   size: number;
   /** Where the DOS time is. The CRC, both sizes and the lengths of name and extra fields follow it. */
   time: number;
+  /** The places of those three numbers, unless they are in a zip64 field. */
+  sizes: SizeFields;
 }
 
-export const LOCAL: HeaderKind = { signature: 0x04034b50, size: 30, time: 10 };
-export const CENTRAL: HeaderKind = { signature: 0x02014b50, size: 46, time: 12 };
+export const LOCAL: HeaderKind = { signature: 0x04034b50, size: 30, time: 10, sizes: sizeFieldsAt(14, 4) };
+export const CENTRAL: HeaderKind = { signature: 0x02014b50, size: 46, time: 12, sizes: sizeFieldsAt(16, 4) };
+const OFFSET: Field = [42, 4];
 
 export interface ExtraField {
   id: number;
@@ -50,9 +62,10 @@ export function extraFields(header: Buffer, kind: HeaderKind): ExtraField[] {
   return fields;
 }
 
-/** The field at `at`, or its place in the zip64 field. That lists the size, the stored size and the offset. */
-function widened(header: Buffer, kind: HeaderKind, at: number): Field | undefined {
-  if (header.readUInt32LE(at) !== IN_ZIP64) return [at, 4];
+/** `field`, or its place in the zip64 field. That lists the size, the stored size and the offset. */
+function widened(header: Buffer, kind: HeaderKind, field: Field): Field | undefined {
+  const at = field[0];
+  if (header.readUInt32LE(at) !== IN_ZIP64) return field;
   const order = [kind.time + 12, kind.time + 8, at];
   const before = order.slice(0, order.indexOf(at)).filter((one) => header.readUInt32LE(one) === IN_ZIP64);
   const zip64 = extraFields(header, kind).find(({ id }) => id === ZIP64_EXTRA);
@@ -60,13 +73,17 @@ function widened(header: Buffer, kind: HeaderKind, at: number): Field | undefine
   return zip64 && place + 8 <= zip64.end ? [place, 8] : undefined;
 }
 
-/** A size is undefined if the header points to a zip64 field that it does not have. */
-export function sizeFields(header: Buffer, kind: HeaderKind): [crc: Field, storedSize?: Field, size?: Field] {
-  return [[kind.time + 4, 4], widened(header, kind, kind.time + 8), widened(header, kind, kind.time + 12)];
+/** Undefined if the header points to a zip64 field that it does not have. */
+export function sizeFields(header: Buffer, kind: HeaderKind): SizeFields | undefined {
+  const { sizes } = kind;
+  const storedSize = widened(header, kind, sizes[1]);
+  const size = widened(header, kind, sizes[2]);
+  if (storedSize === sizes[1] && size === sizes[2]) return sizes;
+  return storedSize && size && [sizes[0], storedSize, size];
 }
 
 /** Where a record of the central directory states the offset of the local header. */
-export const offsetField = (record: Buffer): Field | undefined => widened(record, CENTRAL, 42);
+export const offsetField = (record: Buffer): Field | undefined => widened(record, CENTRAL, OFFSET);
 
 function timesIn(header: Buffer, { id, start, end }: ExtraField): Field[] {
   const length = end - start;
@@ -84,7 +101,6 @@ function timesIn(header: Buffer, { id, start, end }: ExtraField): Field[] {
 
 /** The times in a header's extra fields: Unix times of 4 bytes, and Windows times of 8. */
 export function extraTimes(header: Buffer, kind: HeaderKind): Field[] {
-  if (header.readUInt16LE(kind.time + 18) === 0) return [];
   return extraFields(header, kind).flatMap((field) => timesIn(header, field));
 }
 
@@ -110,6 +126,7 @@ export function timeSetter(seconds: number): (header: Buffer, kind: HeaderKind) 
   return (header, kind) => {
     header.writeUInt16LE(clock, kind.time);
     header.writeUInt16LE(day, kind.time + 2);
+    if (header.readUInt16LE(kind.time + 18) === 0) return;
     for (const [at, width] of extraTimes(header, kind)) {
       if (width === 4) header.writeUInt32LE(seconds, at);
       else header.writeBigUInt64LE(windowsTime, at);

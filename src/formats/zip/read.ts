@@ -2,7 +2,15 @@
 // only names and contents, and miss a changed mode, launch script or signing block.
 import type { ByteString } from '../../base/bytes.js';
 import type { ByteSource } from '../byte-source.js';
-import { CENTRAL, LOCAL, numberAt, offsetField, sizeFields, type Field } from './headers.js';
+import {
+  CENTRAL,
+  LOCAL,
+  numberAt,
+  offsetField,
+  sizeFields,
+  sizeFieldsAt,
+  type SizeFields,
+} from './headers.js';
 
 export interface ZipMember {
   name: ByteString;
@@ -42,6 +50,13 @@ export const END_64_SIZE = 76;
 
 const [END_64, LOCATOR_64, DESCRIPTOR] = [0x06064b50, 0x07064b50, 0x08074b50];
 const LONGEST_COMMENT = 0xffff;
+/** By length: with and without a signature, and with sizes of 4 and of 8 bytes. */
+const DESCRIPTORS = new Map([
+  [12, sizeFieldsAt(0, 4)],
+  [16, sizeFieldsAt(4, 4)],
+  [20, sizeFieldsAt(0, 8)],
+  [24, sizeFieldsAt(4, 8)],
+]);
 
 type End = Pick<Zip, 'ending' | 'endRecord' | 'shift'> & { start: number; size: number };
 
@@ -68,9 +83,9 @@ function readMember(source: ByteSource, directory: Buffer, at: number, shift: nu
   const recordEnd = nameEnd + directory.readUInt16LE(at + 30) + directory.readUInt16LE(at + 32);
   if (recordEnd > directory.length) return undefined;
   const record = directory.subarray(at, recordEnd);
-  const [crc, storedSize, size] = sizeFields(record, CENTRAL);
+  const sizes = sizeFields(record, CENTRAL);
   const offset = offsetField(record);
-  if (!storedSize || !size || !offset) return undefined;
+  if (!sizes || !offset) return undefined;
 
   const name = directory.toString('latin1', at + CENTRAL.size, nameEnd);
   const start = numberAt(record, offset) + shift;
@@ -83,9 +98,9 @@ function readMember(source: ByteSource, directory: Buffer, at: number, shift: nu
     name,
     flags: record.readUInt16LE(8),
     method: record.readUInt16LE(10),
-    crc: numberAt(record, crc),
-    storedSize: numberAt(record, storedSize),
-    size: numberAt(record, size),
+    crc: numberAt(record, sizes[0]),
+    storedSize: numberAt(record, sizes[1]),
+    size: numberAt(record, sizes[2]),
     recordStart: at,
     recordEnd,
     start,
@@ -132,16 +147,14 @@ export const localHeaderOf = (source: ByteSource, { start, dataStart }: ZipMembe
  * The places of the CRC and the two sizes in `gap`, the bytes between a member's data and what comes next.
  * Undefined unless the gap is a data descriptor that repeats the directory, and nothing more.
  */
-export function descriptorFields(gap: Buffer, member: ZipMember): [Field, Field, Field] | undefined {
-  const at = gap.length % 8 === 0 && gap.length > 0 && gap.readUInt32LE(0) === DESCRIPTOR ? 4 : 0;
-  const width = (gap.length - at - 4) / 2;
-  if (!(member.flags & HAS_DESCRIPTOR) || (width !== 4 && width !== 8)) return undefined;
-  const crc: Field = [at, 4];
-  const storedSize: Field = [at + 4, width];
-  const size: Field = [at + 4 + width, width];
+export function descriptorFields(gap: Buffer, member: ZipMember): SizeFields | undefined {
+  const fields = DESCRIPTORS.get(gap.length);
+  if (!fields || !(member.flags & HAS_DESCRIPTOR)) return undefined;
+  const hasSignature = fields[0][0] > 0;
   const repeats =
-    numberAt(gap, crc) === member.crc &&
-    numberAt(gap, storedSize) === member.storedSize &&
-    numberAt(gap, size) === member.size;
-  return repeats ? [crc, storedSize, size] : undefined;
+    (!hasSignature || gap.readUInt32LE(0) === DESCRIPTOR) &&
+    numberAt(gap, fields[0]) === member.crc &&
+    numberAt(gap, fields[1]) === member.storedSize &&
+    numberAt(gap, fields[2]) === member.size;
+  return repeats ? fields : undefined;
 }

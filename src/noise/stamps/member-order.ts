@@ -1,5 +1,5 @@
 // The order of an archive's members is ignored only where it cannot change what is unpacked.
-import { byCodeUnit, type ByteString } from '../../base/bytes.js';
+import type { ByteString } from '../../base/bytes.js';
 import { cleanPath } from '../../formats/tar/path.js';
 
 /** Programs disagree on which file such a name means. */
@@ -20,7 +20,7 @@ export function sortByPath<Member extends { name: ByteString }>(
   if (members.some(({ name }) => UNCLEAR_NAME.test(name))) return undefined;
   const keyed = members
     .map((member) => ({ member, key: sortKey(member.name) }))
-    .sort((a, b) => byCodeUnit(a.key, b.key));
+    .sort((a, b) => (a.key < b.key ? -1 : 1));
   const conflict = keyed.some(({ member, key }, at) => {
     const next = keyed[at + 1]?.key;
     return next?.startsWith(key) && (next === key || !isDirectory(member));

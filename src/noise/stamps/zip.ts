@@ -50,12 +50,12 @@ function hasOnlyDescriptors(source: ByteSource, { members }: Zip): boolean {
 /** Whether the local header says the same about the data as the directory, or leaves it to the descriptor. */
 function repeatsDirectory(local: Buffer, { flags, method, crc, storedSize, size }: ZipMember): boolean {
   if (local.readUInt16LE(6) !== flags || local.readUInt16LE(8) !== method) return false;
-  const repeats = (field: Field | undefined, value: number): boolean => {
-    const stated = field && numberAt(local, field);
+  const fields = sizeFields(local, LOCAL);
+  const repeats = (field: Field, value: number): boolean => {
+    const stated = numberAt(local, field);
     return stated === value || (stated === 0 && (flags & HAS_DESCRIPTOR) !== 0);
   };
-  const fields = sizeFields(local, LOCAL);
-  return repeats(fields[0], crc) && repeats(fields[1], storedSize) && repeats(fields[2], size);
+  return !!fields && repeats(fields[0], crc) && repeats(fields[1], storedSize) && repeats(fields[2], size);
 }
 
 class ZipWriter {
@@ -108,11 +108,11 @@ class ZipWriter {
     const places = [
       [local, sizeFields(local, LOCAL)],
       [record, sizeFields(record, CENTRAL)],
-      [descriptor, descriptorFields(descriptor, member) ?? []],
+      [descriptor, descriptorFields(descriptor, member)],
     ] as const;
-    for (const [header, fields] of places) {
+    for (const [header, fields = []] of places) {
       for (const [at, field] of fields.entries())
-        if (numberAt(header, field!) === before[at]) this.#put(header, field!, after[at]!);
+        if (numberAt(header, field) === before[at]) this.#put(header, field, after[at]!);
     }
     this.output.add(local);
     this.output.addNested(nested);
