@@ -205,3 +205,22 @@ t.test(
     t.match(warnings.join(), /does not list the image's rpm packages, because they could not be read/);
   },
 );
+
+t.test(
+  'with --ignore-noise, a noisy rebuild changes nothing in the lock file, and only real changes are named',
+  async (t) => {
+    const app = (time, main = '1') => ({
+      'app/main.js': main,
+      'var/log/dpkg.log': String(time),
+      'app/a.jar': zip({ a: '' }, time),
+    });
+    const { changes, recordBuild, text } = await recorded(t, { app: app(EARLY) }, { ignoreNoise: true });
+    const first = text();
+    t.equal((await recordBuild({ app: app(LATE) }, { ignoreNoise: true })).outcome, 'unchanged');
+    t.equal(text(), first);
+    const filesIn = (lock) => JSON.parse(lock).builds.default.platforms['linux/amd64'].files;
+    const fresh = await recorded(t, { app: app(LATE) }, { ignoreNoise: true });
+    t.strictSame(filesIn(fresh.text()), filesIn(first));
+    t.strictSame(await changes({ app: app(LATE, '2') }), ['unexplained: app/main.js changed (5)']);
+  },
+);
