@@ -23,6 +23,9 @@ export function zipToolRemedy(name: string, bytes: Buffer): Remedy | undefined {
   const extras = extraFields(recordOf(zip, first), CENTRAL).map(({ id }) => id);
   if (has(/^[^/]*\.dist-info\/WHEEL$/)) return ARCHIVE_REMEDIES.epoch;
   if (has(/^META-INF\/maven\//)) return ARCHIVE_REMEDIES.maven;
-  if (extras.includes(JAR_MARK)) return ARCHIVE_REMEDIES.jar;
-  return /\.[jwe]ar$/.test(name) && !extras.includes(INFO_ZIP_TIMES) ? ARCHIVE_REMEDIES.gradle : undefined;
+  const fromJarTool = extras.includes(JAR_MARK);
+  if (!fromJarTool && /\.[jwe]ar$/.test(name) && !extras.includes(INFO_ZIP_TIMES))
+    return ARCHIVE_REMEDIES.gradle;
+  if (zip.prefixSize > 0 || has(/^mimetype$|\.jar$/)) return ARCHIVE_REMEDIES.noRepack;
+  return fromJarTool ? ARCHIVE_REMEDIES.jar : undefined;
 }

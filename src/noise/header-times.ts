@@ -57,16 +57,15 @@ export class StampReader {
 
   async read(path: string, bytes: Buffer): Promise<Stamps[]> {
     if (/\.py[co]$/.test(path))
-      return [{ rule: 'pyc-time', holder: 'its header holds', times: pycTimes(bytes) }];
-    if (path.endsWith('.a'))
-      return [{ rule: 'ar-times', holder: 'its members carry', times: arTimes(bytes) }];
+      return [{ rule: 'pyc-time', holder: 'its header contains', times: pycTimes(bytes) }];
+    if (path.endsWith('.a')) return [{ rule: 'ar-times', holder: 'its members have', times: arTimes(bytes) }];
     const stamps: Stamps[] = [];
     const gzipped = readGzipHeader(bytes);
     if (TAR_NAME.test(path))
-      stamps.push({ rule: 'tar-times', holder: 'its members carry', times: await this.#tarTimes(bytes) });
-    else if (!gzipped)
-      stamps.push({ rule: 'zip-times', holder: 'its members carry', times: zipTimes(bytes) });
-    if (gzipped) stamps.push({ rule: 'gzip-header', holder: 'its gzip header holds', times: [gzipped.time] });
+      stamps.push({ rule: 'tar-times', holder: 'its members have', times: await this.#tarTimes(bytes) });
+    else if (!gzipped) stamps.push({ rule: 'zip-times', holder: 'its members have', times: zipTimes(bytes) });
+    if (gzipped)
+      stamps.push({ rule: 'gzip-header', holder: 'its gzip header contains', times: [gzipped.time] });
     return stamps;
   }
 

@@ -1,11 +1,11 @@
 // Causes that the content shows: in one version of a file, and between two.
-import { generateKeyPairSync } from 'node:crypto';
+import { createHash, generateKeyPairSync } from 'node:crypto';
 import { rootCertificates } from 'node:tls';
 import t from 'tap';
 import { certificateIn } from '../../dist/lib/noise/key-files.js';
 import { recognize } from '../../dist/lib/noise/recognize.js';
 import { compareImages, inspect, proof } from '../support/compare.js';
-import { EARLY, elf, LATE } from '../support/nested.js';
+import { EARLY, elf, LATE, zip } from '../support/nested.js';
 
 const times = { a: [EARLY], b: [LATE] };
 const causeOf = (path, content, facts) => recognize(path, Buffer.from(content), facts)?.cause.id;
@@ -67,6 +67,30 @@ t.test('no report quotes a secret', async (t) => {
     'unexplained',
   ]);
   t.notMatch(JSON.stringify(result), /[qz]{6}|([qz]1){4}/);
+});
+
+t.test('a raw key', async (t) => {
+  const [a, b] = ['a', 'b'].map((seed) => createHash('sha256').update(seed).digest());
+  t.same(await proof('key', a, b), ['random-value']);
+  t.type(await proof('key', a, Buffer.concat([a.subarray(0, 24), b.subarray(24)])), 'string');
+});
+
+t.test('a bundle with a new certificate is never removed', async (t) => {
+  const [a, b] = rootCertificates;
+  const bundle = (pem) => `${'# A comment.\n'.repeat(3000)}${pem}\n`;
+  const { reasons } = await inspect('ca.crt', bundle(a), bundle(b), { times: { a: [0], b: [0] } });
+  t.match(reasons, [{ cause: 'certificate' }]);
+  t.same(reasons[0].remedy.edits, []);
+});
+
+t.test('a zip file that would break is not packed again', async (t) => {
+  const isSafe = async (files, prefix = '') => {
+    const [a, b] = [EARLY, LATE].map((time) => Buffer.concat([Buffer.from(prefix), zip(files, time)]));
+    return (await inspect('x.zip', a, b)).reasons[0].remedy.safe;
+  };
+  t.equal(await isSafe({ a: 'a' }), true);
+  t.equal(await isSafe({ a: 'a' }, '#!/bin/sh\n'), false);
+  t.equal(await isSafe({ 'BOOT-INF/lib/a.jar': 'a' }), false);
 });
 
 t.test("Composer's suffix", async (t) => {

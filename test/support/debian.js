@@ -11,7 +11,7 @@ import { must, scratch } from './dsc.js';
 /** For `needs(...DEBIAN_TOOLS)`. */
 export const DEBIAN_TOOLS = ['root', 'mmdebstrap', 'buildah', 'apt-get', 'dpkg-deb'];
 
-const BASE_PACKAGES = 'python3-minimal,zip';
+const BASE_PACKAGES = 'python3-minimal,zip,unzip';
 const BASE_IMAGE = 'localhost/debian-base';
 
 /** Each step does what an everyday Dockerfile does, with no thought of reproducing. */

@@ -22,7 +22,9 @@ export const ARCHIVE_REMEDIES = {
         ),
       ),
     ],
-    { note: 'zip ignores SOURCE_DATE_EPOCH. Pack the archive again, with fixed times and in a fixed order:' },
+    {
+      note: 'zip ignores SOURCE_DATE_EPOCH. Pack the archive again with fixed times and order (this needs unzip):',
+    },
   ),
   jar: automatic(
     [
@@ -35,6 +37,10 @@ export const ARCHIVE_REMEDIES = {
     {
       note: `Give jar --create the option --date=${FIXED_TIME} (JDK 17 or later), or pack the file again with it:`,
     },
+  ),
+  /** Packing it again would lose a launch script, or compress a member that has to stay uncompressed. */
+  noRepack: manual(
+    `Fix the command that packs it. Give jar --create the option --date=${FIXED_TIME}.\nFor zip, set the times with touch first, and give it -X and a sorted list of files.`,
   ),
   maven: automatic([addFlag('mvn', `-Dproject.build.outputTimestamp=${FIXED_TIME}`)]),
   gradle: automatic(

@@ -9,6 +9,11 @@ export const PASSWORD_HASH = /\$(?:[1567y]|2[aby]|gy|apr1|argon2(?:id?|d))\$[\w.
 
 const GENERATE_AT_START = 'THE_COMMAND_THAT_GENERATES_IT';
 
+/** The rest of such a file is needed, so it must not be removed. */
+export const CERTIFICATE_IN_BUNDLE = manual(
+  'Make the certificate once and keep it with the source, or add it when the container starts.',
+);
+
 export const SECRETS = {
   'private-key': {
     title: 'A generated private key',
@@ -71,9 +76,10 @@ export const SECRETS = {
     varies: 'always',
     secret: true,
     leftBy: [{ program: /^chpasswd$/, unlessArg: /^(-e|--encrypted)$/, writes: ['/etc/shadow'] }],
-    remedy: manual('Make the hash once, with `openssl passwd -6`, and set that in place of the password:', [
-      example("RUN ... echo 'USER:HASH' | chpasswd -e"),
-    ]),
+    remedy: manual(
+      'Make the hash once, with `openssl passwd -6`, and set that in place of the password.\nCOPY an htpasswd file that you made once. For /etc/shadow:',
+      [example("RUN ... echo 'USER:HASH' | chpasswd -e")],
+    ),
   },
   'random-value': {
     title: 'A random ID or token',

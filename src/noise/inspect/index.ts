@@ -13,6 +13,7 @@ import type { Explainer, Finding, Inspection, Reason, Versions } from './finding
 import { explainGzip } from './gzip.js';
 import { explainByKind } from './known-kind.js';
 import { explainPyc } from './pyc.js';
+import { explainRandomBytes } from './random-bytes.js';
 import { explainShadow } from './shadow.js';
 import { explainTar } from './tar.js';
 import { explainText } from './text.js';
@@ -29,6 +30,7 @@ const EXPLAINERS: Explainer[] = [
   explainAr,
   explainTar,
   explainZip,
+  explainRandomBytes,
   explainText,
 ];
 

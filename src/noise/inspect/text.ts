@@ -23,7 +23,7 @@ export const explainText: Explainer = (versions, { times }) => {
     if (agree(fewer)) needed = fewer;
   }
   if (needed.length > 1 || needed[0] !== DATES)
-    return { reasons: needed.map(({ cause, what }) => reason(cause, what)) };
+    return { reasons: needed.map(({ cause, what, remedy }) => reason(cause, what, remedy)) };
   // A date may be there on purpose, such as a deadline, so the reader gets to see one.
   const example = firstPair(a, b, name);
   const cause = name.endsWith('.gemspec') ? 'gem-date' : 'text-dates';

@@ -1,14 +1,17 @@
 // The kinds of text that change from build to build, each with the function that takes it out of a text.
 import { AUTOLOADER_SUFFIX } from '../catalogue/php.js';
-import { PASSWORD_HASH } from '../catalogue/secrets.js';
+import { CERTIFICATE_IN_BUNDLE, PASSWORD_HASH } from '../catalogue/secrets.js';
 import type { CauseId } from '../causes.js';
 import { certificateIn } from '../key-files.js';
+import type { Remedy } from '../remedy.js';
 import { withoutDates } from './dates.js';
 
 export interface VaryingText {
   cause: CauseId;
   /** As in "only ... differ". */
   what: string;
+  /** Where it is not the usual one of the cause. */
+  remedy?: Remedy;
   /** `times` are those at which this version was written. */
   remove(text: string, times: number[]): string;
 }
@@ -69,6 +72,7 @@ export const VARYING_TEXT: VaryingText[] = [
   {
     cause: 'certificate',
     what: 'a certificate that was issued during the build',
+    remedy: CERTIFICATE_IN_BUNDLE,
     remove: withoutNewCertificates,
   },
   {

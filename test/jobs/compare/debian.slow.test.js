@@ -21,12 +21,7 @@ function withFixes(differences) {
       const [, command, tool] = /^RUN \.\.\. ((\w+) .*) \.\.\.$/.exec(line) ?? [];
       if (line.startsWith('ARG ')) args.add(line);
       else if (command) lines[at] = lines[at].replace(tool, command);
-      else if (line.startsWith('RUN ')) {
-        const kept = fix.includes('in place of the zip command')
-          ? lines[at].replace(/ && zip .*/, '')
-          : lines[at];
-        lines[at] = kept + line.slice('RUN ...'.length);
-      }
+      else if (line.startsWith('RUN ')) lines[at] += line.slice('RUN ...'.length);
     }
   }
   return [lines[0], ...args, ...lines.slice(1), ''].join('\n');
