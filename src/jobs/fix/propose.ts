@@ -116,10 +116,10 @@ export class Proposer {
       ...near,
       runs: [...new Set([...near.runs, ...hiddenRunsBefore(this.editor.plan, near.writer)])],
     };
-    // In a stage that is only copied from, the last step may run as a user who cannot remove the file.
-    const earlier = near.runs.slice(1, 1 + MOST_OTHER_WRITERS).map((writer) => ({ ...near, writer }));
+    // In a stage that is only copied from, the step that writes the file is a guess.
+    const others = near.runs.filter((step) => step !== near.writer).slice(0, MOST_OTHER_WRITERS);
     for (const { edits, alsoChanges = [] } of withFallbacks(remedy)) {
-      for (const makers of [near, far, ...earlier]) {
+      for (const makers of [near, far, ...others.map((writer) => ({ ...near, writer }))]) {
         const placed = placeEdits(this.editor, movedEdits(edits, `/${path}`, origin.path), makers);
         yield { edits: placed, causes: [], targets: new Set(), alsoChanges };
       }

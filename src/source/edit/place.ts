@@ -18,12 +18,11 @@ export interface Makers {
 }
 
 /** Undefined if no RUN has a part in the file. */
-export function makersOf({ stage, runs, via }: FileOrigin): Makers | undefined {
+export function makersOf({ step: likeliest, stage, runs, via }: FileOrigin): Makers | undefined {
   const editable = runs.filter(({ triggered }) => !triggered);
-  // The layers of a stage that is only copied from are not kept, so its last step is the safest for a clean-up.
   const own = editable.filter((step) => stage.steps.includes(step));
-  const [writer] = own.length > 0 ? own : editable;
-  return writer && { writer, runs: own.length > 0 ? own : [writer], copy: via[0] };
+  const writer = editable.includes(likeliest) ? likeliest : (own[0] ?? editable[0]);
+  return writer && { writer, runs: own.includes(writer) ? own : [...own, writer], copy: via[0] };
 }
 
 /** The edits for a file that has the path `to` in its stage, and the path `from` in the image. */
