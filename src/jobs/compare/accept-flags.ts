@@ -17,6 +17,8 @@ import { diffFingerprints } from './runtimes.js';
 import type { Session } from './session.js';
 import type { AcceptFlags } from './types.js';
 
+/** The next build would change other files of these, so a list of today's files is of no use. */
+const FIXED_BY_PINNING = ['package-drift', 'base-image'];
 const LABEL_FIELD = /^config\.Labels\.([\w./@-]{1,500})$/;
 
 /** The scan did not look for time stamps, so this does it for the files that differ. By content hash and path. */
@@ -73,20 +75,25 @@ async function flagsForPair(
   session: Session,
 ): Promise<AcceptFlags> {
   if (!found)
-    return { ignoreNoise: false, exclude: [], excludeLabel: [], secrets: [], remaining: drafts.length };
+    return { ignoreNoise: false, exclude: [], excludeLabel: [], sensitive: [], remaining: drafts.length };
   const { images } = found;
   const views = images.a.noise ? undefined : await noiseFreeViews(images, drafts, session);
   const withoutIt = views && diffFiles(views, level === 'content');
   const ignoreNoise = withoutIt !== undefined && withoutIt.files.length < found.files.length;
   const [{ a, b }, left] = ignoreNoise ? [views!, withoutIt] : [images, found];
-  const { exclude, secrets, remaining } = await excludesFor({ a, b }, left.files, session.contents);
+  const toPin = new Set(
+    drafts.filter(({ cause }) => FIXED_BY_PINNING.includes(cause.id)).map(({ file }) => file?.path),
+  );
+  const own = left.files.filter(({ path }) => !toPin.has(path));
+  const { exclude, sensitive, remaining } = await excludesFor({ a, b }, own, session.contents);
   const fields = drafts.filter(({ file, cause }) => !file && cause.id !== 'layer-split');
   const excludeLabel = fields.flatMap((draft) => LABEL_FIELD.exec(draft.describe().field ?? '')?.[1] ?? []);
-  const others = remaining + left.moves.length + fields.length - excludeLabel.length;
+  const others =
+    remaining + left.files.length - own.length + left.moves.length + fields.length - excludeLabel.length;
   // The digests decide: never promise that they will agree without a reason to.
   const agree = a.digests[level] === b.digests[level] && diffFingerprints({ a, b }, level).length === 0;
   const unaccounted = exclude.length + excludeLabel.length === 0 && !agree;
-  return { ignoreNoise, exclude, excludeLabel, secrets, remaining: Math.max(others, Number(unaccounted)) };
+  return { ignoreNoise, exclude, excludeLabel, sensitive, remaining: Math.max(others, Number(unaccounted)) };
 }
 
 /** For all the image pairs of an input. Undefined if no flag would help. */
@@ -103,7 +110,7 @@ export async function findAcceptFlags(
     ignoreNoise: all.some(({ ignoreNoise }) => ignoreNoise),
     exclude: unique('exclude'),
     excludeLabel: unique('excludeLabel'),
-    secrets: [...new Map(all.flatMap(({ secrets }) => secrets).map((one) => [one.path, one])).values()],
+    sensitive: [...new Map(all.flatMap(({ sensitive }) => sensitive).map((one) => [one.path, one])).values()],
     remaining: all.reduce((sum, { remaining }) => sum + remaining, 0),
   };
   return merged.ignoreNoise || merged.exclude.length + merged.excludeLabel.length > 0 ? merged : undefined;

@@ -61,9 +61,7 @@ function secretIn(file: FileDifference, contents: Contents): string | undefined 
   const unread = versions.length === 0 && (file.a ?? file.b)!.size > 0;
   if (unread && (noiseRuleFor(path)?.secret || /(\.(key|pem|p12|pfx|jks)|_key|\/id_\w+)$/.test(path)))
     return 'possibly a private key';
-  return versions.some((bytes) => isSecret(path, bytes))
-    ? 'a file with a secret, such as a key or a password hash'
-    : undefined;
+  return versions.some((bytes) => isSecret(path, bytes)) ? 'a file with keys or password hashes' : undefined;
 }
 
 /** `remaining` counts the files for which there is no safe pattern. */
@@ -71,7 +69,7 @@ export async function excludesFor(
   images: Both<ImageContent>,
   differing: FileDifference[],
   contents: Contents,
-): Promise<Pick<AcceptFlags, 'exclude' | 'secrets' | 'remaining'>> {
+): Promise<Pick<AcceptFlags, 'exclude' | 'sensitive' | 'remaining'>> {
   const files = pairRenames(differing, () => true);
   await contents.load(
     both((side) => files.map((file) => file[side]).filter((node) => node && node.size <= MAX_KEY_FILE_SIZE)),
@@ -79,7 +77,7 @@ export async function excludesFor(
   const patterns = files.map((file) => patternsFor(images, file));
   return {
     exclude: patterns.flat(),
-    secrets: files.flatMap((file) => {
+    sensitive: files.flatMap((file) => {
       const what = secretIn(file, contents);
       return what ? { path: toText(file.path), what } : [];
     }),

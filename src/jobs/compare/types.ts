@@ -166,7 +166,7 @@ export interface AcceptFlags {
   exclude: string[];
   excludeLabel: string[];
   /** The keys and password hashes among the files that `exclude` would leave out. */
-  secrets: { path: string; what: string }[];
+  sensitive: { path: string; what: string }[];
   /** How many differences no option can leave out. With 0, the images would agree. */
   remaining: number;
 }

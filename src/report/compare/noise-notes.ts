@@ -42,7 +42,7 @@ function flagsOf({ ignoreNoise, exclude, excludeLabel }: AcceptFlags): string[] 
 export function acceptNotes({ accept, level }: Comparison, all: boolean): SideNote[] {
   if (!accept) return [];
   const flags = flagsOf(accept);
-  const { ignoreNoise, secrets, remaining } = accept;
+  const { ignoreNoise, sensitive, remaining } = accept;
   if (ignoreNoise && flags.length === 1) {
     const title =
       remaining === 0
@@ -60,8 +60,8 @@ export function acceptNotes({ accept, level }: Comparison, all: boolean): SideNo
     ];
   }
   const lines = [
-    ...secrets.map(({ path, what }) => `Warning: /${shorten(path, 200)} is ${what}.`),
-    ...(secrets.length > 0 ? [SECRET_ADVICE] : []),
+    ...sensitive.map(({ path, what }) => `Warning: /${shorten(path, 200)} is ${what}.`),
+    ...(sensitive.length > 0 ? [SECRET_ADVICE] : []),
     ...(remaining > 0
       ? [`${count(remaining, 'difference')} would remain, which no flag can leave out safely.`]
       : []),

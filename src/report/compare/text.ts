@@ -82,8 +82,10 @@ function pathList(differences: Difference[]): string {
 /** The causes that a path suggests, as one block: a line for each cause, and one fix for each step. */
 function knownFiles(result: Comparison, style: Style): { text: string; shown: Shown[] } {
   const bySteps = new Map<string, Difference[]>();
-  for (const one of result.differences)
-    if (RULE_CAUSES.has(one.cause)) append(bySteps, whereOf(result, one), one);
+  const layerOf = ({ layer }: Difference): number => layer?.b ?? layer?.a ?? 0;
+  const known = result.differences.filter(({ cause }) => RULE_CAUSES.has(cause));
+  for (const one of known.sort((a, b) => a.image - b.image || layerOf(a) - layerOf(b)))
+    append(bySteps, whereOf(result, one), one);
   const out = [`${style.warn('likely')}: ${style.bold('Files that are known to change in every build')}`];
   const shown: Shown[] = [];
   for (const [where, differences] of [...bySteps].slice(0, MAX_KNOWN_STEPS)) {

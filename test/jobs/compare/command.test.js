@@ -115,12 +115,15 @@ t.test('names and contents stay text', async (t) => {
 
 t.test('files known by path are one block, with one fix for each step', async (t) => {
   const [a, b] = await pair(t, (turn) => [
-    { 'var/log/dpkg.log': `${turn}`, 'etc/ssh/ssh_host_key': `${turn}` },
-    { 'var/log/dpkg.log': `${turn}.` },
+    { 'var/log/dpkg.log': `${turn}`, 'var/cache/ldconfig/aux-cache': `${turn}` },
+    { 'var/log/dpkg.log': `${turn}.`, 'etc/ssh/ssh_host_key': `${turn}` },
   ]);
   const { stdout } = await dsc(['compare', a, b]);
-  t.match(stdout, /layer 2\n.*dpkg\.log\n {2}fix {2}RUN \.\.\. && rm .*\n {2}layer 1\n/);
-  t.match(stdout, /fix {2}RUN \.\.\. \\\n +&& rm .*dpkg.* \\\n +&& rm -rf \/etc\/ssh\/ssh_host_\*\n$/);
+  t.match(
+    stdout,
+    /layer 1\n.*\n.*\n {2}fix {2}RUN \.\.\. \\\n +&& rm .*dpkg.* \\\n +&& rm .*aux-cache\n {2}layer 2\n/,
+  );
+  t.match(stdout, /layer 2\n.*ssh_host_key\n.*dpkg\.log\n {2}fix {2}RUN \.\.\. && rm [^]*ssh-keygen -A\n/);
 });
 
 t.test('JUnit has a case for the level and one for each cause', async (t) => {
