@@ -67,11 +67,11 @@ t.test('--patch gives diffs that patch applies', needs('patch'), async (t) => {
 t.test('keys and password hashes are not quoted', async (t) => {
   const [a, b] = await pair(t, (turn) => [
     {
-      key: `-----BEGIN PRIVATE KEY-----\nsecret${turn}\n`,
-      'etc/shadow': `app:$y$secret${turn}:${turn + 1}:\n`,
+      key: `-----BEGIN PRIVATE KEY-----\nsesame${turn}\n`,
+      'etc/shadow': `app:$y$sesame${turn}:${turn + 1}:\n`,
     },
   ]);
-  t.notMatch((await dsc(['compare', a, b, '--patch', '--json'])).stdout, 'secret');
+  t.notMatch((await dsc(['compare', a, b, '--patch', '--json'])).stdout, 'sesame');
 });
 
 t.test('--extract writes plain files, and only those that differ', async (t) => {
