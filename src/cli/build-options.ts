@@ -30,7 +30,7 @@ export interface BuildArgs extends CompareArgs, ImageArgs, SourceArgs {
 const RECORD_FLAGS = {
   record: { type: 'boolean', describe: 'Write the lock file if the images match' },
   lock: { ...once('lock'), describe: 'The lock file to write (default: dsc.lock)' },
-  name: { ...once('name'), describe: "The build's name in the lock file" },
+  name: { ...once('name'), describe: "The build's name in the lock file, and in the Compose or Bake file" },
   update: { type: 'boolean', describe: 'Replace the recorded image, although the source has not changed' },
   strict: strictOption,
 } as const;
@@ -55,7 +55,9 @@ export function buildOptions<T>(parser: Argv<T>): Argv<T & BuildArgs> {
 }
 
 export function buildOptionsFrom(args: BuildArgs): RebuildOptions {
-  const { lock, name, update, strict } = args;
+  const { lock, update, strict } = args;
+  // A project's build is recorded under its own name.
+  const name = (args.compose ?? args.bake) ? undefined : args.name;
   const [unusedFlag] =
     Object.entries({ lock, name, update, strict }).find(([, value]) => value !== undefined) ?? [];
   if (unusedFlag && !args.record)

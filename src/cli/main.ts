@@ -2,14 +2,13 @@
 import yargs, { type Argv } from 'yargs';
 import { DscError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
-import { plain, plainLines } from '../report/escape.js';
 import { EXIT } from './define-command.js';
 import { COMPLETE } from './commands/completion.js';
 import { COMMANDS } from './commands/index.js';
 import { tuneEngine } from './engine.js';
 import { interruptedExit } from './interrupt.js';
 import { clearProgress } from './progress.js';
-import { print, printAside, styleFor, widthOf } from './terminal.js';
+import { print, printError, widthOf } from './terminal.js';
 
 const EXIT_CODES =
   'Exit codes: 0 passed, 1 failed, 2 error (no answer), 3 the lock file has no record of this source.';
@@ -100,27 +99,11 @@ async function run(argv: string[]): Promise<number> {
   return EXIT.holds;
 }
 
-function explain(error: unknown): void {
-  const { message, hint, code } =
-    error instanceof DscError
-      ? error
-      : new DscError(
-          'internal',
-          `internal error: ${messageOf(error)}`,
-          'Please report it. DSC_DEBUG=1 shows where.',
-        );
-  // A builder's own error is the one message that has lines.
-  const text = code === 'build-failed' ? plainLines(message) : plain(message);
-  const style = styleFor(process.stderr);
-  printAside(style.wrap(`${style.bad('dsc:')} ${text}\n${hint ? `  ${plain(hint)}\n` : ''}`));
-  if (process.env.DSC_DEBUG && error instanceof Error) printAside(`${plainLines(error.stack ?? '')}\n`);
-}
-
 export async function main(argv: string[]): Promise<void> {
   // Node's own exit code for a crash is 1, which here would mean "different".
   process.exitCode = EXIT.noAnswer;
   process.on('uncaughtException', (error) => {
-    explain(error);
+    printError(error);
     process.exit(EXIT.noAnswer);
   });
   try {
@@ -129,7 +112,7 @@ export async function main(argv: string[]): Promise<void> {
     // `dsc $EMPTY` in a script must not pass for a successful check.
     process.exitCode = interruptedExit() ?? (bare ? EXIT.noAnswer : code);
   } catch (error) {
-    explain(interruptedExit() ? new DscError('interrupted', 'interrupted') : error);
+    printError(interruptedExit() ? new DscError('interrupted', 'interrupted') : error);
     process.exitCode = interruptedExit() ?? EXIT.noAnswer;
   }
   clearProgress();

@@ -1,9 +1,11 @@
 import type { Argv } from 'yargs';
 import { DscError } from '../base/errors.js';
-import { BUILDERS, type Builder, type SourceRecipe } from '../source/recipe.js';
+import { BUILDERS, type Builder, type ProjectReference, type SourceRecipe } from '../source/recipe.js';
 import { once, repeated } from './options.js';
 
 export interface SourceArgs {
+  compose?: string[];
+  bake?: string[];
   file?: string;
   'no-dockerfile'?: boolean;
   target?: string;
@@ -19,7 +21,18 @@ export interface SourceArgs {
   'resolve-bases'?: boolean;
 }
 
+/** A flag that may be repeated, with a value or without one. */
+const optionalFiles = {
+  type: 'string',
+  coerce: (files: string | string[]) => [files].flat().filter(Boolean),
+} as const;
+
 const FLAGS = {
+  compose: {
+    ...optionalFiles,
+    describe: 'Take the flags from a Compose file (default: the one that Compose finds)',
+  },
+  bake: { ...optionalFiles, describe: 'Take the flags from a Bake file (default: those that Bake finds)' },
   file: { ...once('file'), alias: 'f', describe: 'The Dockerfile, or - for standard input' },
   target: { ...once('target'), describe: 'The stage to build (default: the last)' },
   'build-arg': { ...repeated, describe: 'NAME=VALUE, or NAME to take it from the environment' },
@@ -65,14 +78,40 @@ function pairsOf(flag: string, settings: string[] | undefined): [string, string 
   });
 }
 
+function projectFrom({ compose, bake, name }: SourceArgs & { name?: string }): ProjectReference | undefined {
+  if (compose && bake)
+    throw new DscError('usage', '--compose and --bake contradict each other', 'Give one of them.');
+  const files = compose ?? bake;
+  return (
+    files && { tool: compose ? 'compose' : 'bake', ...(files.length > 0 && { files }), ...(name && { name }) }
+  );
+}
+
+/** For a command whose `--name` has no other use. */
+export const projectNameOption = {
+  name: {
+    ...once('name'),
+    describe: 'With --compose or --bake: the service or target (default: all of them)',
+  },
+} as const;
+
+export function refuseUnusedName(args: SourceArgs & { name?: string }): void {
+  if (args.name !== undefined && !projectFrom(args))
+    throw new DscError('usage', '--name has no effect without --compose or --bake', 'Remove it.');
+}
+
 /** Holds only what was given, so that a lock stores no more. */
-export function recipeFrom(args: SourceArgs & { platform?: string }, context: string): SourceRecipe {
+export function recipeFrom(
+  args: SourceArgs & { platform?: string; name?: string },
+  context: string,
+): SourceRecipe {
   const buildArgs = pairsOf('build-arg', args['build-arg']);
   const buildContexts = pairsOf('build-context', args['build-context'])?.map(([name, value]) => {
     if (value) return [name, value] as const;
     throw new DscError('usage', `--build-context ${name} has no value`, 'Write NAME=DIRECTORY.');
   });
   const rest: Omit<SourceRecipe, 'context'> = {
+    project: projectFrom(args),
     dockerfile: args.file || undefined,
     noDockerfile: args['no-dockerfile'] || undefined,
     target: args.target || undefined,

@@ -1,5 +1,5 @@
-import { systemCode, writeError } from '../base/errors.js';
-import { plain } from '../report/escape.js';
+import { DscError, messageOf, systemCode, writeError } from '../base/errors.js';
+import { plain, plainLines } from '../report/escape.js';
 import { textStyle, type Style } from '../report/style.js';
 import { bytesOf } from '../source/text.js';
 import { clearProgress } from './progress.js';
@@ -55,4 +55,20 @@ export function printAside(text: string): void {
 export function warn(message: string): void {
   const style = styleFor(process.stderr);
   printAside(style.wrap(`${style.warn('warning:')} ${plain(message)}\n`));
+}
+
+export function printError(error: unknown): void {
+  const { message, hint, code } =
+    error instanceof DscError
+      ? error
+      : new DscError(
+          'internal',
+          `internal error: ${messageOf(error)}`,
+          'Please report it. DSC_DEBUG=1 shows where.',
+        );
+  // A builder's own error is the one message that has lines.
+  const text = code === 'build-failed' ? plainLines(message) : plain(message);
+  const style = styleFor(process.stderr);
+  printAside(style.wrap(`${style.bad('dsc:')} ${text}\n${hint ? `  ${plain(hint)}\n` : ''}`));
+  if (process.env.DSC_DEBUG && error instanceof Error) printAside(`${plainLines(error.stack ?? '')}\n`);
 }

@@ -5,7 +5,8 @@ import type { SourceChecksum } from './result.js';
 import { Source, type SourceOptions } from './source.js';
 import { summarize } from './summary.js';
 
-export type { Builder, SourceRecipe } from './recipe.js';
+export { projectRecipes } from './project/index.js';
+export type { Builder, ProjectReference, SourceRecipe } from './recipe.js';
 export type {
   IgnoredFiles,
   IgnoreRule,

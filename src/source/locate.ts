@@ -7,7 +7,7 @@ import { readDockerfile, STANDARD_INPUT } from './read-text.js';
 import type { Builder, SourceRecipe } from './recipe.js';
 
 export interface Located {
-  /** Absent for standard input. */
+  /** Absent for standard input, and for a Dockerfile inside a Compose or Bake file. */
   path?: string;
   /** As messages name it. */
   file: string;
@@ -49,7 +49,12 @@ function findDockerfile({ context, dockerfile, builder }: SourceRecipe): string 
 
 /** Finds and reads the Dockerfile, and decides which builder's rules apply to it. */
 export async function locateDockerfile(recipe: SourceRecipe, limits: Limits): Promise<Located> {
-  const path = findDockerfile(recipe);
+  const text = recipe.resolved?.inlineDockerfile;
+  if (text === undefined) return readLocated(findDockerfile(recipe), recipe, limits);
+  return { file: `inline Dockerfile of ${recipe.project!.name}`, text, builder: recipe.builder ?? 'docker' };
+}
+
+async function readLocated(path: string, recipe: SourceRecipe, limits: Limits): Promise<Located> {
   const builder = recipe.builder ?? (/containerfile/i.test(basename(path)) ? 'buildah' : 'docker');
   if (builder === 'buildah' && path.endsWith('.in')) {
     const context = shellWord(recipe.context);

@@ -3,9 +3,29 @@ import { DscError } from '../base/errors.js';
 export const BUILDERS = ['docker', 'buildah'] as const;
 export type Builder = (typeof BUILDERS)[number];
 
+/** A Compose or Bake project, or one of its builds. */
+export interface ProjectReference {
+  tool: 'compose' | 'bake';
+  /** From the working directory: the tool's own files, or one with its resolved JSON. Default: those that it finds. */
+  files?: string[];
+  /** The service or target. */
+  name?: string;
+}
+
+/** What a project says of a build, beyond the flags that a recipe has. */
+export interface Resolution {
+  /** The recipe as it was given. A lock stores only this, since the project's values may be secrets. */
+  given: SourceRecipe;
+  inlineDockerfile?: string;
+  /** Labels, secrets and the like. */
+  builderArgs: string[];
+  /** The builds whose images this one takes as contexts, by the name of the context. */
+  dependencies: Record<string, SourceRecipe>;
+}
+
 /** How a build is started. Plain JSON, so that a lock can store it. */
 export interface SourceRecipe {
-  /** The build context's directory. */
+  /** The build context's directory. With `project`, the directory in which its tool runs. */
   context: string;
   /** From the working directory, or `-` for standard input. Default: the one in the context. */
   dockerfile?: string;
@@ -33,6 +53,10 @@ export interface SourceRecipe {
   executableFromGit?: boolean;
   /** Asks the registry for the present digest of each unpinned image, and includes it. */
   resolveBases?: boolean;
+  /** Takes the context and the flags from there. The other fields override them. */
+  project?: ProjectReference;
+  /** Set by dsc once it has filled in the project's flags. `context` is then the build context. */
+  resolved?: Resolution;
 }
 
 export type NamedContext =
@@ -57,19 +81,24 @@ export function isRemote(source: string): boolean {
   return /^(?:https?|git|ssh):\/\/|^[\w-]+@[\w.-]+:/.test(source);
 }
 
+/** The value of a `--build-context`, with its path, if it has one, passed through `move`. */
+export function moveContext(value: string, move: (path: string) => string): string {
+  const context = parseNamedContext(value);
+  if (context.kind === 'layout') return `oci-layout://${move(context.path)}${context.image}`;
+  return context.kind === 'directory' ? move(value) : value;
+}
+
 /** The recipe with each path that is relative to the working directory passed through `move`. */
 export function moveRecipe(recipe: SourceRecipe, move: (path: string) => string): SourceRecipe {
-  const moveContext = (value: string): string => {
-    const context = parseNamedContext(value);
-    if (context.kind === 'layout') return `oci-layout://${move(context.path)}${context.image}`;
-    return context.kind === 'directory' ? move(value) : value;
-  };
-  const { context, dockerfile, ignoreFile, buildContexts } = recipe;
+  const { project, context, dockerfile, ignoreFile, buildContexts } = recipe;
   const moved = { ...recipe, context: move(context) };
   if (dockerfile !== undefined && dockerfile !== '-') moved.dockerfile = move(dockerfile);
   if (ignoreFile !== undefined) moved.ignoreFile = move(ignoreFile);
+  if (project?.files) moved.project = { ...project, files: project.files.map((file) => move(file)) };
   if (buildContexts) {
-    const pairs = Object.entries(buildContexts).map(([name, value]) => [name, moveContext(value)] as const);
+    const pairs = Object.entries(buildContexts).map(
+      ([name, value]) => [name, moveContext(value, move)] as const,
+    );
     moved.buildContexts = Object.fromEntries(pairs);
   }
   return moved;
@@ -91,6 +120,7 @@ const DOCKERFILE_FLAGS = {
   buildContexts: '--build-context',
   ignoreFile: '--ignorefile',
   resolveBases: '--resolve-bases',
+  project: '--compose or --bake',
 } as const;
 
 export function checkRecipe(recipe: SourceRecipe): void {

@@ -7,15 +7,18 @@ import { Disks } from './context/disk.js';
 import { takeExecutableFromGit } from './context/git-modes.js';
 import { Hasher } from './context/hasher.js';
 import { Selector, type SelectorOptions } from './context/select.js';
+import { pinDependencies } from './dependencies.js';
 import { hashParts, readInputs, selectParts, type HashedPart, type SelectedPart } from './evaluation.js';
 import { imagesOf, resolveImages, type ResolveOptions } from './images.js';
 import { checkDirectory, locateDockerfile, type Located } from './locate.js';
 import { builderWarning, firstDisagreement } from './other-builder.js';
+import { outcomeOf } from './outcome.js';
 import { fromContext, partsOf } from './parts.js';
 import { makePlan, type PlanInput } from './plan/plan.js';
 import { platformList } from './plan/platform.js';
 import type { Plan } from './plan/types.js';
 import { checkRecipe, type SourceRecipe } from './recipe.js';
+import { resolveRecipe } from './resolve.js';
 import type { SourceImage, SourceWarning } from './result.js';
 import { epochWarnings, ignoreWarnings, planWarnings, refuseUnseenInputs } from './warnings.js';
 
@@ -51,18 +54,23 @@ export class Source {
     readonly recipe: SourceRecipe,
     readonly located: Located | undefined,
     private readonly options: SourceOptions,
+    private readonly dependencyWarnings: SourceWarning[],
     readonly disks = new Disks(resolveLimits(options.limits)),
   ) {
     this.limits = disks.limits;
   }
 
-  static async open(recipe: SourceRecipe, options: SourceOptions = {}): Promise<Source> {
+  static async open(given: SourceRecipe, options: SourceOptions = {}): Promise<Source> {
+    const { recipe, warnings } = await pinDependencies(
+      await resolveRecipe(given, options),
+      async (dependency) => outcomeOf(...(await (await Source.open(dependency, options)).evaluateAll())),
+    );
     checkRecipe(recipe);
     checkDirectory(recipe.context);
     const located = recipe.noDockerfile
       ? undefined
       : await locateDockerfile(recipe, resolveLimits(options.limits));
-    return new Source(recipe, located, options);
+    return new Source(recipe, located, options, warnings);
   }
 
   /** The same files, built with further arguments. */
@@ -74,6 +82,7 @@ export class Source {
       { ...this.recipe, buildArgs, resolveBases: false },
       this.located,
       { ...this.options, strict: this.options.strict && !this.recipe.resolveBases },
+      this.dependencyWarnings,
       this.disks,
     );
   }
@@ -112,6 +121,7 @@ export class Source {
       const selector = this.selector(plan, { onEntry: (entry) => hasher.add(entry) });
       const selected = selectParts(partsOf(recipe, plan), selector, plan, options.signal);
       const warnings = [
+        ...this.dependencyWarnings,
         ...(plan ? [...planWarnings(plan, resolveBases), ...epochWarnings(recipe)] : []),
         ...selector.ignoreFilesUsed().flatMap((file) => ignoreWarnings(file, dialectOf(plan))),
         ...(plan && !recipe.builder ? this.#otherBuilderWarnings(plan, platform, selected) : []),

@@ -1,7 +1,9 @@
-import { SEVERITIES, type AuditOptions } from '../../jobs/audit/types.js';
+import { SEVERITIES, type Audit, type AuditOptions } from '../../jobs/audit/types.js';
+import type { SourceRecipe } from '../../source/recipe.js';
 import { DscError, isDscError } from '../../base/errors.js';
 import { shellWord } from '../../base/words.js';
-import { defineCommand, EXIT } from '../define-command.js';
+import { defineCommand } from '../define-command.js';
+import { forEachBuild, reportOne, type BuildOutcome } from '../each-build.js';
 import {
   exclusionOptions,
   IMAGE_HELP,
@@ -11,8 +13,14 @@ import {
   readOptionsFrom,
 } from '../image-options.js';
 import { once, repeated } from '../options.js';
-import { outputOptions, report } from '../output.js';
-import { givenSourceFlag, recipeFrom, sourceOptions } from '../source-options.js';
+import { outputOptions } from '../output.js';
+import {
+  givenSourceFlag,
+  projectNameOption,
+  recipeFrom,
+  refuseUnusedName,
+  sourceOptions,
+} from '../source-options.js';
 import { warn } from '../terminal.js';
 
 /** `dsc audit .` is a common mistake. */
@@ -43,6 +51,7 @@ export const auditCommand = defineCommand({
         'ignore-rule': { ...repeated, describe: 'Turn off a rule. In the Dockerfile: # dsc ignore=RULE' },
         level: { ...levelOption, describe: 'The level at which rebuilds must match (default: content)' },
         ...noiseOption,
+        ...projectNameOption,
         all: { type: 'boolean', describe: 'List every file, including those of the base image' },
       })
       .example('$0 audit', 'Check the Dockerfile in this directory')
@@ -60,19 +69,30 @@ export const auditCommand = defineCommand({
       list.split(',').flatMap((id) => id.trim() || []),
     );
     const suggestEdits = args.json === true || args.format === 'json' || args.format === 'sarif';
-    const result = await audit(
-      { image, source },
-      { ...readOptionsFrom(args), level, failOn, ignoreRules, suggestEdits },
-    ).catch(async (error: unknown) => {
-      throw await withSourceHint(error, image);
-    });
-    result.warnings.forEach(warn);
-    await report(args, result, {
-      text: async (_, style) => (await import('../../report/audit/text.js')).auditText(result, style, all),
-      markdown: async () => (await import('../../report/audit/markdown.js')).auditMarkdown(result, all),
-      junit: async () => (await import('../../report/audit/junit.js')).auditJunit(result, all),
-      sarif: async () => (await import('../../report/audit/sarif.js')).auditSarif(result),
-    });
-    return result.holds ? EXIT.holds : EXIT.doesNotHold;
+    const run = async (recipe?: SourceRecipe): Promise<BuildOutcome<Audit>> => {
+      const result = await audit(
+        { image, source: recipe },
+        { ...readOptionsFrom(args), level, failOn, ignoreRules, suggestEdits },
+      ).catch(async (error: unknown) => {
+        throw await withSourceHint(error, image);
+      });
+      result.warnings.forEach(warn);
+      return {
+        result,
+        passed: result.holds,
+        renderers: {
+          text: async (_, style) =>
+            (await import('../../report/audit/text.js')).auditText(result, style, all),
+          markdown: async () => (await import('../../report/audit/markdown.js')).auditMarkdown(result, all),
+          junit: async () => (await import('../../report/audit/junit.js')).auditJunit(result, all),
+          sarif: async () => (await import('../../report/audit/sarif.js')).auditSarif(result),
+        },
+      };
+    };
+    refuseUnusedName(args);
+    // An image is that of one build.
+    return source && image === undefined
+      ? forEachBuild(source, args, { run })
+      : reportOne(args, await run(source));
   },
 });

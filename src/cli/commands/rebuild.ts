@@ -1,10 +1,12 @@
 import { DscError } from '../../base/errors.js';
+import type { Rebuild } from '../../jobs/rebuild/types.js';
+import type { SourceRecipe } from '../../source/recipe.js';
 import { buildOptions, buildOptionsFrom } from '../build-options.js';
 import { compareRenderers } from '../compare-options.js';
-import { defineCommand, EXIT } from '../define-command.js';
+import { defineCommand } from '../define-command.js';
+import { forEachBuild, reportOne, type BuildOutcome } from '../each-build.js';
 import { withCleanUp } from '../interrupt.js';
 import { once } from '../options.js';
-import { report } from '../output.js';
 import { recipeFrom } from '../source-options.js';
 import { warn } from '../terminal.js';
 
@@ -25,17 +27,26 @@ export const rebuildCommand = defineCommand({
     const options = { ...buildOptionsFrom(args), against: args.against, provenance: !args.noProvenance };
     const [{ rebuild }, { withBuildDetails, rebuildJunit, rebuildMarkdown, rebuildText, wasRefused }] =
       await Promise.all([import('../../jobs/rebuild/index.js'), import('../../report/rebuild/index.js')]);
-    const result = await withCleanUp((signal) =>
-      rebuild(recipeFrom(args, args.dir ?? '.'), { ...options, signal }),
-    );
-    [...result.warnings, ...(result.recording?.warnings ?? [])].forEach(warn);
-    const [comparison, shared] = [withBuildDetails(result), compareRenderers(args)];
-    await report(args, result, {
-      text: async (_, style) => rebuildText(result, await shared.text(comparison, style), style),
-      markdown: async (_, style) => rebuildMarkdown(result, await shared.markdown!(comparison, style)),
-      junit: () => rebuildJunit(result, args.all),
-      html: (_, style) => shared.html!(comparison, style),
-    });
-    return result.holds && !wasRefused(result) ? EXIT.holds : EXIT.doesNotHold;
+    const run = async (recipe: SourceRecipe, name?: string): Promise<BuildOutcome<Rebuild>> => {
+      if (name !== undefined) options.onStatus?.(`checking ${name}`);
+      const result = await withCleanUp((signal) => rebuild(recipe, { ...options, signal }));
+      [...result.warnings, ...(result.recording?.warnings ?? [])].forEach(warn);
+      const [comparison, shared] = [withBuildDetails(result), compareRenderers(args)];
+      return {
+        result,
+        passed: result.holds && !wasRefused(result),
+        renderers: {
+          text: async (_, style) => rebuildText(result, await shared.text(comparison, style), style),
+          markdown: async (_, style) => rebuildMarkdown(result, await shared.markdown!(comparison, style)),
+          junit: () => rebuildJunit(result, args.all),
+          html: (_, style) => shared.html!(comparison, style),
+        },
+      };
+    };
+    const recipe = recipeFrom(args, args.dir ?? '.');
+    // A release is that of one build.
+    return args.against === undefined
+      ? forEachBuild(recipe, args, { run })
+      : reportOne(args, await run(recipe));
   },
 });

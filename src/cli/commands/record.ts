@@ -21,11 +21,14 @@ export const recordCommand = defineCommand({
     const own = parser
       .positional('image', { type: 'string', demandOption: true, describe: IMAGE_HELP })
       .options({
-        source: { ...once('source'), demandOption: true, describe: 'The build context of the image' },
+        source: {
+          ...once('source'),
+          describe: 'The build context of the image. Required, except with --compose or --bake',
+        },
         lock: { ...once('lock'), describe: 'The lock file to write (default: dsc.lock)' },
         name: {
           ...once('name'),
-          describe: "The build's name in the lock file (default: the image's repository)",
+          describe: "The build's name in the lock, Compose or Bake file (default: the image's repository)",
         },
         level: {
           ...levelOption,
@@ -47,6 +50,13 @@ export const recordCommand = defineCommand({
     return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown']);
   },
   async run(args) {
+    const context = args.source ?? ((args.compose ?? args.bake) && '.');
+    if (context === undefined)
+      throw new DscError(
+        'usage',
+        'Missing required argument: source',
+        'Name the build context: --source DIR',
+      );
     if (args.noFiles && args.files)
       throw new DscError('usage', '--files and --no-files contradict each other', 'Give one of them.');
     if (args.noIgnoreNoise && args.ignoreNoise)
@@ -63,7 +73,7 @@ export const recordCommand = defineCommand({
     const { lock, name, level, update, strict } = args;
     const options = {
       ...readOptionsFrom(args),
-      source: recipeFrom(args, args.source),
+      source: recipeFrom(args, context),
       lock,
       name,
       level,

@@ -30,9 +30,14 @@ const EXITS: Record<Verdict, number> = {
   unrecorded: EXIT.unrecorded,
 };
 
-function sourceFrom(args: SourceArgs & { source?: string }): Partial<SourceRecipe> | undefined {
+function sourceFrom(
+  args: SourceArgs & { source?: string; name?: string },
+): Partial<SourceRecipe> | undefined {
   if (args.source === undefined && !givenSourceFlag(args)) return undefined;
-  return { ...recipeFrom({ ...args, platform: undefined }, '.'), context: args.source };
+  return {
+    ...recipeFrom({ ...args, platform: undefined }, '.'),
+    context: args.source ?? ((args.compose ?? args.bake) && '.'),
+  };
 }
 
 export const verifyCommand = defineCommand({
@@ -49,7 +54,8 @@ export const verifyCommand = defineCommand({
         'no-lock': { type: 'boolean', describe: 'Do not use a lock file' },
         name: {
           ...once('name'),
-          describe: "Which build in the lock file (default: the image's repository, or the only one)",
+          describe:
+            "Which build in the lock, Compose or Bake file (default: the image's repository, or the only one)",
         },
         level: {
           ...levelOption,

@@ -23,6 +23,8 @@ export interface Build {
   launcher?: string[];
   /** BuildKit gives each file the time SOURCE_DATE_EPOCH. It then writes `file` itself, and nothing enters the store. */
   rewritesTimes?: boolean;
+  /** Called with the image's name while it is in the store. The image is then not saved. */
+  use?: (image: string) => Promise<void>;
   signal?: AbortSignal;
   onOutput?: (line: string) => void;
   /** Called for anything that could not be removed, also when the build fails. */
@@ -84,6 +86,10 @@ export async function buildAndSave(builder: Builder, build: Build): Promise<numb
       throw failure(`${label} failed in ${builder.name}`, built, hint);
     }
     if (rewritesTimes) return ended;
+    if (build.use) {
+      await build.use(tag ?? id);
+      return ended;
+    }
     // Saved by ID, so that the temporary tag does not appear in a report or lock file.
     const image = tag
       ? (

@@ -10,8 +10,9 @@ import { LOCK_NAME } from '../verify/lock/lock.js';
 import { checkDirectory, locateDockerfile, type Located } from '../../source/locate.js';
 import { makePlan } from '../../source/plan/plan.js';
 import type { Plan } from '../../source/plan/types.js';
-import { platformList } from '../../source/plan/platform.js';
+import { hostPlatform, platformList, platformText } from '../../source/plan/platform.js';
 import { checkRecipe, type SourceRecipe } from '../../source/recipe.js';
+import { resolveRecipe } from '../../source/resolve.js';
 import { parseReference } from '../../image/store/reference.js';
 import { checkBuilderArguments } from './arguments.js';
 import { findBuilder, type Builder } from './builders.js';
@@ -85,7 +86,20 @@ function candidates(recipe: SourceRecipe, { builder: rules }: Located): readonly
   return rules === 'buildah' ? ['podman', 'buildah', 'docker'] : BUILDER_NAMES;
 }
 
-export async function prepareRequest(given: SourceRecipe, options: RebuildOptions): Promise<Request> {
+/** Of the platforms that a project lists, this machine's or else the first. Those that the user lists stay. */
+function onePlatform(recipe: SourceRecipe): { recipe: SourceRecipe; warnings: string[] } {
+  const all =
+    recipe.resolved && !recipe.resolved.given.platform && recipe.platform
+      ? platformList(recipe.platform)
+      : [];
+  if (all.length < 2) return { recipe, warnings: [] };
+  const platform = all.find((one) => one === platformText(hostPlatform())) ?? all[0];
+  const warning = `${recipe.project!.name} is built only for ${platform}, of ${all.join(', ')}. Choose another with --platform`;
+  return { recipe: { ...recipe, platform }, warnings: [warning] };
+}
+
+export async function prepareRequest(asked: SourceRecipe, options: RebuildOptions): Promise<Request> {
+  const { recipe: given, warnings: platformWarnings } = onePlatform(await resolveRecipe(asked, options));
   await checkOptions(given, options);
   const limits = resolveLimits(options.limits);
   const assumed = await locateDockerfile(given, limits);
@@ -97,7 +111,12 @@ export async function prepareRequest(given: SourceRecipe, options: RebuildOption
     (name) => `${name} is installed but does not respond, so ${builder.name} is used`,
   );
   const variations = await chooseVariations(builder, options);
-  const shared = { builder, ownArgs: [], variations, warnings: [...warnings, ...variations.warnings] };
+  const shared = {
+    builder,
+    ownArgs: given.resolved?.builderArgs ?? [],
+    variations,
+    warnings: [...platformWarnings, ...warnings, ...variations.warnings],
+  };
   const rules = builder.name === 'docker' ? 'docker' : 'buildah';
   if (rules === assumed.builder) return { ...shared, recipe: given, dockerfile: assumed };
   const recipe: SourceRecipe = { ...given, builder: rules };

@@ -1,14 +1,15 @@
 // Runs the one or two builds of a rebuild, and sets up what differs between them.
 import { statSync } from 'node:fs';
-import { mkdir, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { throwIfInterrupted, writeError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
+import { locateDockerfile } from '../../source/locate.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 import { bytesOf } from '../../source/text.js';
 import { givesFlag } from './arguments.js';
-import { buildAndSave } from './build-and-save.js';
+import { buildAndSave, type Build } from './build-and-save.js';
 import { TIME_STEP } from './copy-tree.js';
 import type { Request } from './request.js';
 import { secondCheckout } from './second-checkout.js';
@@ -42,16 +43,17 @@ function otherUmask(): number {
 
 /**
  * Runs one build and saves its image. The `first` of a pair is built from the context, and the `second` from the
- * copy. `instead` replaces parts of the recipe.
+ * copy. `instead` replaces parts of the recipe. With `use`, the image is lent to that and not saved.
  */
 export type BuildRunner = (
   which: 'first' | 'second',
   label: string,
   instead?: Partial<SourceRecipe>,
+  use?: Build['use'],
 ) => Promise<Side>;
 
 /** Copies the context now, so that an edit during the first build is not reported as a difference. */
-export async function prepareBuilds(
+async function prepareOwnBuilds(
   request: Request,
   folder: string,
   options: RebuildOptions,
@@ -74,7 +76,7 @@ export async function prepareBuilds(
       : recipe;
 
   let earliest = copy === recipe || against === undefined ? 0 : Date.now() + TIME_STEP * 1000;
-  return async (which, label, instead) => {
+  return async (which, label, instead, use) => {
     const from = which === 'first' ? recipe : copy;
     // If both builds ran within one clock tick, a time stamp that they write would be equal by chance.
     const wait = which === 'first' ? 0 : Math.max(0, earliest - Date.now());
@@ -82,16 +84,17 @@ export async function prepareBuilds(
     onStatus?.(
       `${label}, with ${request.builder.name}${from === recipe ? '' : ', from a copy of the context'}`,
     );
-    const file = join(folder, `${label.replace(' ', '-')}.tar`);
+    const file = join(folder, `${label.replace(/\W/g, '-')}.tar`);
     const { args = [], launcher } = which === 'second' ? request.variations : {};
     const job = {
       // `the first build`, but `build 3`.
       label: /\d$/.test(label) ? label : `the ${label}`,
-      recipe: { ...from, ...instead },
+      recipe: { ...from, ...instead, buildContexts: { ...from.buildContexts, ...instead?.buildContexts } },
       builderArgs: [...request.ownArgs, ...builderArgs, ...args],
       launcher,
       rewritesTimes: request.fixedTime !== undefined,
       file,
+      use,
       umask: varied && from === copy ? otherUmask() : undefined,
       signal,
       onOutput,
@@ -100,6 +103,39 @@ export async function prepareBuilds(
     earliest = (await buildAndSave(request.builder, job)) + TIME_STEP * 1000;
     return { input: file, label };
   };
+}
+
+/** Each build is preceded by those whose images it takes as `target:` or `service:` contexts. */
+export async function prepareBuilds(
+  request: Request,
+  folder: string,
+  options: RebuildOptions,
+  onWarning: (message: string) => void,
+): Promise<BuildRunner> {
+  let run = await prepareOwnBuilds(request, folder, options, onWarning);
+  const { builder, platform, resolved } = request.recipe;
+  for (const [name, given] of Object.entries(resolved?.dependencies ?? {})) {
+    const recipe = { ...given, builder, platform };
+    const dockerfile = await locateDockerfile(recipe, resolveLimits(options.limits));
+    const own = {
+      ...request,
+      recipe,
+      dockerfile,
+      ownArgs: given.resolved!.builderArgs,
+      fixedTime: undefined,
+    };
+    const runBefore = await prepareBuilds(own, await mkdtemp(join(folder, 'needed-')), options, onWarning);
+    const runAfter = run;
+    run = async (which, label, instead, use) => {
+      let side: Side | undefined;
+      await runBefore(which, `${label} of ${given.project!.name}`, {}, async (image) => {
+        const contexts = { ...instead?.buildContexts, [name]: `docker-image://${image}` };
+        side = await runAfter(which, label, { ...instead, buildContexts: contexts }, use);
+      });
+      return side!;
+    };
+  }
+  return run;
 }
 
 /** The two sides of a rebuild. */

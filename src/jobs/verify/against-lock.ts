@@ -95,9 +95,20 @@ export class LockChecker {
     const build = this.#build(image.names);
     if (!build) return given?.context === undefined ? undefined : { ...given, context: given.context };
     const recorded = usableRecipe(build.recipe, this.path, given?.context);
+    if (given?.project && !recorded.project) {
+      // The project replaces the flags that were typed, and the checksum tells whether they are the same.
+      const typed = {
+        dockerfile: undefined,
+        target: undefined,
+        buildArgs: undefined,
+        buildContexts: undefined,
+      };
+      return { ...recorded, ...typed, ...given, context: given.context ?? '.' };
+    }
+    const project = recorded.project && { ...recorded.project, ...given?.project };
     const buildArgs = { ...recorded.buildArgs, ...given?.buildArgs };
     const buildContexts = { ...recorded.buildContexts, ...given?.buildContexts };
-    return { ...recorded, ...given, context: recorded.context, buildArgs, buildContexts };
+    return { ...recorded, ...given, context: recorded.context, buildArgs, buildContexts, project };
   }
 
   /** `input` is the IMAGE argument. `source` is absent if the lock file has no such build. */

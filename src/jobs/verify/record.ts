@@ -7,6 +7,7 @@ import { readSoundImages, type ReadOptions } from '../../image/read.js';
 import { refuseLevelWithoutFiles, viewOf, withNoise } from '../../image/noise-free/views.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { SourceRecipe } from '../../source/recipe.js';
+import { resolveRecipe } from '../../source/resolve.js';
 import { changeLock, readLock, storedRecipe } from './lock/file.js';
 import { LOCK_NAME, mayIgnoreNoise, type Lock } from './lock/lock.js';
 import { buildNameToRecord } from './lock/pick.js';
@@ -47,8 +48,10 @@ export async function record(input: string, options: RecordOptions): Promise<Rec
   const reading = await readSoundImages(input, { ...options, ignoreNoise, collect });
   try {
     refuseRepeatedPlatforms(reading);
-    const built = await readBuiltImages(imagesToRecord(reading, earlier, options), reading, path, options);
-    const { name, change } = await writeRecords(built, path, options);
+    const source = await resolveRecipe(options.source, options, reading.images[0]!.names);
+    const resolved = { ...options, source };
+    const built = await readBuiltImages(imagesToRecord(reading, earlier, resolved), reading, path, resolved);
+    const { name, change } = await writeRecords(built, path, resolved);
     const images = await describeImages(built, change.decisions, reading);
     const warnings = [
       ...reading.notes,

@@ -5,6 +5,7 @@ import type { ImageContent, Reading } from '../../image/result.js';
 import type { Evidence } from './evidence/index.js';
 import { readerOf } from '../../source/context-reader.js';
 import type { SourceRecipe } from '../../source/recipe.js';
+import { resolveRecipe } from '../../source/resolve.js';
 import type { SourceChecksum } from '../../source/result.js';
 import { Source, type Evaluation, type SourceOptions } from '../../source/source.js';
 import { summarize } from '../../source/summary.js';
@@ -34,11 +35,12 @@ export class Sources {
     withEvidence: boolean,
     forLock = true,
   ): Promise<CheckedSource> {
-    const key = JSON.stringify(recipe);
+    const resolved = await resolveRecipe(recipe, this.options, image.names);
+    const key = JSON.stringify(resolved);
     if (!this.#open.has(key))
-      this.#open.set(key, Source.open({ ...recipe, platform: undefined }, this.options));
+      this.#open.set(key, Source.open({ ...resolved, platform: undefined }, this.options));
     const source = await this.#open.get(key)!;
-    const platform = this.options.platform ?? recipe.platform;
+    const platform = this.options.platform ?? (resolved.resolved?.given ?? recipe).platform;
     const checked = withEvidence
       ? await (
           await import('./evidence/index.js')
@@ -48,7 +50,7 @@ export class Sources {
     const evaluation = isReusable ? checked.evaluation : await source.evaluate(image.platform);
     const evidence = checked?.evidence;
     const warnings = [...evaluation.warnings.map(({ message }) => message), ...(evidence?.warnings ?? [])];
-    return { evaluation, summary: summarize(evaluation), evidence, warnings };
+    return { evaluation, summary: withoutInlineText(summarize(evaluation), resolved), evidence, warnings };
   }
 
   /** An image that contradicts its source is stale. */
@@ -57,6 +59,15 @@ export class Sources {
     const verdict = evidence?.contradictions.length ? 'stale' : undefined;
     return { verdict, fields: { source: sourceSummary(source), evidence }, warnings };
   }
+}
+
+/** Compose and Bake put values from the environment into an inline Dockerfile, so its text must not reach a lock. */
+function withoutInlineText(summary: SourceChecksum, { resolved }: SourceRecipe): SourceChecksum {
+  if (resolved?.inlineDockerfile === undefined) return summary;
+  const instructions = summary.instructions.map((one) =>
+    one.line === undefined ? one : { ...one, text: one.text.replace(/\s.*/s, ' ...') },
+  );
+  return { ...summary, instructions };
 }
 
 export function sourceSummary({ evaluation, summary }: CheckedSource): NonNullable<VerifiedImage['source']> {

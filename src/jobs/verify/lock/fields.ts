@@ -65,6 +65,7 @@ const RECORD: Fields = {
 const RECIPE_2: Fields = {
   ...RECIPE,
   executableFromGit: flag,
+  project: optional(struct({ tool: oneOf(['compose', 'bake']), files: texts, name: text })),
 };
 
 const BUILD_2: Fields = {

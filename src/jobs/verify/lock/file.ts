@@ -85,7 +85,10 @@ export function storedRecipe(recipe: SourceRecipe, lockPath: string): SourceReci
   const home = dirname(located(lockPath));
   const store = (path: string): string =>
     relative(home, realPath(resolve(path)) === home ? home : located(path)).replaceAll(sep, '/') || '.';
-  const moved = moveRecipe({ ...recipe, platform: undefined }, (path) => store(path).replace(/^-$/, './-'));
+  const moved = moveRecipe(
+    { ...(recipe.resolved?.given ?? recipe), builder: recipe.builder, platform: undefined },
+    (path) => store(path).replace(/^-$/, './-'),
+  );
   return JSON.parse(JSON.stringify(moved)) as SourceRecipe;
 }
 

@@ -35,7 +35,7 @@ export interface LockRecord {
 
 export interface LockedBuild {
   /** Its paths are relative to the lock, with forward slashes. It has no platform: each record has its own. */
-  recipe: SourceRecipe;
+  recipe: Omit<SourceRecipe, 'resolved'>;
   level: Level;
   exclude: string[];
   excludeLabel: string[];

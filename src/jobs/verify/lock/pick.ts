@@ -17,11 +17,12 @@ export function buildNamedFor(lock: Lock, imageNames: string[]): string | undefi
   return [...buildNamesOf(imageNames), ...imageNames].find((name) => lock.has(name));
 }
 
-const identityOf = ({ context, dockerfile, target }: SourceRecipe): string =>
+const identityOf = ({ context, dockerfile, target, project }: SourceRecipe): string =>
   JSON.stringify([
     context,
     dockerfile === `${context}/Dockerfile`.replace(/^\.\//, '') ? undefined : dockerfile,
     target,
+    project?.name,
   ]);
 
 /** Picks as `verify` does, but never replaces the record of another Dockerfile by accident. */
@@ -31,7 +32,8 @@ export function buildNameToRecord(
   imageNames: string[],
   { name, update }: { name?: string; update?: boolean },
 ): string {
-  if (name !== undefined) return name;
+  const named = name ?? recipe.project?.name;
+  if (named !== undefined) return named;
   const same = [...lock.keys()].filter((one) => identityOf(lock.get(one)!.recipe) === identityOf(recipe));
   const own = buildNamesOf(imageNames)[0]?.replace(/^.*\//, '');
   const chosen =
