@@ -8,6 +8,7 @@ export * from './jobs/compare/index.js';
 export { LEVELS, type Digests, type Exclusions, type Level, type NoiseOptions } from './image/tree/levels.js';
 export * from './jobs/digest/index.js';
 export type { IgnoredCause, IgnoredNoise } from './image/noise-free/ignored-noise.js';
+export type { Edit, Remedy } from './noise/remedy.js';
 export type { Evidence } from './jobs/verify/evidence/index.js';
 export type { Artifact, CheckedBlob, Fault, Layer } from './image/manifest/image.js';
 export * from './jobs/fix/index.js';

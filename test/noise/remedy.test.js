@@ -65,6 +65,7 @@ t.test('a removal keeps installed programs and dependencies', async (t) => {
   const keeps = {
     'root/.npm/_logs/a.log': 'root/.npm/_npx/a/package.json',
     'root/.local/share/pnpm/store/v11/index.db': 'root/.local/share/pnpm/store/v11/links/a',
+    'root/.cache/pnpm/metadata/a': 'root/.cache/pnpm/dlx/a',
     'root/.cache/pypoetry/cache/a': 'root/.cache/pypoetry/virtualenvs/a',
     'root/.cargo/.global-cache': 'root/.cargo/bin/a',
     'root/.m2/repository/a/_remote.repositories': 'root/.m2/repository/a/a.jar',

@@ -135,7 +135,14 @@ export const NODE = {
         paths: ['~/.cache/pnpm/lockfile-verified.jsonl', '~/.local/state/pnpm/pnpm-state.json'],
       },
     ],
-    remedy: automatic([remove('**/.cache/pnpm', '**/.local/state/pnpm')]),
+    remedy: automatic([
+      remove(
+        '**/.cache/pnpm/metadata*',
+        '**/.cache/pnpm/v*/metadata*',
+        '**/.cache/pnpm/*.jsonl',
+        '**/.local/state/pnpm',
+      ),
+    ]),
   },
   'next-keys': {
     title: 'keys that Next.js generates',
