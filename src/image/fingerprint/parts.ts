@@ -43,7 +43,7 @@ export const PART_RULES = {
     downTo: 'runtime',
     title: 'manifest annotations that podman can pass to the container',
   },
-  'repeated-names': { ...LOADING, coveredBy: 'layers', title: 'a layer with one name twice' },
+  'tar-headers': { ...LOADING, coveredBy: 'layers', title: 'tar headers for which some runtimes refuse a layer' },
   'invalid-config': { ...LOADING, title: 'a config that some runtimes refuse' },
   index: { ...LOADING, title: 'an index that runtimes load differently' },
   'media-types': { ...LOADING, title: 'layers that some runtimes cannot decompress' },

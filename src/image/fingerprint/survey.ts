@@ -11,7 +11,7 @@ import { isOpaqueMarker, kindOf, removedBy, WHITEOUT } from '../tree/whiteouts.j
 import { changesItsFile, leavesTraces, overlayXattrScope } from './entry-checks.js';
 import type { OddEntry, OddKind } from './odd-entries.js';
 import type { Irregularity } from './parts.js';
-import { repeatedNames } from './repeated-names.js';
+import { refusedHeaders } from './refused-headers.js';
 
 /** A directory that a layer writes into before it has an entry for it. */
 export interface UnstatedDirectory {
@@ -58,7 +58,7 @@ class LayerState {
 export class Survey {
   readonly unstated: UnstatedDirectory[] = [];
   readonly odd: OddEntry[] = [];
-  readonly repeated: Irregularity[] = [];
+  readonly refused: Irregularity[] = [];
   /** The layers above the first that have an opaque marker in the root. */
   readonly opaqueRoots: number[] = [];
   readonly rootEntries: { layer: number; entry: LayerEntry }[] = [];
@@ -78,7 +78,7 @@ export class Survey {
     entries.forEach((entry, at) => this.#entry(entry, at));
     this.#checkOrder(this.unstated.slice(firstUnstated));
     this.#checkHardLinks();
-    for (const one of repeatedNames(this.#layer, entries, globalHeaders)) this.repeated.push(one);
+    for (const one of refusedHeaders(this.#layer, entries, globalHeaders)) this.refused.push(one);
     for (const name of new Set(globalHeaders)) this.#globalHeader(cleanPath(name));
   }
 

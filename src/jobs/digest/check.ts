@@ -64,10 +64,11 @@ function checkInput(input: string, lines: ChecksumLine[], images: DigestedImage[
 
 /** A checksum file has no fingerprints. */
 function unprovenIn(image: DigestedImage, lines: ChecksumLine[]): string[] {
-  const level = LEVELS.find((one) =>
-    lines.some(({ digest }) => digest === viewFor(image, digest).digests[one]),
-  );
-  return level ? uncheckedParts(image.fingerprint, { level, match: level }) : [];
+  const matching = lines.filter(({ digest, level }) => digest === viewFor(image, digest).digests[level]);
+  const [strictest] = matching.sort((one, two) => LEVELS.indexOf(one.level) - LEVELS.indexOf(two.level));
+  if (!strictest) return [];
+  const { digest, level } = strictest;
+  return uncheckedParts(viewFor(image, digest).fingerprint, { level, match: level });
 }
 
 /** Checks the lines of a file that `dsc digest` wrote. `label` names that file in errors. */

@@ -48,8 +48,9 @@ export function checkExpected(
 }
 
 /** A digest has no fingerprint. That of a manifest needs none, since it covers the layers and the config as stored. */
-function unprovenBy(expected: Expectation[], { fingerprint }: ImageContent): string[] {
-  const levels = expected.map(({ level }) => level);
-  const level = LEVELS.find((one) => levels.includes(one));
-  return level && !levels.includes('manifest') ? uncheckedParts(fingerprint, { level, match: level }) : [];
+function unprovenBy(expected: Expectation[], image: ImageContent): string[] {
+  const level = LEVELS.find((one) => expected.some((expectation) => expectation.level === one));
+  if (!level || expected.some((one) => one.level === 'manifest')) return [];
+  const { digest } = expected.find((one) => one.level === level)!;
+  return uncheckedParts(viewFor(image, digest).fingerprint, { level, match: level });
 }

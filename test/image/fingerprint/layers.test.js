@@ -137,10 +137,10 @@ const SAME = {
   ],
   'an opaque root that hides nothing': [[APP], APP, [file(OPAQUE), ...APP]],
   'a root of mode 0555': [[], [], [dir('.', { mode: 0o555 })]],
-  "git's global header and AUFS's markers": [
+  "AUFS's markers": [
     [],
     APP,
-    [global('pax_global_header'), file('.wh..wh.aufs'), dir('.wh..wh.plnk'), ...APP],
+    [file('.wh..wh.aufs'), dir('.wh..wh.plnk'), ...APP],
   ],
   'two builders on a base with odd layers': [
     [...ODD_BASE, APP],
@@ -158,6 +158,17 @@ for (const [name, [lower, a, b]] of Object.entries(SAME))
   t.test(`the same: ${name}`, async (t) =>
     t.equal(await outcome(t, [...lower, a], [...lower, b], { strict: true }), ''),
   );
+
+t.test('a layer that some runtimes refuse is a warning', async (t) => {
+  const plain = await layersFile(t, [APP]);
+  const cases = [
+    [[...APP, dir('./app/')], /app is in the layer twice/],
+    [[file('app/f', 'secret'), ...APP], /app\/f is in the layer twice/],
+    [[global('pax_global_header'), ...APP], /umoci refuses/],
+  ];
+  for (const [layer, warning] of cases)
+    t.match(await compare(plain, await layersFile(t, [layer])), { match: 'content', warnings: [warning] });
+});
 
 t.test('excluded paths do not count, but an exclusion hides nothing else', async (t) => {
   const exclude = ['tmp', 'usr/lib/x'];

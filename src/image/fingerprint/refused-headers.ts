@@ -1,0 +1,28 @@
+// The `tar-headers` part: headers for which some runtimes refuse a whole layer.
+import { toText, type ByteString } from '../../base/bytes.js';
+import type { LayerEntry } from '../../formats/tar/entry.js';
+import { cleanPath } from '../../formats/tar/path.js';
+import { placeAt } from './odd-entries.js';
+import type { Irregularity } from './parts.js';
+
+const TWICE = "is in the layer twice; dsc and containerd take the last, while Docker's classic store and podman refuse the layer";
+const GLOBAL = 'is a global PAX header; dsc and Docker ignore it, while umoci refuses the layer';
+
+/** `layer` is counted from 0. */
+export function refusedHeaders(layer: number, entries: readonly LayerEntry[], globalHeaders: readonly ByteString[]): Irregularity[] {
+  const found: Irregularity[] = [];
+  const note = (path: ByteString, description: string, value: string): number =>
+    found.push({ ...placeAt(layer, path, description), part: 'tar-headers', value });
+  const seen = new Set<ByteString>();
+  const addName = (name: ByteString): void => {
+    const path = cleanPath(name);
+    // Docker and podman index a layer with tar-split, to which `/a` is not `a`.
+    const key = name.startsWith('/') ? `/${path}` : path;
+    if (seen.has(key)) note(path, TWICE, `twice ${toText(key)}`);
+    seen.add(key);
+  };
+  for (const { name } of entries) addName(name);
+  for (const name of globalHeaders) addName(name);
+  if (globalHeaders.length > 0) note(cleanPath(globalHeaders[0]!), GLOBAL, 'global');
+  return found;
+}
