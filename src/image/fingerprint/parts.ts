@@ -43,7 +43,11 @@ export const PART_RULES = {
     downTo: 'runtime',
     title: 'manifest annotations that podman can pass to the container',
   },
-  'tar-headers': { ...LOADING, coveredBy: 'layers', title: 'tar headers for which some runtimes refuse a layer' },
+  'tar-headers': {
+    ...LOADING,
+    coveredBy: 'layers',
+    title: 'tar headers for which some runtimes refuse a layer',
+  },
   'invalid-config': { ...LOADING, title: 'a config that some runtimes refuse' },
   index: { ...LOADING, title: 'an index that runtimes load differently' },
   'media-types': { ...LOADING, title: 'layers that some runtimes cannot decompress' },

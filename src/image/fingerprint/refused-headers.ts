@@ -5,11 +5,16 @@ import { cleanPath } from '../../formats/tar/path.js';
 import { placeAt } from './odd-entries.js';
 import type { Irregularity } from './parts.js';
 
-const TWICE = "is in the layer twice; dsc and containerd take the last, while Docker's classic store and podman refuse the layer";
+const TWICE =
+  "is in the layer twice; dsc and containerd take the last, while Docker's classic store and podman refuse the layer";
 const GLOBAL = 'is a global PAX header; dsc and Docker ignore it, while umoci refuses the layer';
 
 /** `layer` is counted from 0. */
-export function refusedHeaders(layer: number, entries: readonly LayerEntry[], globalHeaders: readonly ByteString[]): Irregularity[] {
+export function refusedHeaders(
+  layer: number,
+  entries: readonly LayerEntry[],
+  globalHeaders: readonly ByteString[],
+): Irregularity[] {
   const found: Irregularity[] = [];
   const note = (path: ByteString, description: string, value: string): number =>
     found.push({ ...placeAt(layer, path, description), part: 'tar-headers', value });

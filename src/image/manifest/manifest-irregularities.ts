@@ -11,6 +11,9 @@ const RUNTIME_ANNOTATION =
 const OCI_LAYER = /^application\/vnd\.oci\.image\.layer\.(?:nondistributable\.)?v1\.tar(?:\+(gzip|zstd))?$/;
 const DOCKER_LAYER = /^application\/vnd\.docker\.image\.rootfs\.(foreign\.)?diff\.tar(\.gzip|\.zstd)?$/;
 
+const isOci = ({ manifest }: Described): boolean =>
+  manifest !== undefined && !manifest.mediaType?.includes('docker');
+
 function annotations({ manifest }: Described): Irregularity[] {
   return Object.entries(manifest?.annotations ?? {})
     .filter(([key]) => RUNTIME_ANNOTATION.test(key))
@@ -21,25 +24,25 @@ function annotations({ manifest }: Described): Irregularity[] {
     }));
 }
 
-function healthCheckFormat({ manifest, parsed }: Described): Irregularity[] {
-  if (!manifest || manifest.mediaType?.includes('docker') || !parsed || !hasHealthCheck(parsed.fields))
-    return [];
+function healthCheckFormat(listing: Described): Irregularity[] {
+  if (!isOci(listing) || !listing.parsed || !hasHealthCheck(listing.parsed.fields)) return [];
   const detail =
     'its manifest is in OCI format, in which podman ignores the health check; Docker runs it in both formats';
   return [{ part: 'health-check-format', value: 'oci', detail }];
 }
 
-/** For Docker's media types, runtimes detect the compression. For OCI's, containerd and umoci trust the type. */
-function isReadable({ mediaType, compression }: Layer): boolean {
+/** In Docker's format, runtimes detect the compression. In OCI's, containerd and umoci trust the layer's type. */
+function isReadable({ mediaType, compression }: Layer, listing: Described): boolean {
   if (compression === 'xz' || compression === 'bzip2') return false;
-  if (mediaType === undefined || DOCKER_LAYER.test(mediaType)) return true;
+  if (mediaType === undefined) return true;
+  if (DOCKER_LAYER.test(mediaType)) return !isOci(listing);
   const stated = OCI_LAYER.exec(mediaType);
   return stated !== null && (stated[1] ?? 'none') === compression;
 }
 
-function mediaTypes(layers: Layer[]): Irregularity[] {
+function mediaTypes(listing: Described, layers: Layer[]): Irregularity[] {
   return layers.flatMap((layer, at): Irregularity[] => {
-    if (isReadable(layer)) return [];
+    if (isReadable(layer, listing)) return [];
     const { mediaType = '', compression } = layer;
     const stored = compression === 'none' ? 'is not compressed' : `is compressed with ${compression}`;
     const type = mediaType && ` and has the media type ${shorten(mediaType, 200)}`;
@@ -54,6 +57,6 @@ export function listingIrregularities(listing: Described, layers: Layer[]): Irre
     ...listing.irregularities,
     ...annotations(listing),
     ...healthCheckFormat(listing),
-    ...mediaTypes(layers),
+    ...mediaTypes(listing, layers),
   ];
 }

@@ -137,11 +137,7 @@ const SAME = {
   ],
   'an opaque root that hides nothing': [[APP], APP, [file(OPAQUE), ...APP]],
   'a root of mode 0555': [[], [], [dir('.', { mode: 0o555 })]],
-  "AUFS's markers": [
-    [],
-    APP,
-    [file('.wh..wh.aufs'), dir('.wh..wh.plnk'), ...APP],
-  ],
+  "AUFS's markers": [[], APP, [file('.wh..wh.aufs'), dir('.wh..wh.plnk'), ...APP]],
   'two builders on a base with odd layers': [
     [...ODD_BASE, APP],
     [dir('app'), file(`app/${OPAQUE}`), file('app/y'), file('app/z')],
