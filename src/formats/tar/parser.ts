@@ -7,12 +7,20 @@ import { badTar, BLOCK, isZeros, parseBlock, viewOf } from './block.js';
 import type { LayerEntry } from './entry.js';
 import { applyPax, parsePax, type PaxRecords } from './pax.js';
 import { isSparse, readSparseMap } from './sparse.js';
+import { Trailer } from './trailer.js';
 
 /**
  * `more`: call `feed` or `finish`. `entry`: `header` is set. `data` and `hole`: the next piece of the entry's
  * content is `data`, or `hole` zeros. `close`: that was all of its content. `end`: no more entries.
  */
 export type TarEvent = 'more' | 'entry' | 'data' | 'hole' | 'close' | 'end';
+
+/** What a tar archive contains besides its entries. */
+export interface TarExtras {
+  /** The names of its global PAX headers. Some runtimes unpack such a header as if it were an entry. */
+  globalHeaders: ByteString[];
+  afterEnd: Trailer['kind'];
+}
 
 type Steps<Result = void> = Generator<TarEvent, Result>;
 
@@ -27,9 +35,9 @@ export class TarParser {
   hole = 0;
   /** Whether the archive ended with a block of zeros, as a whole one does. */
   sawEndMarker = false;
-  /** The names of the global PAX headers so far. They are not entries, but some runtimes unpack them as if they were. */
-  readonly globalHeaders: ByteString[] = [];
 
+  readonly #globalHeaders: ByteString[] = [];
+  readonly #trailer = new Trailer();
   readonly #steps = this.#archive();
   #chunk = NOTHING;
   #view = viewOf(NOTHING);
@@ -50,6 +58,10 @@ export class TarParser {
     private readonly mostBytes = Infinity,
   ) {}
 
+  get extras(): TarExtras {
+    return { globalHeaders: this.#globalHeaders, afterEnd: this.#trailer.kind };
+  }
+
   next(): TarEvent {
     const event = this.#steps.next().value ?? 'end';
     if (event === 'more') {
@@ -62,7 +74,10 @@ export class TarParser {
   }
 
   feed(chunk: Buffer): void {
-    if (this.sawEndMarker) enforceLimit(this.limits, 'trailing-size', (this.#trailing += chunk.length));
+    if (this.sawEndMarker) {
+      enforceLimit(this.limits, 'trailing-size', (this.#trailing += chunk.length));
+      this.#trailer.add(chunk);
+    }
     this.#chunk = chunk;
     this.#view = viewOf(chunk);
     this.#memory = chunk.buffer;
@@ -169,8 +184,8 @@ export class TarParser {
         else pax = parsePax(body);
         if (header.typeflag !== 'g') continue;
         // Go applies a global header to nothing but itself, and forgets what came before it.
-        this.globalHeaders.push(header.name);
-        if (pax?.get('path')) this.globalHeaders.push(pax.get('path')!);
+        this.#globalHeaders.push(header.name);
+        if (pax?.get('path')) this.#globalHeaders.push(pax.get('path')!);
       } else {
         if (pax) applyPax(header, pax);
         header.name = longName || header.name;
@@ -195,6 +210,7 @@ export class TarParser {
     if (second.length > 0 && second.length < BLOCK) throw this.cutShort();
     if (second.length > 0 && !isZeros(second, 0)) throw badTar('entries follow a lone block of zeros');
     this.sawEndMarker = true;
+    this.#trailer.add(this.#chunk.subarray(this.#at));
   }
 }
 

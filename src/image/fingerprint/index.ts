@@ -37,7 +37,7 @@ function rootPart(survey: Survey): Part | undefined {
 export function withFileParts(fingerprint: Fingerprint, survey: Survey, view: LayersView): Fingerprint {
   const parts = {
     ...fingerprint,
-    ...fingerprintOf(survey.refused),
+    ...fingerprintOf(survey.irregularities),
     overlay: overlayPart(survey, view),
     entries: entriesPart(survey, view),
     root: rootPart(survey),

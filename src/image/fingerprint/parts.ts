@@ -43,10 +43,10 @@ export const PART_RULES = {
     downTo: 'runtime',
     title: 'manifest annotations that podman can pass to the container',
   },
-  'tar-headers': {
+  'tar-format': {
     ...LOADING,
     coveredBy: 'layers',
-    title: 'tar headers for which some runtimes refuse a layer',
+    title: 'a layer with a name twice, a global header or data after its end',
   },
   'invalid-config': { ...LOADING, title: 'a config that some runtimes refuse' },
   index: { ...LOADING, title: 'an index that runtimes load differently' },

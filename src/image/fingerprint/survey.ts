@@ -3,6 +3,7 @@
 import type { ByteString } from '../../base/bytes.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
+import type { TarExtras } from '../../formats/tar/parser.js';
 import { ancestorsOf, cleanPath, escapesRoot, splitPath } from '../../formats/tar/path.js';
 import { refuseEntry } from '../tree/apply-layer.js';
 import { attributesOf, IMPLICIT_DIRECTORY } from '../tree/attributes.js';
@@ -11,7 +12,7 @@ import { isOpaqueMarker, kindOf, removedBy, WHITEOUT } from '../tree/whiteouts.j
 import { changesItsFile, leavesTraces, overlayXattrScope } from './entry-checks.js';
 import type { OddEntry, OddKind } from './odd-entries.js';
 import type { Irregularity } from './parts.js';
-import { refusedHeaders } from './refused-headers.js';
+import { tarIrregularities } from './tar-format.js';
 
 /** A directory that a layer writes into before it has an entry for it. */
 export interface UnstatedDirectory {
@@ -58,7 +59,7 @@ class LayerState {
 export class Survey {
   readonly unstated: UnstatedDirectory[] = [];
   readonly odd: OddEntry[] = [];
-  readonly refused: Irregularity[] = [];
+  readonly irregularities: Irregularity[] = [];
   /** The layers above the first that have an opaque marker in the root. */
   readonly opaqueRoots: number[] = [];
   readonly rootEntries: { layer: number; entry: LayerEntry }[] = [];
@@ -71,15 +72,17 @@ export class Survey {
 
   constructor(private readonly limits: Limits) {}
 
-  add(entries: readonly LayerEntry[], globalHeaders: readonly ByteString[]): void {
+  add(entries: readonly LayerEntry[], extras: TarExtras): void {
+    if (extras.afterEnd === 'entries')
+      throw refuseEntry('its end marker', 'has more entries after it, which no runtime unpacks');
     const firstUnstated = this.unstated.length;
     this.#layer++;
     this.#own = new LayerState();
     entries.forEach((entry, at) => this.#entry(entry, at));
     this.#checkOrder(this.unstated.slice(firstUnstated));
     this.#checkHardLinks();
-    for (const one of refusedHeaders(this.#layer, entries, globalHeaders)) this.refused.push(one);
-    for (const name of new Set(globalHeaders)) this.#globalHeader(cleanPath(name));
+    for (const one of tarIrregularities(this.#layer, entries, extras)) this.irregularities.push(one);
+    for (const name of new Set(extras.globalHeaders)) this.#globalHeader(cleanPath(name));
   }
 
   finish(): this {

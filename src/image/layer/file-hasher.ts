@@ -2,7 +2,7 @@ import { ContentHash } from '../../base/content-hash.js';
 import { sha256 } from '../../base/hash.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
-import { TarParser } from '../../formats/tar/parser.js';
+import { TarParser, type TarExtras } from '../../formats/tar/parser.js';
 import { Collector, type CollectRule } from '../packages/collect.js';
 import type { FileStamper } from './file-stamper.js';
 import { claimKeep, mayKeep, type KeepRule } from './keep.js';
@@ -35,8 +35,8 @@ export class FileHasher {
     this.#parser = new TarParser(limits, mostBytes);
   }
 
-  get globalHeaders(): string[] {
-    return this.#parser.globalHeaders;
+  get extras(): TarExtras {
+    return this.#parser.extras;
   }
 
   /** The next bytes, or nothing at the end. */

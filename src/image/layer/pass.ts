@@ -7,6 +7,7 @@ import { decode } from '../../formats/compression/decompress.js';
 import type { Compression } from '../../formats/compression/sniff.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import type { CollectRule } from '../packages/collect.js';
+import type { TarExtras } from '../../formats/tar/parser.js';
 import { FileHasher } from './file-hasher.js';
 import type { KeepRule } from './keep.js';
 
@@ -45,7 +46,7 @@ export interface PassResult {
   decodeFailure?: Failure;
   tarFailure?: Failure;
   kept?: Map<string, Uint8Array>;
-  globalHeaders?: string[];
+  extras?: TarExtras;
 }
 
 export interface PassListener {
@@ -136,6 +137,6 @@ export async function runPass(input: Chunks, plan: PassPlan, listener: PassListe
     hashes: stored.end(),
     plainHashes: plain.end(),
     kept: files?.kept,
-    globalHeaders: files?.globalHeaders,
+    extras: files?.extras,
   };
 }

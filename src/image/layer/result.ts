@@ -1,5 +1,6 @@
 import type { Compression } from '../../formats/compression/sniff.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
+import type { TarExtras } from '../../formats/tar/parser.js';
 import type { KeepRule } from './keep.js';
 import type { Algorithm, Hashes, Failure } from './pass.js';
 
@@ -24,8 +25,7 @@ export interface BlobFacts {
 export interface LayerFiles {
   entries: LayerEntry[];
   kept?: Map<string, Uint8Array>;
-  /** The names of its global PAX headers. */
-  globalHeaders?: string[];
+  extras?: TarExtras;
   /** Why it is not a tar archive that dsc can read. */
   failure?: Failure;
 }

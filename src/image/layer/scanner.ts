@@ -193,10 +193,10 @@ function scanOf(compression: Compression, { hashed, parsed, entries }: Passes): 
       failure: decodeFailure,
     };
   });
-  const files = parsed.then(({ kept, globalHeaders, decodeFailure, tarFailure }) => ({
+  const files = parsed.then(({ kept, extras, decodeFailure, tarFailure }) => ({
     entries,
     kept,
-    globalHeaders,
+    extras,
     failure: decodeFailure ?? tarFailure,
   }));
   return { facts: awaitedLater(facts), files: awaitedLater(files) };

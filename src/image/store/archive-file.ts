@@ -52,7 +52,7 @@ function archiveDamage(table: MemberTable, parser: TarParser): string | undefine
     names.some((name) => /^(blobs$|[0-9a-f]{64})/.test(name)) &&
     !names.some((name) => /^(index|manifest)\.json$/.test(name));
   return (
-    table.ambiguousMember(parser.globalHeaders) ??
+    table.ambiguousMember(parser.extras.globalHeaders) ??
     (lostManifest && !parser.sawEndMarker ? NO_END_MARKER : undefined)
   );
 }

@@ -26,7 +26,7 @@ async function stack(pending: PendingImage, exclude: string[], limits: Limits): 
     if (!files || files.failure) return undefined;
     try {
       builder.add(files.entries);
-      survey.add(files.entries, files.globalHeaders ?? []);
+      survey.add(files.entries, files.extras!);
     } catch (error) {
       if (error instanceof DscError) return { failure: error, layer: entries.length + 1 };
       throw error;

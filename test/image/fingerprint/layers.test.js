@@ -1,7 +1,7 @@
 // Pairs of images that have the same digests, and whether every runtime makes the same container of them.
 import t from 'tap';
 import { compare } from '../../../dist/lib/index.js';
-import { dir, file, hardlink, symlink } from '../../support/raw-tar.js';
+import { dir, file, hardlink, rawTar, symlink } from '../../support/raw-tar.js';
 import { layersFile, readLayers } from '../../support/read.js';
 
 const OPAQUE = '.wh..wh..opq';
@@ -155,12 +155,13 @@ for (const [name, [lower, a, b]] of Object.entries(SAME))
     t.equal(await outcome(t, [...lower, a], [...lower, b], { strict: true }), ''),
   );
 
-t.test('a layer that some runtimes refuse is a warning', async (t) => {
+t.test('a layer that some runtimes refuse, or that has stray data, is a warning', async (t) => {
   const plain = await layersFile(t, [APP]);
   const cases = [
     [[...APP, dir('./app/')], /app is in the layer twice/],
     [[file('app/f', 'secret'), ...APP], /app\/f is in the layer twice/],
     [[global('pax_global_header'), ...APP], /umoci refuses/],
+    [Buffer.concat([rawTar(APP), Buffer.from('secret')]), /data after its end marker/],
   ];
   for (const [layer, warning] of cases)
     t.match(await compare(plain, await layersFile(t, [layer])), { match: 'content', warnings: [warning] });
@@ -205,6 +206,10 @@ t.test('layers that hide files are damaged', async (t) => {
   await refused([APP, [global('app/.wh.f')]], /global PAX header/);
   await refused([APP, [global('app/f')]], /global PAX header/);
   await refused([APP, [global('pax_global_header', '12 path=app\n')]], /global PAX header/);
+  await refused(
+    [Buffer.concat([rawTar(APP), Buffer.alloc(2 ** 21), rawTar(file('secret'))])],
+    /more entries after it/,
+  );
   await t.resolves(
     readLayers(t, [APP, [symlink('app', 'x'), file('app/.wh.f')]]),
     'some builders write this',

@@ -1,6 +1,7 @@
-// The `tar-headers` part: headers for which some runtimes refuse a whole layer.
+// The `tar-format` part: headers for which some runtimes refuse a whole layer, and data that belongs to no entry.
 import { toText, type ByteString } from '../../base/bytes.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
+import type { TarExtras } from '../../formats/tar/parser.js';
 import { cleanPath } from '../../formats/tar/path.js';
 import { placeAt } from './odd-entries.js';
 import type { Irregularity } from './parts.js';
@@ -10,14 +11,14 @@ const TWICE =
 const GLOBAL = 'is a global PAX header; dsc and Docker ignore it, while umoci refuses the layer';
 
 /** `layer` is counted from 0. */
-export function refusedHeaders(
+export function tarIrregularities(
   layer: number,
   entries: readonly LayerEntry[],
-  globalHeaders: readonly ByteString[],
+  { globalHeaders, afterEnd }: TarExtras,
 ): Irregularity[] {
   const found: Irregularity[] = [];
   const note = (path: ByteString, description: string, value: string): number =>
-    found.push({ ...placeAt(layer, path, description), part: 'tar-headers', value });
+    found.push({ ...placeAt(layer, path, description), part: 'tar-format', value });
   const seen = new Set<ByteString>();
   const addName = (name: ByteString): void => {
     const path = cleanPath(name);
@@ -29,5 +30,9 @@ export function refusedHeaders(
   for (const { name } of entries) addName(name);
   for (const name of globalHeaders) addName(name);
   if (globalHeaders.length > 0) note(cleanPath(globalHeaders[0]!), GLOBAL, 'global');
+  if (afterEnd === 'data') {
+    const detail = `layer ${layer + 1} has data after its end marker; no container sees the data, but it is in the layer`;
+    found.push({ part: 'tar-format', value: 'data after the end', layer: layer + 1, detail });
+  }
   return found;
 }
