@@ -43,8 +43,8 @@ export class MemberTable {
     if (link === undefined ? type === 'hardlink' && !shared : !isPlainLink(path, link))
       this.#ambiguousLink ??= path;
     if (type === 'hardlink') this.#noteUnloadable('hard link', `${quoted(path)} is a hard link`);
-    if (name.startsWith('/') || escapesRoot(name))
-      this.#noteUnloadable('name', `${quoted(name)} starts with / or ..`);
+    if (name.startsWith('/') || name.split('/').includes('..'))
+      this.#noteUnloadable('name', `${quoted(name)} starts with / or contains ..`);
     this.#slots.set(path, { member: member ?? shared, link, isDirectory: type === 'directory', earlier });
   }
 
