@@ -1,6 +1,6 @@
 import type { ArgumentsCamelCase, Argv } from 'yargs';
 
-export const EXIT = { holds: 0, doesNotHold: 1, noAnswer: 2, unrecorded: 3 } as const;
+export const EXIT = { passed: 0, failed: 1, noAnswer: 2, unrecorded: 3 } as const;
 
 /**
  * One command. `run` returns the exit code, and loads its job with `import()`, so that no command pays for

@@ -27,7 +27,7 @@ export async function reportOne<Result>(
   { result, renderers, passed }: BuildOutcome<Result>,
 ): Promise<number> {
   await report(args, result, renderers);
-  return passed ? EXIT.holds : EXIT.doesNotHold;
+  return passed ? EXIT.passed : EXIT.failed;
 }
 
 async function reportAll<Result>(
@@ -83,5 +83,5 @@ export async function forEachBuild<Result>(
   }
   await reportAll(args, all, failed, oneLine);
   if (failed.length > 0) return EXIT.noAnswer;
-  return all.every(({ passed }) => passed) ? EXIT.holds : EXIT.doesNotHold;
+  return all.every(({ passed }) => passed) ? EXIT.passed : EXIT.failed;
 }

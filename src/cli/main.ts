@@ -44,7 +44,7 @@ async function complete(parser: Argv, words: string[]): Promise<number> {
   const shape = last.startsWith('-') ? /^--../ : /^[^-]/;
   const found = offered.filter((word) => shape.test(word) && word.startsWith(last));
   await print(found.map((word) => `${word}\n`).join(''));
-  return found.length > 0 ? EXIT.holds : EXIT.doesNotHold;
+  return found.length > 0 ? EXIT.passed : EXIT.failed;
 }
 
 async function run(argv: string[]): Promise<number> {
@@ -96,7 +96,7 @@ async function run(argv: string[]): Promise<number> {
     return job();
   }
   await print(`${help}\n`);
-  return EXIT.holds;
+  return EXIT.passed;
 }
 
 export async function main(argv: string[]): Promise<void> {

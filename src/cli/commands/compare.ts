@@ -44,6 +44,6 @@ export const compareCommand = defineCommand({
     const result = await (args.extract === undefined ? run() : withCleanUp(run));
     result.warnings.forEach(warn);
     await report(args, result, compareRenderers(args));
-    return result.holds ? EXIT.holds : EXIT.doesNotHold;
+    return result.holds ? EXIT.passed : EXIT.failed;
   },
 });

@@ -42,6 +42,6 @@ export const completionCommand = defineCommand({
       .example('source <($0 completion bash)', 'Turn it on. Add this line to ~/.bashrc to keep it'),
   async run({ shell }) {
     await print(SCRIPTS[shell]);
-    return EXIT.holds;
+    return EXIT.passed;
   },
 });

@@ -35,7 +35,7 @@ async function check(file: string, options: DigestCheckOptions, output: OutputAr
   const result = await checkDigests(bytes, file === '-' ? 'standard input' : file, options);
   warnOf(result);
   await report(output, result, { text: digestCheckText });
-  return result.ok ? EXIT.holds : EXIT.doesNotHold;
+  return result.ok ? EXIT.passed : EXIT.failed;
 }
 
 export const digestCommand = defineCommand({
@@ -108,6 +108,6 @@ export const digestCommand = defineCommand({
       text: (_, style) =>
         style.paste(digestText(result, args.level === 'all' ? LEVELS : [level ?? DEFAULT_LEVEL])),
     });
-    return EXIT.holds;
+    return EXIT.passed;
   },
 });

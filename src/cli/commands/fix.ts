@@ -52,6 +52,6 @@ export const fixCommand = defineCommand({
       junit: () => fixJunit(result),
       html: (_, style) => compareRenderers(args).html!(result.comparison!, style),
     });
-    return result.holds && !wasRefused(result) ? EXIT.holds : EXIT.doesNotHold;
+    return result.holds && !wasRefused(result) ? EXIT.passed : EXIT.failed;
   },
 });

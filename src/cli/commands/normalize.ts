@@ -69,6 +69,6 @@ export const normalizeCommand = defineCommand({
     const result = await withCleanUp((signal) => normalize(image, { ...options, signal }));
     result.warnings.forEach(warn);
     await (args.json ? print(jsonText(result)) : printText((style) => normalizeText(result, style)));
-    return EXIT.holds;
+    return EXIT.passed;
   },
 });

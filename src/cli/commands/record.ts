@@ -88,6 +88,6 @@ export const recordCommand = defineCommand({
       text: (_, style) => sheetText(recordSheet(result), style),
       markdown: () => sheetMarkdown(recordSheet(result)),
     });
-    return result.outcome === 'recorded' || result.outcome === 'unchanged' ? EXIT.holds : EXIT.doesNotHold;
+    return result.outcome === 'recorded' || result.outcome === 'unchanged' ? EXIT.passed : EXIT.failed;
   },
 });

@@ -22,11 +22,11 @@ import {
 import { warn } from '../terminal.js';
 
 const EXITS: Record<Verdict, number> = {
-  intact: EXIT.holds,
-  reproduced: EXIT.holds,
-  damaged: EXIT.doesNotHold,
-  stale: EXIT.doesNotHold,
-  'not-reproduced': EXIT.doesNotHold,
+  intact: EXIT.passed,
+  reproduced: EXIT.passed,
+  damaged: EXIT.failed,
+  stale: EXIT.failed,
+  'not-reproduced': EXIT.failed,
   unrecorded: EXIT.unrecorded,
 };
 

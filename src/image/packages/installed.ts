@@ -1,6 +1,7 @@
 // All the packages of one image.
 import type { ByteString } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
+import { withNoise } from '../noise-free/views.js';
 import type { ImageContent, Reading } from '../result.js';
 import type { Attributes, TreeNode } from '../tree/node.js';
 import { nodeAt } from '../tree/tree.js';
@@ -100,7 +101,7 @@ async function readPackages(
 
 /** The image should have been read with the option `collect`. */
 export async function installedPackages(image: ImageContent, request: Request): Promise<Installed> {
-  const { root } = image.noise?.original ?? image;
+  const { root } = withNoise(image);
   const installed: Installed = new Map();
   for (const [manager, records] of findRecords(image))
     installed.set(manager, records.size > 0 ? await readPackages(manager, [...records], root, request) : []);

@@ -99,7 +99,7 @@ t.test("--vary, and today's date", needs('current-docker'), async (t) => {
   const docker = await varied('docker');
   t.strictSame([docker.vary, docker.paths], [['hostname'], ['host']]);
   t.match(docker.warnings, [/--vary cpus has no effect/]);
-  t.match(docker.datedFiles, { length: 1, 0: { path: 'day', line: 4, cause: 'text-dates' } });
+  t.match(docker.datedFiles, { length: 1, 0: { path: 'day', line: 3, cause: 'text-dates' } });
   const buildah = await varied('buildah');
   t.strictSame(
     [buildah.vary, buildah.paths],

@@ -1,6 +1,7 @@
 // Why two images have different digests in a registry. None of this changes a level.
-import { arrayOr, objectOr, type JsonObject } from '../../../base/json.js';
+import { objectOr, type JsonObject } from '../../../base/json.js';
 import { both, type Both } from '../../../base/sides.js';
+import { topIndexOf } from '../../../image/manifest/top-index.js';
 import type { ImageContent, Reading } from '../../../image/result.js';
 import type { Pair } from '../match-images.js';
 import type { ManifestDifference } from '../types.js';
@@ -19,8 +20,7 @@ function stored({ documents }: Reading, digest: string): Stored {
 
 /** What a tag of the image resolves to: its top index, or else its manifest. */
 function topDocument(reading: Reading, image: ImageContent): Stored {
-  const all = image.manifestDigests.map((digest) => stored(reading, digest));
-  return all.findLast(({ body }) => arrayOr(body.manifests).length > 0) ?? all[0]!;
+  return stored(reading, topIndexOf(image, reading.documents) ?? image.manifestDigests[0]!);
 }
 
 /** An image that has no manifest, as in a save by Docker 24 or older, has no registry digest to compare. */

@@ -1,6 +1,7 @@
 // Gives each changed file a cause, as far as its path and its new content tell. The old content is gone.
 import { toText } from '../../../base/bytes.js';
 import type { Limits } from '../../../base/limits.js';
+import { withNoise } from '../../../image/noise-free/views.js';
 import { LARGEST_OTHER_FILE } from '../../../image/packages/collect.js';
 import type { ImageContent, Reading } from '../../../image/result.js';
 import { CAUSES, remedyFor, RULE_CAUSES, type Cause, type CauseId } from '../../../noise/causes.js';
@@ -49,7 +50,7 @@ function quickToRead({ image }: Subject, lines: ChangedLine[]): Set<string> {
 /** What `dsc audit` finds in the changed files, by path. */
 async function auditChanged(subject: Subject, lines: ChangedLine[]): Promise<Map<string, Finding>> {
   const { origins, reading, limits } = subject;
-  const image = subject.image.noise?.original ?? subject.image;
+  const image = withNoise(subject.image);
   const covered = lines
     .toSorted((a, b) => Number(a.scope !== 'path') - Number(b.scope !== 'path'))
     .slice(0, MOST_FILES_INSPECTED)
