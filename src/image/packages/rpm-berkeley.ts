@@ -41,12 +41,15 @@ class HashFile {
   }
 
   /** Keys and values take turns. They fill the page from its end, so a value ends where its key starts. */
-  *#valuesOfPage(start: number): Generator<Buffer | undefined> {
+  *#valuesOfPage(start: number): Generator<Buffer | undefined, void> {
     const itemAt = (item: number): number => start + this.#number(start + PAGE_HEADER + 2 * item, 2);
     let end = start + this.#pageSize;
     for (let item = 0; item + 1 < this.#number(start + FIELD.items, 2); item += 2) {
       const [key, value] = [itemAt(item), itemAt(item + 1)];
-      if (value >= key || key >= end) return yield undefined;
+      if (value >= key || key >= end) {
+        yield undefined;
+        return;
+      }
       end = value;
       // The key 0 holds the next free package number.
       if (this.#number(key + 1, 4) === 0) continue;
