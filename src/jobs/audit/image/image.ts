@@ -1,4 +1,5 @@
 // The audit of one image: finds the files and config fields that the next build will change.
+import { fingerprintWarnings } from '../../../image/fingerprint/check.js';
 import type { Limits } from '../../../base/limits.js';
 import { shorten } from '../../../base/words.js';
 import type { Level } from '../../../image/tree/levels.js';
@@ -52,6 +53,11 @@ export async function auditImage(
       ...brief(finding),
       severity: 'info',
     })),
-    warnings: [...image.warnings, ...files.warnings, ...(origins.matches ? [] : [mismatch])],
+    warnings: [
+      ...image.warnings,
+      ...fingerprintWarnings(image.fingerprint),
+      ...files.warnings,
+      ...(origins.matches ? [] : [mismatch]),
+    ],
   };
 }
