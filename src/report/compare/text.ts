@@ -21,6 +21,7 @@ import { unlistedStepsNote, type Shown } from './unlisted-steps.js';
 import type { Style } from '../style.js';
 
 const MAX_CAUSES = 8;
+const MAX_FIXES_OF_A_CAUSE = 3;
 const MAX_KNOWN_STEPS = 8;
 const MAX_PATHS = 4;
 const MAX_PLATFORMS = 8;
@@ -91,12 +92,15 @@ function knownFiles(result: Comparison, style: Style): { text: string; shown: Sh
   for (const [where, differences] of [...bySteps].slice(0, MAX_KNOWN_STEPS)) {
     const byRule = new Map<string, Difference[]>();
     for (const one of differences) append(byRule, one.cause, one);
-    const fixes = [...new Set([...byRule.values()].map(([first]) => first!.fix))];
+    // One cause can need several fixes, such as one for each home directory.
+    const fixes = [...byRule.values()].flatMap((own) =>
+      [...new Set(own.map(({ fix }) => fix))].slice(0, MAX_FIXES_OF_A_CAUSE),
+    );
     shown.push(...[...byRule.keys()].map((cause) => ({ cause, fixes, lines: [{ where }] })));
     out.push(
       style.dim(`  ${plain(shorten(where, WIDTH.where))}`),
       ...[...byRule].map(([cause, own]) => `    - ${style.dim(`[${cause}]`)} ${plain(pathList(own))}`),
-      ...fixLines(joinFixes(fixes), style),
+      ...fixLines(joinFixes([...new Set(fixes)]), style),
     );
   }
   return { text: out.join('\n'), shown };
