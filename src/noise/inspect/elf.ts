@@ -2,6 +2,7 @@ import { both, SIDES, type Both } from '../../base/sides.js';
 import { Elf, ELF_MAGIC } from '../../formats/elf.js';
 import { NO_DEBUG_DATA } from '../catalogue/contents.js';
 import { GO_TRIM_PATHS } from '../catalogue/go.js';
+import { temporaryFolderIn } from '../random-names.js';
 import { binaryReasons } from './binary.js';
 import { describeBinary } from './describe.js';
 import {
@@ -13,7 +14,6 @@ import {
   type Explainer,
   type Reason,
 } from './finding.js';
-import { TEMP_PATH } from './varying-text.js';
 
 /** Go's list of modules and settings is at most a few pages long. */
 const GO_INFO_REACH = 2 ** 16;
@@ -37,15 +37,6 @@ function vcsDifference(versions: Both<Buffer>): string | undefined {
     : undefined;
 }
 
-function firstTempPath(bytes: Buffer): string | undefined {
-  for (let at = bytes.indexOf('/tmp/'), tries = 0; at >= 0 && tries < 100; tries++) {
-    const [path] = bytes.toString('latin1', at, at + 200).match(TEMP_PATH) ?? [];
-    if (path) return path;
-    at = bytes.indexOf('/tmp/', at + 1);
-  }
-  return undefined;
-}
-
 function debugPath(tempPath: string | undefined, isGo: boolean): Reason {
   const remedy = isGo ? GO_TRIM_PATHS : tempPath?.startsWith('/tmp/pip-') ? NO_DEBUG_DATA : undefined;
   return reason('debug-path', 'the name of the temporary folder in which it was compiled', remedy);
@@ -67,7 +58,7 @@ export const explainElf: Explainer = (versions, { times }) => {
   const idDiffers = ranges.some(
     (range) => !versions.a.subarray(...range).equals(versions.b.subarray(...range)),
   );
-  const temp = both((side) => firstTempPath(versions[side]));
+  const temp = both((side) => temporaryFolderIn(versions[side])?.folder);
   const reasons = binaryReasons(rest, times)?.map((one) =>
     one.cause === 'temp-path' ? debugPath(temp.a, isGo) : one,
   );

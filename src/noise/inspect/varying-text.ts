@@ -20,10 +20,7 @@ const DAY = 86_400;
 /** The names that mktemp, Python, pip, Go, gcc and Rust make up. */
 const RANDOM_NAME =
   /\.?tmp\.?\w{6,10}|(?:pip|build)-[a-z-]+-\w{8}|go-build\d+|cc\w{6}|[\w-]+\.(?![a-z]+\b)[A-Za-z\d]{6,10}/;
-export const TEMP_PATH = new RegExp(
-  `/tmp/(?:${RANDOM_NAME.source})(?![\\w-])(?:/[\\w.-]+_[\\da-f]{32})?`,
-  'g',
-);
+const TEMP_PATH = new RegExp(`/tmp/(?:${RANDOM_NAME.source})(?![\\w-])(?:/[\\w.-]+_[\\da-f]{32})?`, 'g');
 const RANDOM_UUID = /\b[\da-f]{8}-[\da-f]{4}-[14][\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}\b/gi;
 /** A whole file of hex or base64, or a long value with a digit in it for a setting such as SECRET_KEY. */
 const TOKEN =
