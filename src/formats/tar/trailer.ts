@@ -1,5 +1,8 @@
 import { BLOCK, hasValidChecksum } from './block.js';
 
+/** eStargz may append its table of contents after the end marker. */
+const ESTARGZ_INDEX = 'stargz.index.json\0';
+
 /** What follows the end marker of a tar archive. Runtimes skip it, but `tar --ignore-zeros` reads on. */
 export class Trailer {
   /** Up to one block, from the first byte that is not zero. */
@@ -11,8 +14,8 @@ export class Trailer {
     this.#start = Buffer.concat([this.#start, bytes.subarray(from, from + BLOCK - this.#start.length)]);
   }
 
-  get kind(): 'zeros' | 'data' | 'entries' {
-    if (this.#start.length === 0) return 'zeros';
+  get kind(): 'usual' | 'data' | 'entries' {
+    if (this.#start.length === 0 || this.#start.toString('latin1').startsWith(ESTARGZ_INDEX)) return 'usual';
     return hasValidChecksum(this.#start) ? 'entries' : 'data';
   }
 }

@@ -167,6 +167,11 @@ t.test('a layer that some runtimes refuse, or that has stray data, is a warning'
     t.match(await compare(plain, await layersFile(t, [layer])), { match: 'content', warnings: [warning] });
 });
 
+t.test("eStargz's table of contents may follow the end marker", async (t) => {
+  const layer = Buffer.concat([rawTar(APP), rawTar(file('stargz.index.json', '{}'))]);
+  t.strictSame((await readLayers(t, [layer])).fingerprint, {});
+});
+
 t.test('excluded paths do not count, but an exclusion hides nothing else', async (t) => {
   const exclude = ['tmp', 'usr/lib/x'];
   t.equal(await outcome(t, [TMP], [TMP, [file('tmp/x'), file('tmp/.wh.x')]], { exclude }), '');
