@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist', '.tap', 'testdata'] },
+  { ignores: ['dist', '.tap', 'coverage', 'testdata'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

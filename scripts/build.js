@@ -4,7 +4,7 @@ import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { bundle, licencesOf, PACKAGE, settingsFor, SOURCES, WORKERS } from './bundle.js';
+import { bundle, licencesOf, PACKAGE, settingsFor, SOURCE_MAPS, SOURCES, WORKERS } from './bundle.js';
 
 const BUNDLED = ['yargs', 'canonicalize'];
 
@@ -26,4 +26,6 @@ if (!isAscii(readFileSync('dist/cli/main.js')))
 writeFileSync('dist/cli/package.json', '{ "type": "commonjs" }\n');
 writeFileSync('dist/cli/LICENCES.txt', licencesOf(Object.keys(metafile.inputs)));
 
-execFileSync(process.execPath, ['scripts/code-cache.js'], { stdio: ['ignore', 'ignore', 'inherit'] });
+// V8 does not count the branches of code that was compiled beforehand.
+if (!SOURCE_MAPS)
+  execFileSync(process.execPath, ['scripts/code-cache.js'], { stdio: ['ignore', 'ignore', 'inherit'] });

@@ -10,10 +10,14 @@ export const SOURCES = readdirSync('src', { recursive: true })
   .sort();
 export const WORKERS = SOURCES.filter((file) => file.endsWith('.worker.ts'));
 
+/** For measuring coverage. */
+export const SOURCE_MAPS = process.argv.includes('--source-maps');
+
 export const settingsFor = ({ executable = false } = {}) => ({
   platform: 'node',
   target: 'node20.19',
   logLevel: 'warning',
+  sourcemap: SOURCE_MAPS && 'inline',
   define: { BUILD_VERSION: JSON.stringify(PACKAGE.version), BUILD_EXECUTABLE: String(executable) },
 });
 
