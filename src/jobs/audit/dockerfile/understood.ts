@@ -12,7 +12,7 @@ const PLAIN = new Set(
       'ls find stat file du df which type command hash id whoami getent env printenv nproc arch uname hostname date ldd ' +
       'basename dirname realpath readlink mktemp mkdir rmdir rm unlink cp mv ln install touch truncate chmod chown chgrp sync ' +
       'setcap strip patch tar bsdtar unzip gunzip xz unxz bzip2 bunzip2 zstd 7z git gpg gpgconf md5sum sha1sum sha256sum sha512sum ' +
-      'zip jar gzip keytool ssh-keygen useradd adduser groupadd addgroup usermod groupmod userdel deluser groupdel chsh ldconfig locale-gen localedef update-locale ' +
+      'zip jar gzip keytool ssh-keygen chpasswd useradd adduser groupadd addgroup usermod groupmod userdel deluser groupdel chsh ldconfig locale-gen localedef update-locale ' +
       'update-alternatives update-ca-certificates update-ca-trust apt-mark apt-cache apt-key dpkg dpkg-query dpkg-divert rpm ' +
       'debconf-set-selections lsb_release a2enmod a2dismod a2ensite a2dissite docker-php-ext-enable ' +
       'write-host write-output new-item remove-item copy-item move-item rename-item get-childitem get-item test-path set-location ' +
