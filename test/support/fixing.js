@@ -5,7 +5,7 @@ import { findTool } from './tools.js';
 
 const BASE = `FROM scratch AS base
 COPY busybox /bin/
-RUN ["/bin/busybox", "sh", "-c", "/bin/busybox --install -s /bin && mkdir -p /tmp /etc /var/log /home/app && echo app:x:7:7::/home/app:/bin/sh > /etc/passwd && chown 7 /home/app"]
+RUN ["/bin/busybox", "sh", "-c", "/bin/busybox --install -s /bin && mkdir -p /tmp /etc /var/log /home/app && (echo root:x:0:0::/:/bin/sh; echo app:x:7:7::/home/app:/bin/sh) > /etc/passwd && echo app:x:7: > /etc/group && chown 7 /home/app"]
 `;
 
 /** A context whose Dockerfile starts with a stage `base` of three lines. `busybox` has to be the static one. */

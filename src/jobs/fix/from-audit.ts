@@ -1,6 +1,7 @@
 // Fixes a Dockerfile without building it, from what audit predicts: `--no-build`.
 import { readSoundImages } from '../../image/read.js';
 import { unprovedEdits } from '../../source/edit/unproved.js';
+import { imagesOf } from '../../source/images.js';
 import { lineage } from '../../source/plan/stages.js';
 import { audit, type Finding } from '../audit/index.js';
 import { editsOf, idOf, type Candidate } from './candidate.js';
@@ -24,6 +25,19 @@ async function pinsFor(job: Job, findings: Finding[]): Promise<Candidate[]> {
   return [...digests.flat(), ...(await packagePins(job, packages, reading).finally(() => reading.close()))];
 }
 
+/** Tells whether the pins leave nothing of a finding. They add no lines, so line numbers stay the same. */
+function pinChecker({ source, editor }: Job, pins: Candidate[]): (finding: Finding) => boolean {
+  const edits = editsOf(pins);
+  const images = imagesOf(source.plan(undefined, { text: editor.apply(edits) }), new Map());
+  return ({ rule, line, packages }) => {
+    if (rule === 'unpinned-base') return images.every((image) => image.line !== line || image.digest);
+    const pinned = edits.flatMap((one) =>
+      one.line === line && one.edit.kind === 'pin' ? one.edit.from : [],
+    );
+    return packages !== undefined && packages.length > 0 && packages.every((name) => pinned.includes(name));
+  };
+}
+
 function remainingOf(findings: Finding[]): RemainingCause[] {
   const groups = new Map<string, RemainingCause>();
   for (const { rule, line, message, fix, path, field } of findings) {
@@ -42,12 +56,12 @@ export async function fixFromAudit(job: Job): Promise<Outcome> {
   const findings = result.findings.filter(({ severity }) => severity !== 'info');
   const pins = options.pin ? await pinsFor(job, findings) : [];
   const candidates = new Map(pins.map((pin) => [idOf(pin.edits), pin]));
+  const isPinned = pinChecker(job, pins);
   // Thousands of files can share one step and one remedy.
   const edited = new Map<string, boolean>();
   const left = findings.filter((finding) => {
-    const { rule, line, remedy, packages = [rule] } = finding;
-    const pinned = pins.find(({ causes, edits }) => causes.includes(rule) && edits[0]!.line === line);
-    if (pinned) return pinned.edits.length < packages.length;
+    const { rule, line, remedy } = finding;
+    if (isPinned(finding)) return false;
     const group = JSON.stringify([rule, line, remedy]);
     if (!edited.has(group)) {
       const edits = unprovedEdits(editor, finding);

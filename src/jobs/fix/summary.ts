@@ -27,25 +27,47 @@ function describe(edit: StepEdit['edit']): string {
   }
 }
 
-function summaryOf(editor: DockerfileEditor, { edits, causes }: Candidate): AppliedEdit {
-  const effective = edits.filter((one) => editor.changes([one]).length > 0);
-  const line = Math.min(...(effective.length > 0 ? effective : edits).map((one) => one.line));
-  return {
-    line,
-    causes,
-    description: [...new Set(effective.map(({ edit }) => describe(edit)))].join(', and '),
-  };
+const firstLine = (edits: StepEdit[]): number => Math.min(...edits.map(({ line }) => line));
+
+function summaryOf(edits: StepEdit[], causes: string[]): AppliedEdit {
+  const description = [...new Set(edits.map(({ edit }) => describe(edit)))].join(', and ');
+  return { line: firstLine(edits), causes: [...causes], description };
 }
 
 const byLine = (one: { line?: number }, two: { line?: number }): number => (one.line ?? 0) - (two.line ?? 0);
 
+/** Several causes can need the same variable. It is listed once, with all of them. */
 export function appliedEdits(editor: DockerfileEditor, candidates: Candidate[]): AppliedEdit[] {
-  const all = candidates.map((candidate) => summaryOf(editor, candidate));
-  return [...new Map(all.map((edit) => [JSON.stringify(edit), edit])).values()].sort(byLine);
+  const applied: AppliedEdit[] = [];
+  const made: StepEdit[] = [];
+  let text = editor.text;
+  const changesText = (edit: StepEdit): boolean => {
+    made.push(edit);
+    const before = text;
+    text = editor.apply(made);
+    return text !== before;
+  };
+  for (const { edits, causes } of candidates.toSorted(
+    (one, two) => firstLine(one.edits) - firstLine(two.edits),
+  )) {
+    const added = edits.toSorted(byLine).filter(changesText);
+    if (added.length > 0) applied.push(summaryOf(added, causes));
+    else {
+      const same = applied.findLast(({ description }) =>
+        edits.some(({ edit }) => description.includes(describe(edit))),
+      );
+      same?.causes.push(...causes.filter((cause) => !same.causes.includes(cause)));
+    }
+  }
+  return applied.sort(byLine);
 }
 
 export function revertedEdits(editor: DockerfileEditor, reverted: Reverted[]): RevertedEdit[] {
-  return reverted.map(({ candidate, ...why }) => ({ ...summaryOf(editor, candidate), ...why })).sort(byLine);
+  return reverted
+    .flatMap(({ candidate, ...why }) =>
+      appliedEdits(editor, [candidate]).map((edit) => ({ ...edit, ...why })),
+    )
+    .sort(byLine);
 }
 
 /** One for each cause and step, in the order of the problems. */

@@ -15,7 +15,7 @@ FROM base
 COPY --from=build /stamp /app/
 COPY . /src
 RUN ${RANDOM} > /var/log/dpkg.log; # as apt does
-USER 7
+USER app
 RUN ["sh", "-c", "mkdir -p /home/app/.npm/_logs && exec ${RANDOM} > /home/app/.npm/_logs/$(date +%s -r /proc/self).log"]
 `;
 const AFTER = `FROM base AS build
@@ -25,7 +25,7 @@ FROM base
 COPY --from=build /stamp /app/
 COPY . /src
 RUN ${RANDOM} > /var/log/dpkg.log && rm -rf /var/log/dpkg.log; # as apt does
-USER 7
+USER app
 RUN ["sh", "-c", "( mkdir -p /home/app/.npm/_logs && exec ${RANDOM} > /home/app/.npm/_logs/$(date +%s -r /proc/self).log ) && rm -rf /home/app/.npm/_logs"]
 `;
 
@@ -47,7 +47,7 @@ t.test('podman', needs('root', 'podman', 'busybox'), (t) =>
 );
 
 t.test('Docker with buildx, and a heredoc', needs('current-docker', 'busybox'), async (t) => {
-  const heredoc = (end) => `USER 0:0\nRUN <<EOF\nset -e\n${RANDOM} > /var/log/apk.log\n${end}EOF\n`;
+  const heredoc = (end) => `USER 0\nRUN <<EOF\nset -e\n${RANDOM} > /var/log/apk.log\n${end}EOF\n`;
   const builder = { name: 'docker', env: await currentDocker('containerd'), flags: ['--network', 'none'] };
   await fixesInFourBuilds(t, builder, [BEFORE + heredoc(''), AFTER + heredoc('rm -rf /var/log/apk.log\n')]);
 });

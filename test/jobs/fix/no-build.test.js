@@ -3,9 +3,13 @@ import { join } from 'node:path';
 import t from 'tap';
 import { fix } from '../../../dist/lib/index.js';
 import { writeDockerfile } from '../../../dist/lib/jobs/fix/patch.js';
+import { imagePins } from '../../../dist/lib/jobs/fix/pin-images.js';
 import { fixJunit, fixMarkdown, fixText } from '../../../dist/lib/report/fix/index.js';
 import { textStyle } from '../../../dist/lib/report/style.js';
+import { imagesOf } from '../../../dist/lib/source/images.js';
 import { BIN, dsc, must, scratch } from '../../support/dsc.js';
+import { editorOf } from '../../support/editing.js';
+import { imageFile } from '../../support/images.js';
 import { misfits } from '../../support/schemas.js';
 import { needs } from '../../support/tools.js';
 
@@ -70,4 +74,37 @@ t.test('mistakes are reported before any build', async (t) => {
   ];
   for (const [recipe, options, message] of cases)
     await t.rejects(fix({ context, ...recipe }, options), { message });
+});
+
+t.test('--pin takes the versions from an image, and says what it cannot pin', async (t) => {
+  const metadata = (name, version) => `Name: ${name}\nVersion: ${version}\n`;
+  const files = {
+    'lib/flask-3.dist-info/METADATA': metadata('Flask', '3.0.1'),
+    'lib/requests-2.dist-info/METADATA': metadata('requests', '2.32.0'),
+    'lib/evil-1.dist-info/METADATA': metadata('evil', '1; touch pwned'),
+  };
+  const context = scratch(t, {
+    Dockerfile: 'FROM localhost/python\nRUN pip install flask "requests[socks]>=2" evil\n',
+  });
+  const { patch, warnings } = await fix(
+    { context },
+    { noBuild: true, pin: true, image: await imageFile(t, { layers: [files] }) },
+  );
+  t.match(patch, "+RUN pip install flask==3.0.1 'requests[socks]==2.32.0' evil\n");
+  t.match(warnings.join('\n'), /localhost\/python is not pinned[^]*evil is not pinned/);
+});
+
+t.test('a digest goes into the ARG that names the image, so that --build-arg still works', async (t) => {
+  const digest = `sha256:${'1'.repeat(64)}`;
+  const editor = editorOf(
+    'ARG TAG="1" V=2\nFROM a:$TAG AS one\nFROM b:$V-slim AS two\nFROM c\nCOPY --from=one / /\nCOPY --from=two / /\nCOPY --from=d /d /d\n',
+  );
+  const images = imagesOf(editor.plan, new Map()).map((image) => ({ ...image, inRegistry: digest }));
+  const warnings = [];
+  const pins = await imagePins(editor, images, undefined, (message) => warnings.push(message));
+  t.equal(
+    editor.apply(pins.flat().flatMap(({ edits }) => edits)).replaceAll(digest, 'D'),
+    'ARG TAG="1@D" V=2\nFROM a:$TAG AS one\nFROM b:$V-slim AS two\nFROM c@D\nCOPY --from=one / /\nCOPY --from=two / /\nCOPY --from=d@D /d /d\n',
+  );
+  t.match(warnings, [/b:2-slim is not pinned: its name is made from variables/]);
 });

@@ -37,12 +37,13 @@ t.test('--pin', needs(...DEBIAN_TOOLS, 'docker-registry', 'dpkg-scanpackages'), 
   const [repository, base] = [await aptRepository(t), `${await referenceRegistry(t)}/base:1`];
   const container = await buildah('from', 'scratch');
   await buildah('add', '--quiet', container, await debianBase(), '/');
-  const sources = `rm -rf /etc/apt/sources.list.d/* /etc/apt/apt.conf.d/*; echo 'deb [trusted=yes] ${repository.url} ./' > /etc/apt/sources.list`;
+  const aptFiles = {
+    'etc/apt/sources.list': `deb [trusted=yes] ${repository.url} ./\n`,
+    'etc/apt/apt.conf.d/zz-local': 'Dir::Etc::SourceParts "/dev/null";\nAcquire::http::Proxy "DIRECT";\n',
+  };
   const release = async (version) => {
     await repository.publish(version);
-    await buildah('run', ...ULIMITS, container, 'sh', '-c', `${sources}; echo ${version} > /release`).catch(
-      () => buildah('run', container, 'sh', '-c', `${sources}; echo ${version} > /release`),
-    );
+    await buildah('add', '--quiet', container, scratch(t, { ...aptFiles, release: version }), '/');
     await buildah('commit', '--quiet', '--tls-verify=false', container, `docker://${base}`);
   };
   const context = scratch(t, {
