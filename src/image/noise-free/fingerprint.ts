@@ -26,6 +26,7 @@ export function fingerprintWithoutNoise(
   const counts = (path: ByteString): boolean =>
     nodeAt(root, path) !== undefined ||
     used.hasFile(path) ||
+    used.isVolume(path) ||
     [...ancestorsOf(path), path].some((one) => used.hasDirectory(one));
   const isLeftover = (path: ByteString, node: Attributes): boolean =>
     node.type === 'directory'

@@ -5,6 +5,7 @@ import type { Attributes } from '../tree/node.js';
 const SETUID_SETGID = 0o6000;
 const STICKY = 0o1000;
 const OTHERS_WRITE = 0o022;
+const OWNER_WRITE = 0o200;
 const OWNER_ALL = 0o700;
 
 /**
@@ -18,6 +19,7 @@ export function isLeftoverDirectory(path: ByteString, own: Attributes, parent: A
   return (
     addedRights === 0 &&
     (own.mode & OWNER_ALL) === OWNER_ALL &&
+    (parent.mode & OWNER_WRITE) !== 0 &&
     own.uid === parent.uid &&
     own.gid === parent.gid &&
     leftoverOf(path, own) !== undefined

@@ -137,7 +137,8 @@ export class NoiseFreeTree {
     this.#update(node, changes);
     const { attributes, path, counted } = node;
     if (counted.size === 0) {
-      if (!node.used && isLeftoverDirectory(path, attributes, parent.attributes)) return undefined;
+      const isNeeded = node.used || this.used.isVolume(path);
+      if (!isNeeded && isLeftoverDirectory(path, attributes, parent.attributes)) return undefined;
       if (parent === this.#root && isStubWhenEmpty(name, attributes)) return undefined;
     }
     return { attributes, children: counted };

@@ -10,10 +10,14 @@ import { followLinks } from '../tree/tree.js';
 
 /** These tell a tool where to keep its cache, which is no use of what the cache contains. */
 const CACHE_VARIABLES = new Set([
+  'cargo_home',
   'composer_cache_dir',
+  'conda_pkgs_dirs',
+  'gem_spec_cache',
   'gocache',
   'node_compile_cache',
   'npm_config_cache',
+  'npm_config_logs_dir',
   'npm_config_store_dir',
   'pip_cache_dir',
   'uv_cache_dir',
@@ -29,6 +33,8 @@ const FREE_BYTES_PER_LINK = 1024;
 
 /** Every program writes there, so to name it says nothing about the package manager's logs. */
 const SHARED_LOG_DIRECTORY = 'var/log';
+/** fontconfig gives each cache more names of this form, so that its older versions find it. */
+const FONT_CACHE_ALIAS = /\.cache-\d+$/;
 
 export class UsedPaths {
   readonly #named = new Set<ByteString | undefined>();
@@ -37,6 +43,7 @@ export class UsedPaths {
   readonly #withFiles = new Set<ByteString | undefined>();
   /** The directories directly in these are used. */
   readonly #withDirectories = new Set<ByteString | undefined>();
+  readonly #volumes = new Set<ByteString | undefined>();
 
   /** A few long links or variables can stand for very many bytes. */
   #bytesResolved = 0;
@@ -57,12 +64,25 @@ export class UsedPaths {
     return used && leftoverAt(path, 'directory') !== undefined;
   }
 
+  /** A new volume gets its owner and mode from this directory. Without it, the volume would belong to root. */
+  isVolume(path: ByteString): boolean {
+    return this.#volumes.has(path);
+  }
+
+  addVolume(path: ByteString): void {
+    this.#volumes.add(this.#resolve(path));
+  }
+
+  /** Add the words of the config first. */
   addLink(link: ByteString): void {
     this.#bytesResolved -= FREE_BYTES_PER_LINK;
     const target = this.#resolve(link);
+    if (target === undefined) return;
+    const [[folder, name], [targetFolder, targetName]] = [splitPath(link), splitPath(target)];
+    if (folder === targetFolder && FONT_CACHE_ALIAS.test(name) && !this.#fileNames.has(name)) return;
     this.#named.add(target);
     // A link that keeps the name only moves a directory, as /root/.gradle does in Gradle's image.
-    if (target === undefined || splitPath(target)[1] === splitPath(link)[1]) return;
+    if (targetName === name) return;
     this.#withFiles.add(target);
     this.#withDirectories.add(target);
   }
@@ -138,12 +158,13 @@ function addConfig(used: UsedPaths, config: JsonObject): void {
   used.addWord(workingDirectory, '');
   for (const word of new Set(texts.flatMap(wordsOf)))
     for (const expanded of expansionsOf(word)) used.addWord(expanded, workingDirectory);
+  for (const volume of Object.keys(objectOr(config.Volumes))) used.addVolume(toByteString(volume));
 }
 
 /** What the symbolic links of the final tree lead to, and what the config names. */
 export function findUsedPaths({ root, normalConfig }: ImageContent, limits: Limits): UsedPaths {
   const used = new UsedPaths(root, limits);
-  addLinkTargets(used, root, '');
   addConfig(used, objectOr(normalConfig.config));
+  addLinkTargets(used, root, '');
   return used;
 }

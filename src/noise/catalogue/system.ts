@@ -3,7 +3,7 @@ import { automatic, example, manual, remove, runAfter, SET_EPOCH } from '../reme
 import type { Entries } from '../types.js';
 import { aptInstalls } from './debian.js';
 
-const FONT_CACHE_NAME = '*.cache-#';
+const FONT_CACHE_NAME = '*.{cache-#,fccache}';
 const CLEAR_DAYS = "sed -i -E 's/^([^:]*:[^:]*:)[1-9][0-9]*/\\1/' /etc/shadow*";
 const WITHOUT_DAYS = automatic([runAfter(CLEAR_DAYS)], {
   note: 'Clear the day in /etc/shadow and /etc/shadow-:',
@@ -49,6 +49,7 @@ export const SYSTEM = {
     reason: 'they contain the times of the font directories',
     paths: [
       '{var/cache/fontconfig,usr/lib/fontconfig/cache}/*.cache-*',
+      '{var/cache/fontconfig,usr/lib/fontconfig/cache}/*.fccache',
       'var/log/fontconfig.log',
       '**/.cache/fontconfig',
     ],

@@ -2,8 +2,29 @@
 import type { ByteString } from '../../base/bytes.js';
 import { splitPath } from '../../formats/tar/path.js';
 
-const SUFFIXES = ['.md5', '.sha1', '.sha256', '.sha512', '.asc', '.sig'];
-const LISTS_IN_FOLDER = ['MD5SUMS', 'SHA1SUMS', 'SHA256SUMS', 'SHA512SUMS'];
+const SUFFIXES = [
+  '.md5',
+  '.sha1',
+  '.sha256',
+  '.sha512',
+  '.sha256sum',
+  '.sha512sum',
+  '.asc',
+  '.sig',
+  '.minisig',
+  '.prov',
+];
+/** The last two are the index of a conda channel, and Go's list of its certified modules. */
+const LISTS_IN_FOLDER = [
+  'MD5SUMS',
+  'SHA1SUMS',
+  'SHA256SUMS',
+  'SHA512SUMS',
+  'SHASUMS256.txt',
+  'checksums.txt',
+  'repodata.json',
+  'fips140.sum',
+];
 /** In a vendored crate, a saved image and an apt repository. They cover everything below their folder. */
 const LISTS_ABOVE = ['.cargo-checksum.json', 'repositories', 'oci-layout', 'Packages', 'Packages.gz'];
 

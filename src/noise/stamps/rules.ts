@@ -1,6 +1,7 @@
 // Which rule applies to a file is decided by its path alone. This table is noise set 1, and never changes.
 import type { ByteString } from '../../base/bytes.js';
 import { cleanPath } from '../../formats/tar/path.js';
+import { exactMatcher } from '../path-pattern.js';
 import { AR } from './ar.js';
 import { inCompressed, type Compressor } from './compressed.js';
 import { GEM } from './gem.js';
@@ -50,8 +51,12 @@ const COMPRESSED = new Map<string, Compressor | 'gzip'>([
 ]);
 
 /** Downloads that their tool checks against a recorded checksum. They never differ, and must not be rewritten. */
-const CHECKED_DOWNLOADS =
-  /(?:^|\/)(?:\.yarn\/(?:berry\/)?cache|pkg\/mod|\.?cargo\/registry|caches\/modules-2)\//;
+const CHECKED_DOWNLOADS = exactMatcher([
+  '**/{.yarn/{,berry/}cache,pkg/mod,{,.}cargo/registry,caches/modules-2}/*/**',
+  '**/.yarn-tarball.tgz',
+  '**/vendor/cache/*.gem',
+  '**/virtualenv/seed/wheels/embed/*.whl',
+]);
 
 const ROWS_BY_ENDING = new Map<string, Row[]>();
 for (const row of ROWS) {

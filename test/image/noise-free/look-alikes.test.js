@@ -3,6 +3,8 @@ import { EARLY, gzip, LATE, pyc, zip } from '../../support/nested.js';
 import { CACHE, file, folder, hardLink, readWithoutNoise, symlink } from '../../support/noise-images.js';
 
 const LOG = 'var/log/dpkg.log';
+const FONT_CACHE = 'var/cache/fontconfig/0a-le64.fccache';
+const FONT_ALIAS = symlink('var/cache/fontconfig/0a-le64.cache-9', '0a-le64.fccache');
 const TREE_LEVELS = ['content', 'runtime', 'rootfs'];
 
 /** The levels at which two builds agree. `build(turn)` gives the layers of each. */
@@ -55,6 +57,7 @@ t.test('noise does not count', async (t) => {
       `${CACHE}/x`,
       symlink('home/app/.npm', '/root/.npm'),
     ),
+    "fontconfig's second name for a cache": changing(FONT_CACHE, FONT_ALIAS),
     'time stamps': (turn) => {
       const time = turn ? LATE : EARLY;
       const stamped = { 'a.pyc': pyc('code', time), 'a.gz': gzip('x', time), 'a.jar': zip({ x: 'y' }, time) };
@@ -89,6 +92,15 @@ t.test('what only looks like noise counts', async (t) => {
     'a hard link into a cache': changing('app/main.js', hardLink(inCache, 'app/main.js')),
     'a symlink to a leftover': changing(LOG, symlink('app/settings', '../var/log/dpkg.log')),
     'a symlink that keeps the name': changing(inCache, symlink('app/x', `/${inCache}`)),
+    'a font cache with a name elsewhere': changing(FONT_CACHE, symlink('app/a.cache-9', `/${FONT_CACHE}`)),
+    "a symlink to a font cache's second name": changing(
+      FONT_CACHE,
+      FONT_ALIAS,
+      symlink('app/a', `/${FONT_ALIAS.name}`),
+    ),
+    'a directory that its tool could not make again': (turn) => [
+      [folder('root/.npm', { mode: 0o555 }), ...(turn ? [folder(CACHE)] : [])],
+    ],
     'a chain of symlinks': changing(LOG, symlink('app/log', '/var/log'), symlink('app/a', 'log/dpkg.log')),
     'a symlink to a cache': changing(`${CACHE}/a/b/c`, symlink('app/plugins', `/${CACHE}`)),
     'a symlink to the directory around a cache': changing(inCache, symlink('app/plugins', '/root/.npm')),
@@ -145,6 +157,22 @@ t.test('a leftover that the config names counts', async (t) => {
   ];
   for (const [path, settings] of cases)
     t.same(await agreeing(t, changing(path), settings), [], JSON.stringify(settings));
+});
+
+t.test('a font cache counts if the config has its second name', async (t) => {
+  const settings = { Cmd: ['sh', '-c', 'cd /var/cache && cd fontconfig && sh 0a-le64.cache-9'] };
+  t.same(await agreeing(t, changing(FONT_CACHE, FONT_ALIAS), settings), []);
+});
+
+t.test('the directory of a volume counts, but not the cache in it', async (t) => {
+  const settings = { Volumes: { [`/${CACHE}/`]: {} } };
+  t.same(await agreeing(t, onlyInB(folder(CACHE)), settings), []);
+  t.same(await agreeing(t, changing(`${CACHE}/a/b`), settings), TREE_LEVELS);
+});
+
+t.test("Cargo's record of use is noise in the official Rust image", async (t) => {
+  const settings = { Env: ['CARGO_HOME=/usr/local/cargo', 'PATH=/usr/local/cargo/bin:/usr/bin'] };
+  t.same(await agreeing(t, changing('usr/local/cargo/.global-cache'), settings), TREE_LEVELS);
 });
 
 t.test('everyday settings do not make a cache count', async (t) => {

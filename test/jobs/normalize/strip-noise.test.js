@@ -77,6 +77,12 @@ t.test('what counts in a cache stays', async (t) => {
   t.equal(String(files.get('srv/a.gz')), 'linked');
 });
 
+t.test('the directory of a volume stays, without the cache in it', async (t) => {
+  const config = { config: { Volumes: { [`/${LOGS}`]: {} } } };
+  const { listing } = await strip(t, [[dir(LOGS), file(`${LOGS}/a.log`, 'log')]], {}, { config });
+  t.same(listing(), [['root/', 'root/.npm/', `${LOGS}/`]]);
+});
+
 t.test('a file keeps its times if one of its names has no rule, or its checksum is nearby', async (t) => {
   const content = rawGzip('text', EARLY);
   const { files, stripped, listing } = await strip(t, [

@@ -47,6 +47,11 @@ const pythonPax = (time) =>
 
 const SAME = [
   [
+    "a .pyc beside virtualenv's wheels",
+    'virtualenv/seed/wheels/embed/__pycache__/a.pyc',
+    (time) => pyc('code', time),
+  ],
+  [
     'a gem without checksums',
     'a.gem',
     (time) => gem({ a: 'a' }, time, { names: ['data.tar.gz', 'metadata.gz'] }),
@@ -107,9 +112,21 @@ const SAME = [
 ];
 
 const DIFFERENT = [
+  ['a gem that Bundler checks', 'app/vendor/cache/a.gem', (time) => gem({ a: 'a' }, time)],
+  ['a download of Yarn 1', 'v6/a/.yarn-tarball.tgz', (time) => rawGzip(tarOf({ a: 'a' }, time), time)],
   ['the hash in a hash-based .pyc', 'a.pyc', (time) => edited(pyc('code', time), 4, '\x03')],
   ['the flags of a .pyc', 'a.pyc', (time, second) => edited(pyc('code', 0), 4, second ? '\x01' : '\0')],
   ['a .pyc of an unknown kind', 'a.pyc', (time) => edited(pyc('code', time), 0, '\x01\0')],
+  [
+    'the flags of a GraalPy .pyc',
+    'a.pyc',
+    (time, second) => bytes(numbers(2, 21290), '\r\n', numbers(4, second ? 3 : 1, 7, 7), 'code'),
+  ],
+  [
+    'a text that starts like a .pyc',
+    'a.pyc',
+    (time, second) => bytes(`ok\r\n${second ? 'deny' : 'pass'} all users\r\n`),
+  ],
   ['a file with another name', 'a.bin', (time) => pyc('code', time)],
   [
     'a file that only starts like gzip',
@@ -220,11 +237,11 @@ const DIFFERENT = [
     'a.whl',
     (time) => rawZip([{ name: 'a.gz', content: rawGzip('a', time) }, ...named('a.dist-info/RECORD')], time),
   ],
-  [
-    'a member with a checksum beside it',
+  ...['a.gz.sha256', 'a.gz.sha256sum', 'a.gz.prov', 'checksums.txt', 'repodata.json'].map((list) => [
+    `a member with ${list} beside it`,
     'a.tar',
-    (time) => tarOf({ 'a.gz': rawGzip('a', time), 'a.gz.sha256': '' }, time),
-  ],
+    (time) => tarOf({ 'a.gz': rawGzip('a', time), [list]: '' }, time),
+  ]),
   [
     'a member with a hard link',
     'a.tar',
@@ -312,7 +329,11 @@ const DIFFERENT = [
   ['the day on which an account expires', 'etc/shadow', shadow((day) => `${day}:0:99999:7::${day}:`)],
   ['a shadow file in another place', 'app/etc/shadow', (time) => sampleAt('etc/shadow', time)],
   ['a date as the value of a property', POM, (time) => bytes('a=\\\n', pomProperties(time).subarray(20))],
-  ['a download that Yarn checks', 'app/.yarn/cache/a.zip', (time) => rawZip(named('a'), time)],
+  ...[
+    'app/.yarn/cache/a.zip',
+    'usr/local/cargo/registry/a.zip',
+    'lib/site-packages/virtualenv/seed/wheels/embed/pip.whl',
+  ].map((path) => [`a download that its tool checks: ${path}`, path, (time) => rawZip(named('a'), time)]),
 ];
 
 for (const [rows, areSame] of [
