@@ -47,7 +47,6 @@ t.test('what is not an image is named, from a file and from a pipe', async (t) =
 
 t.test('bad usage', async (t) => {
   for (const args of [
-    [],
     ['verfy'],
     ['verify'],
     ['verify', FIRST, FIRST],

@@ -9,6 +9,8 @@ import processOnSpawn from 'process-on-spawn';
 processOnSpawn.addListener(({ env }) => delete env.NODE_OPTIONS);
 // Reports are wrapped only where a test asks for it.
 delete process.env.COLUMNS;
+// dsc warns of this variable, and builders read it.
+delete process.env.SOURCE_DATE_EPOCH;
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/dsc.js');

@@ -60,7 +60,7 @@ export const seeds = () => [
 ];
 
 /** Without this, nearly every edit would end at the first check. */
-function mendChecksums(bytes) {
+function fixChecksums(bytes) {
   for (let at = 0; at + 512 <= bytes.length; at += 512) {
     const block = bytes.subarray(at, at + 512);
     if (!block.subarray(257, 262).includes('sta')) continue;
@@ -74,17 +74,17 @@ function mendChecksums(bytes) {
   }
 }
 
-function entriesOf(bytes, pieceSize) {
+async function entriesOf(bytes, pieceSize) {
   const hasher = new FileHasher(limits);
-  for (let at = 0; at < bytes.length; at += pieceSize) hasher.write(bytes.subarray(at, at + pieceSize));
-  hasher.write();
+  for (let at = 0; at < bytes.length; at += pieceSize) await hasher.write(bytes.subarray(at, at + pieceSize));
+  await hasher.write();
   return hasher.entries;
 }
 
-export function check(bytes) {
-  mendChecksums(bytes);
-  const entries = entriesOf(bytes, bytes.length);
-  assert.deepStrictEqual(entriesOf(bytes, 333), entries);
+export async function check(bytes) {
+  fixChecksums(bytes);
+  const entries = await entriesOf(bytes, bytes.length);
+  assert.deepStrictEqual(await entriesOf(bytes, 333), entries);
   const tree = new TreeBuilder(['**/c'], limits);
   tree.add(entries);
   tree.add(entries.toReversed());

@@ -60,6 +60,6 @@ t.test('keys that repeat are refused', async (t) => {
     '"config":{},"CONFIG":{}',
     runtime('"Healthcheck":{"Test":[],"test":[]}'),
   ]) {
-    await t.rejects(withConfig(t, members), { code: 'damaged', message: /repeated|one field/ });
+    await t.rejects(withConfig(t, members), { code: 'damaged', message: /repeated|the same field/ });
   }
 });
