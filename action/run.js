@@ -36,7 +36,8 @@ const buildFlags = [
 
 /** An audit does not hash the context, so `dsc source` does. It gives nothing if a copied file is missing. */
 function sourceChecksums() {
-  const { status, stdout } = dsc(['source', operand('source')[0] ?? '.', ...buildFlags], 'pipe');
+  const project = linesOf('args').filter((word) => /^--(compose|bake|name)(=|$)/.test(word));
+  const { status, stdout } = dsc(['source', operand('source')[0] ?? '.', ...buildFlags, ...project], 'pipe');
   return status === 0
     ? stdout
         .trim()
@@ -90,7 +91,12 @@ function runCommand(reportFile) {
   const { status, stderr } = dsc(args, ['ignore', 'inherit', 'pipe']);
   process.stderr.write(stderr);
   if (!existsSync(reportFile)) return { status: status || NO_ANSWER, ...failure(stderr) };
-  return { status: status ?? NO_ANSWER, ...describe(JSON.parse(readFileSync(reportFile, 'utf8'))) };
+  const result = JSON.parse(readFileSync(reportFile, 'utf8'));
+  if (!result.builds) return { status: status ?? NO_ANSWER, ...describe(result) };
+  const message =
+    'A step reports on one Compose service or Bake target. Add --name=NAME to the input "args".';
+  console.error(message);
+  return { status: NO_ANSWER, ...failure(message) };
 }
 
 const folder = mkdtempSync(join(process.env.RUNNER_TEMP ?? tmpdir(), 'dsc-'));

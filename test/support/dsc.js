@@ -51,7 +51,13 @@ export async function must(program, args, options) {
 }
 
 /** Runs the command line as a user would. */
-export const dsc = (args, options) => run(process.execPath, [BIN, ...args], options);
+export function dsc(args, { env, ...options } = {}) {
+  // Node would read all those certificates at each start, which takes as long as a small job.
+  return run(process.execPath, [BIN, ...args], {
+    ...options,
+    env: { NODE_EXTRA_CA_CERTS: undefined, ...env },
+  });
+}
 
 /** Writes `{ path: content }` below `folder`. Content may be `{ link }` or `{ content, mode }`. */
 export function writeFiles(folder, files) {
