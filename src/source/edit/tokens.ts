@@ -84,10 +84,14 @@ class Tokenizer {
     while (this.#at < this.code.length) {
       if (this.#take(/[<>]\(/y)) this.list(true);
       else if (ENDS_WORD.test(this.code[this.#at]!)) return;
-      else if (this.#take(/'/y)) this.#take(/[^']*'/y) || this.#giveUp();
+      else if (this.#take(/'/y)) this.#singleQuoted();
       else if (this.#take(/"/y)) this.#quoted('"');
       else this.#character();
     }
+  }
+
+  #singleQuoted(): void {
+    if (!this.#take(/[^']*'/y)) this.#giveUp();
   }
 
   #quoted(closer: string): void {
