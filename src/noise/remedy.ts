@@ -31,9 +31,11 @@ export interface Remedy {
   fallback?: Remedy;
   /** Other files that the edits change, in the syntax of path-pattern.ts. `dsc fix` allows no others. */
   alsoChanges?: string[];
+  /** The edits are not safe for an image that has one of these files. Same syntax. */
+  unlessImageHas?: string[];
 }
 
-type More = Pick<Remedy, 'note' | 'startup' | 'fallback' | 'alsoChanges'>;
+type More = Pick<Remedy, 'note' | 'startup' | 'fallback' | 'alsoChanges' | 'unlessImageHas'>;
 
 export const automatic = (edits: Edit[], more: More = {}): Remedy => ({ edits, safe: true, ...more });
 

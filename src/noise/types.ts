@@ -67,6 +67,8 @@ export interface Entry {
   /** Files that do not vary by themselves. If they differ anyway, this is the likely cause. */
   alsoExplains?: string[];
   varies?: Varies;
+  /** Files that differ in only some builds. `dsc fix` applies the remedy even if its two builds agreed there. */
+  flaky?: string[];
   /** Knows such a file by its content, wherever it is. Returns what it is, as in "a private key". */
   recognize?: (file: WrittenFile) => string | undefined;
   /** Reports never quote these files. */

@@ -2,8 +2,9 @@
 import { toText } from '../../base/bytes.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { Attributes } from '../../image/tree/node.js';
-import { CAUSES, remedyFor, type CauseId } from '../../noise/causes.js';
+import { CAUSES, remedyFor, type Cause, type CauseId } from '../../noise/causes.js';
 import { leftoverOf } from '../../noise/leftovers.js';
+import { exactMatcher, treeMatcher } from '../../noise/path-pattern.js';
 import { manual, removes, type Remedy } from '../../noise/remedy.js';
 import { originsOf, type Origins } from '../../source/layers/index.js';
 import { traceFile } from '../../source/layers/trace.js';
@@ -14,6 +15,13 @@ import { keyOf, type Problem } from './candidate.js';
 
 const SECONDS_PER_DAY = 86_400;
 const LARGEST_SHADOW_FILE = 2 ** 20;
+
+const FLAKY = Object.values(CAUSES).flatMap((cause) =>
+  cause.flaky ? { cause, matcher: treeMatcher(cause.flaky) } : [],
+);
+
+export const flakyCauseOf = (path: string): Cause | undefined =>
+  FLAKY.find(({ matcher }) => matcher.test(path))?.cause;
 
 interface WrittenFile {
   layer: number;
@@ -83,11 +91,33 @@ export class ProblemFinder {
     return this.#writtenFiles().flatMap(({ layer, path, after, isOwn }) => {
       const leftover = isOwn ? leftoverOf(path, after) : undefined;
       const cause = leftover && CAUSES[leftover.id as CauseId];
-      if (cause?.varies !== 'sometimes' || after.size === 0) return [];
-      const place = toText(path);
-      const remedy = this.#fitted(remedyFor(cause.id, { path: place }), layer, place);
-      return { ...this.#inLayer(layer, place, cause.id, `${place}:drifts`), remedy, latent: true };
+      return cause?.varies === 'sometimes' && after.size > 0 ? this.#latent(layer, toText(path), cause) : [];
     });
+  }
+
+  /** Files that differ in only some builds, so that two builds can agree by chance. */
+  flakyFiles(): Problem[] {
+    return this.#writtenFiles().flatMap(({ layer, path, isOwn }) => {
+      const cause = isOwn && flakyCauseOf(path);
+      return cause ? this.#latent(layer, toText(path), cause) : [];
+    });
+  }
+
+  #latent(layer: number, path: string, { id }: Cause): Problem {
+    const remedy = this.#fitted(remedyFor(id, { path }), layer, path);
+    return { ...this.#inLayer(layer, path, id, `${path}:later`), remedy, latent: true };
+  }
+
+  #has(patterns: string[]): boolean {
+    const key = patterns.join();
+    if (!this.#writtenPaths.has(key)) {
+      const matcher = exactMatcher(patterns);
+      this.#writtenPaths.set(
+        key,
+        this.#writtenFiles().some(({ path }) => matcher.test(path)),
+      );
+    }
+    return this.#writtenPaths.get(key)!;
   }
 
   #writtenFiles(): WrittenFile[] {
@@ -112,6 +142,7 @@ export class ProblemFinder {
   /** Removes only what the layer wrote: the step's user may not be allowed to remove anything else. */
   #fitted(remedy: Remedy, layer: number, path: string): Remedy {
     if (!remedy.safe) return remedy;
+    if (remedy.unlessImageHas && this.#has(remedy.unlessImageHas)) return { ...remedy, safe: false };
     const edits = remedy.edits.map((edit) => {
       if (edit.kind !== 'remove') return edit;
       const paths = edit.paths.filter(

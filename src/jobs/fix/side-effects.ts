@@ -10,6 +10,7 @@ import { treeMatcher } from '../../noise/path-pattern.js';
 import { originsOf } from '../../source/layers/index.js';
 import type { Difference } from '../compare/index.js';
 import { editsOf, targetsFile, type Candidate } from './candidate.js';
+import { flakyCauseOf } from './problems.js';
 
 /** These come with the clock or with the repositories, whatever the edits are. */
 const TIME_CAUSE = /-(?:times?|dates?|day)$|^gzip-header$/;
@@ -134,6 +135,7 @@ export function unintendedChanges(
     if (DRIFT_CAUSES.includes(cause)) return !pinnedOtherBase;
     if (path === undefined) return variables.includes(field!) || unstable.explain(difference);
     if (intended.some((matcher) => matcher.test(path)) || leftoverAt(toByteString(path), 'file')) return true;
+    if (change === 'changed' && flakyCauseOf(path)) return true;
     // A file that is made from a removed one can lose its content without an error.
     const [before = 0, after = before] = [readings.a, readings.b].map((one) => attributesAt(one, path)?.size);
     if (after < before / 2 && !candidates.some((candidate) => targetsFile(candidate, path))) return false;

@@ -164,6 +164,7 @@ export class Trials {
       const problems = [
         ...comparison.differences.map((difference) => finder.fromDifference(difference)),
         ...(await finder.shadowDays()),
+        ...finder.flakyFiles(),
         ...(options.pin ? finder.driftingLeftovers() : []),
       ];
       const trial = { text, comparison, problems, changes, hasNewDates, extracted };

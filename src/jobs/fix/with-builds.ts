@@ -90,7 +90,7 @@ export async function fixWithBuilds(job: Job, request: Request, folder: string):
   }
   comparison.warnings.forEach(onWarning);
   for (const { title, places } of remainingCauses(problems.filter(({ latent }) => latent)))
-    onWarning(`a build on a later day may still differ in /${places[0]}: ${title}`);
+    onWarning(`a later build may still differ in /${places[0]}: ${title}`);
   return {
     holds: comparison.holds,
     builder: request.builder.name,

@@ -57,10 +57,12 @@ export const NODE = {
     reason: 'they change when the dependencies change',
     paths: ['**/.cache/yarn', '**/.cache/node-gyp'],
     varies: 'with-inputs',
-    remedy: manual(
-      "Do not remove Yarn's cache if the project uses Plug'n'Play, which runs the packages from it.",
-      [remove('**/.cache/yarn', '**/.cache/node-gyp')],
-    ),
+    // Yarn 1 changes its umask while other files are written, so a few of them get another mode in some builds.
+    flaky: ['**/.cache/yarn/v#'],
+    remedy: automatic([remove('**/.cache/yarn', '**/.cache/node-gyp')], {
+      note: "Do not remove Yarn's cache if the project uses Plug'n'Play, which runs the packages from it.",
+      unlessImageHas: ['**/.pnp.{js,cjs}'],
+    }),
   },
   'yarn-metadata': {
     title: "Yarn's registry metadata and telemetry",

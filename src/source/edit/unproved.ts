@@ -57,12 +57,13 @@ function canRemove(editor: DockerfileEditor, writer: Step, paths: string[]): boo
 
 function isSafeUntested(
   editor: DockerfileEditor,
-  { edits, safe }: Remedy,
+  { edits, safe, unlessImageHas }: Remedy,
   { writer }: Makers,
   rule: string,
 ): boolean {
   // A command after the step may need a program that the image does not have.
-  if (!safe || edits.some((edit) => edit.kind === 'run' && edit.when === 'after')) return false;
+  if (!safe || unlessImageHas || edits.some((edit) => edit.kind === 'run' && edit.when === 'after'))
+    return false;
   const paths = edits.flatMap((edit) => (edit.kind === 'remove' ? edit.paths : []));
   return paths.length === 0 || (canRemove(editor, writer, paths) && !isNeededLater(editor, writer, rule));
 }
