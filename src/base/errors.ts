@@ -1,4 +1,4 @@
-// The small pieces that all other folders share: errors, limits, hashing, JSON, globs and worker threads.
+// This folder has the small pieces that all others share: errors, limits, hashing, JSON, globs and worker threads.
 export type ErrorCode =
   | 'usage'
   | 'not-found'

@@ -43,7 +43,7 @@ export function buildOptions<T>(parser: Argv<T>): Argv<T & BuildArgs> {
         ...repeated,
         coerce: (lists: string[]) => lists.flatMap((list) => list.split(',')),
         choices: VARIATIONS,
-        describe: 'Also change these for the second build, with commas between them',
+        describe: 'Also change these conditions for the second build. Separate them with commas',
       },
       verbose: { type: 'boolean', describe: "Show the builder's output" },
     });

@@ -25,7 +25,7 @@ export function compareOptions<T>(parser: Argv<T>): Argv<T & CompareArgs> {
     level: levelOption,
     ...noiseOption,
     all: { type: 'boolean', describe: 'List every difference' },
-    patch: { type: 'boolean', describe: 'Show unified diffs of text files (default: in html only)' },
+    patch: { type: 'boolean', describe: 'Show unified diffs of text files (default: on with --format html)' },
     extract: { ...once('extract'), describe: 'Write the differing files to this new folder, as a/ and b/' },
   });
   return outputOptions(exclusionOptions(own), ['markdown', 'junit', 'html']) as Argv<T & CompareArgs>;

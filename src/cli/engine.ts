@@ -2,7 +2,7 @@
 const FLAGS = [
   // Entries live to the end, so a larger young generation only touches more memory.
   '--semi-space-growth-factor=1',
-  // The cores are busy, and the collector would wait for its helpers.
+  // The cores are busy, and the collector would wait for its threads.
   '--no-parallel-scavenge',
   // Compiling large functions takes longer than they save in a few seconds.
   '--max-inlined-bytecode-size-cumulative=200',

@@ -14,7 +14,7 @@ const EXIT_CODES =
   'Exit codes: 0 passed, 1 failed, 2 error (no answer), 3 the lock file has no record of this source.';
 
 // yargs drops a lone `-`, takes `-:NAME` for a flag, and a path named `help` for a request, with exit code 0.
-// No argument can hold a NUL, so one in front hides them.
+// No argument can contain a NUL, so one in front hides them.
 const HIDE = '\0';
 
 const hidden = (word: string): string => (/^(-:|-$|help$)/.test(word) ? HIDE + word : word);
@@ -35,7 +35,7 @@ async function outputOf(parser: Argv, words: string[]): Promise<string> {
   return text;
 }
 
-/** Prints the commands, flags or values that start with the last word. Where a file name is due, there are none. */
+/** Prints the commands, flags or values that start with the last word. Where a file name is expected, it prints none. */
 async function complete(parser: Argv, words: string[]): Promise<number> {
   const last = words.at(-1) ?? '';
   // For zsh, yargs adds a colon and a description.
@@ -116,6 +116,6 @@ export async function main(argv: string[]): Promise<void> {
     process.exitCode = interruptedExit() ?? EXIT.noAnswer;
   }
   clearProgress();
-  // All is written by then, and taking the heap apart would only cost time.
+  // All output is written by then, and freeing the memory would only cost time.
   process.once('beforeExit', () => process.exit());
 }

@@ -30,7 +30,7 @@ export function workOptions<T>(parser: Argv<T>): Argv<T & WorkArgs> {
     jobs: {
       ...once('jobs'),
       alias: 'j',
-      describe: 'Maximum number of threads (default: the number of CPUs)',
+      describe: 'Maximum number of threads (default: the number of CPUs, at most 8)',
     },
     limit: { ...repeated, describe: 'Raise a limit: NAME=NUMBER, with K, M, G or T for sizes' },
   }) as Argv<T & WorkArgs>;

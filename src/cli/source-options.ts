@@ -53,7 +53,7 @@ const FLAGS = {
   'full-permissions': { type: 'boolean', describe: 'Count all permission bits, not only the executable one' },
   'executable-from-git': {
     type: 'boolean',
-    describe: "Take the executable bit from git's index, as Windows has none",
+    describe: "Take the executable bit from git's index, because Windows has none",
   },
   'resolve-bases': { type: 'boolean', describe: 'Ask the registry for the digests of unpinned images' },
 } as const;
@@ -100,7 +100,7 @@ export function refuseUnusedName(args: SourceArgs & { name?: string }): void {
     throw new DscError('usage', '--name has no effect without --compose or --bake', 'Remove it.');
 }
 
-/** Holds only what was given, so that a lock stores no more. */
+/** Contains only what was given, so that a lock stores no more. */
 export function recipeFrom(
   args: SourceArgs & { platform?: string; name?: string },
   context: string,
@@ -133,5 +133,5 @@ export function recipeFrom(
 /** For `.options({ strict: strictOption })`. */
 export const strictOption = {
   type: 'boolean',
-  describe: 'Fail if the build reads anything that dsc cannot see',
+  describe: 'Fail if the source checksum cannot cover an input, such as an unpinned image',
 } as const;

@@ -1,4 +1,4 @@
-// Reads images: from an IMAGE argument, through store/, manifest/, layer/ and tree/, to checked images with digests.
+// This folder reads images: from an IMAGE argument, through store/, manifest/, layer/ and tree/, to checked digests.
 import { DscError, type ErrorCode } from '../base/errors.js';
 import { count } from '../base/words.js';
 import type { PendingImage } from './manifest/check-images.js';

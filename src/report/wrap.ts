@@ -1,6 +1,6 @@
 // Wrapping a finished text report at a terminal's width.
 
-// Text from an image never holds a NUL once it is escaped, so it cannot forge this mark.
+// Text from an image never contains a NUL once it is escaped, so it cannot forge this mark.
 const KEPT_SPACE = '\0';
 // eslint-disable-next-line no-control-regex
 const COLOUR = /\x1b\[\d+m/g;

@@ -4,7 +4,7 @@ import type { Builder } from './recipe.js';
 export interface SourceFile {
   /** From the root of its context, with links followed. */
   path: string;
-  /** The `--build-context` that holds it, or the folder of an `--extra-path` outside the build context. */
+  /** The `--build-context` that contains it, or the folder of an `--extra-path` outside the build context. */
   context?: string;
   type: 'file' | 'directory' | 'symlink' | 'fifo' | 'socket' | 'char' | 'block';
   /** Of a file: its SHA-256, up to 1 GiB (SPEC.md, "Content hash"). */

@@ -1,4 +1,4 @@
-// Path patterns: the wildcards of COPY and --exclude, and the rules of ignore files.
+// This folder matches path patterns: the wildcards of COPY and --exclude, and the rules of ignore files.
 import type { ByteString } from '../bytes.js';
 import { Automaton, characters, type State, type Token } from './automaton.js';
 import { ruleTokens, strayRegExpAt, type Dialect, type Rule } from './rule.js';

@@ -1,4 +1,4 @@
-// Runs tasks on worker threads, and passes bytes between them.
+// This folder runs tasks on worker threads, and passes bytes between them.
 import { Worker } from 'node:worker_threads';
 import { workerScript } from '../embedded.js';
 import { DscError, messageOf } from '../errors.js';

@@ -29,7 +29,7 @@ export const normalizeCommand = defineCommand({
           epoch: {
             ...once('epoch'),
             describe:
-              'The value for all timestamps, in seconds since 1970 (default: SOURCE_DATE_EPOCH, or 0)',
+              'The value for all time stamps, in seconds since 1970 (default: SOURCE_DATE_EPOCH, or 0)',
           },
           compression: {
             ...once('compression'),

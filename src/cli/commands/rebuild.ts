@@ -15,7 +15,10 @@ export const rebuildCommand = defineCommand({
   summary: 'Build twice without cache, and compare. Flags after -- go to the builder',
   options(parser) {
     const against = { ...once('against'), describe: 'Build once, and compare with this released image' };
-    const noProvenance = { type: 'boolean', describe: "Take no flags from that image's provenance" } as const;
+    const noProvenance = {
+      type: 'boolean',
+      describe: 'With --against: take no build flags from its provenance',
+    } as const;
     return buildOptions(parser.options({ against, 'no-provenance': noProvenance }))
       .example('$0 rebuild', 'Is this build reproducible?')
       .example('$0 rebuild --against release.tar', 'Does this source produce that image?')

@@ -41,7 +41,7 @@ export const recordCommand = defineCommand({
         },
         files: { type: 'boolean', describe: 'List the files in the lock file again, after --no-files' },
         ...noiseOption,
-        'no-ignore-noise': { type: 'boolean', describe: 'Count noise again, after --ignore-noise' },
+        'no-ignore-noise': { type: 'boolean', describe: 'Stop ignoring noise, after --ignore-noise' },
         strict: strictOption,
       })
       .example('$0 record image.tar --source .', 'Then commit dsc.lock')

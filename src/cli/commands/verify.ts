@@ -65,11 +65,12 @@ export const verifyCommand = defineCommand({
           ...repeated,
           describe: 'The digest to expect: of any level, an image ID or a manifest digest',
         },
-        source: { ...once('source'), describe: 'Check that it was built from this context' },
+        source: { ...once('source'), describe: 'Check that the image was built from this build context' },
         ...noiseOption,
         strict: {
           ...strictOption,
-          describe: `${strictOption.describe}, if runtimes disagree on the image, or if a recorded platform is missing`,
+          describe:
+            'Fail if the source checksum cannot cover an input, runtimes read the image differently, or a recorded platform is missing',
         },
       })
       .example('$0 verify image.tar', 'Check every digest, then dsc.lock')

@@ -1,4 +1,4 @@
-// Reads tar archives exactly as Go's archive/tar does, because that is what container runtimes use.
+// This folder reads tar archives exactly as Go's archive/tar does, because that is what container runtimes use.
 import { toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import { enforceLimit, limitError, type Limits } from '../../base/limits.js';

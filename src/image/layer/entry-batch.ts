@@ -2,7 +2,7 @@
 import { ENTRY_TYPES, NO_RECORDS, type LayerEntry, type Stamp } from '../../formats/tar/entry.js';
 
 export interface EntryBatch {
-  /** Entries that stand for all those which differ from them only in what `text` and `numbers` hold. */
+  /** Entries that stand for all those which differ from them only in what `text` and `numbers` contain. */
   kinds: LayerEntry[];
   /** Of each entry: name, link target, content hash. */
   text: string;

@@ -1,4 +1,4 @@
-// Finds the images in a store, and checks their manifests, configs and layers against the stated sizes and digests.
+// This folder finds the images in a store, and checks their manifests, configs and layers against the stated digests.
 import { DscError } from '../../base/errors.js';
 import { count } from '../../base/words.js';
 import type { Needs } from '../layer/result.js';

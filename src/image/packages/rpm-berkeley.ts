@@ -51,7 +51,7 @@ class HashFile {
         return;
       }
       end = value;
-      // The key 0 holds the next free package number.
+      // The key 0 contains the next free package number.
       if (this.#number(key + 1, 4) === 0) continue;
       if (this.bytes[value] === ITEM_TYPE.inline) yield this.bytes.subarray(value + 1, key);
       else if (this.bytes[value] !== ITEM_TYPE.offPage) yield undefined;

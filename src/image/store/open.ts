@@ -1,4 +1,4 @@
-// Where the bytes of an image come from: a file, a directory, a pipe, a daemon or a registry. Each becomes a `Store`.
+// This folder opens an input as a `Store`: a file, a directory, a pipe, a daemon or a registry.
 import { closeSync, constants, fstatSync, openSync, statSync } from 'node:fs';
 import { DscError, readError } from '../../base/errors.js';
 import { isPipeMode } from '../../base/is-pipe.js';

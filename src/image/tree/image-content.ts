@@ -1,4 +1,4 @@
-// Applies an image's layers to one file tree, and computes the digests from that tree and the config.
+// This folder applies an image's layers to one file tree, and computes the digests from that tree and the config.
 import { DscError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
 import { withFileParts } from '../fingerprint/index.js';

@@ -31,7 +31,7 @@ const sameApartFromMode = (a: Attributes, b: Attributes): boolean =>
 
 /** The differing file beside this one that it follows from, or `''`. */
 function followedFile({ path, a, b }: FileDifference, differing: ReadonlySet<ByteString>): ByteString {
-  // A wheel's RECORD holds the hash of what uv adds, and OpenSSL names a link after the certificate that it leads to.
+  // A wheel's RECORD contains the hash of what uv adds, and OpenSSL names a link after the certificate that it leads to.
   const name = path.endsWith('.dist-info/RECORD') ? 'uv_cache.json' : a && b ? '' : (a ?? b)!.linkTarget;
   const followed = name && `${splitPath(path)[0]}/${name}`;
   return differing.has(followed) ? followed : '';

@@ -69,7 +69,7 @@ export class History {
     return this.#states.get(path)!.get(keyOf(state));
   }
 
-  /** The index of the layer behind a write. A step may hold directories that the layers before its own made. */
+  /** The index of the layer behind a write. A step may contain directories that the layers before its own made. */
   layerOf(path: ByteString, { step, after }: Write): number {
     const { layers, steps } = this.image;
     const lowest = (steps[step - 1]?.layer ?? -1) + 1;

@@ -59,7 +59,7 @@ function stableOperands(instruction: string, text: string, known: Map<string, st
       // One release of BuildKit printed a memory address in place of the ports.
       return text.includes('0x') ? '' : text;
     default:
-      // These hashes cover owner names and the like, which the layer no longer holds.
+      // These hashes cover owner names and the like, which the layer no longer contains.
       return text.replace(INPUT_HASH, '$1');
   }
 }

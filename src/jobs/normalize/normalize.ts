@@ -63,7 +63,7 @@ export interface NormalizeResult {
   warnings: string[];
 }
 
-/** The last second that a ustar header holds, in the year 2242. */
+/** The last second that a ustar header can store, in the year 2242. */
 const LATEST_EPOCH = 8 ** 11 - 1;
 
 function checkSettings({ epoch = 0, compression = 'gzip' }: NormalizeOptions): void {

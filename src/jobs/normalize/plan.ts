@@ -16,7 +16,7 @@ export interface Item {
   path: ByteString;
   /** Absent for a path that is removed. */
   attributes?: Attributes;
-  /** For a hard link: the earlier item that holds the file. */
+  /** For a hard link: the earlier item that contains the file. */
   sameAs?: ByteString;
 }
 

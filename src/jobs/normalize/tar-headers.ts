@@ -1,4 +1,4 @@
-// The one tar dialect of the output: ustar, with a PAX header for what ustar cannot hold.
+// The one tar dialect of the output: ustar, with a PAX header for what ustar cannot store.
 import { pack, type Header } from 'tar-stream';
 import { byCodeUnit, toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';

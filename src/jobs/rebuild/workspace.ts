@@ -1,4 +1,4 @@
-// The private folder that holds the saved images and the copy of the context.
+// The private folder that contains the saved images and the copy of the context.
 import { realpathSync } from 'node:fs';
 import { chmod, mkdtemp, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';

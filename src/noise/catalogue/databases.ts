@@ -9,7 +9,7 @@ export const DATABASES = {
   'sqlite-database': {
     title: 'An SQLite database that the build filled',
     varies: 'by-content',
-    // Its rows can hold anything, such as password hashes.
+    // Its rows can contain anything, such as password hashes.
     secret: true,
     recognize: ({ bytes }) =>
       bytes.toString('latin1', 0, SQLITE_MAGIC.length) === SQLITE_MAGIC ? 'an SQLite database' : undefined,

@@ -33,7 +33,7 @@ export const GO = {
     reason: 'the database grows all the time',
     paths: ['**/pkg/sumdb/*/latest', '**/pkg/mod/cache/download/sumdb'],
     varies: 'sometimes',
-    // Nothing else in pkg/mod, which holds the sources of the dependencies.
+    // Nothing else in pkg/mod, which contains the sources of the dependencies.
     leftovers: [
       {
         set: 1,

@@ -71,7 +71,7 @@ export const JAVA = {
       '**/.gradle/{.tmp,caches/#.*,caches/build-cache-1,caches/modules-2/metadata-*,**/*.lock,**/*.bin}',
     ],
     varies: 'always',
-    // Not `modules-2`, `wrapper` or `jdks`, which hold dependencies and programs.
+    // Not `modules-2`, `wrapper` or `jdks`, which contain dependencies and programs.
     leftovers: [
       { set: 1, kind: 'log', paths: ['~/.gradle/daemon/**'] },
       { set: 1, kind: 'cache', holdsCode: true, paths: ['~/.gradle/caches/build-cache-1/**'] },

@@ -16,7 +16,7 @@ export interface Reason {
 export type Finding = { reasons: Reason[] } | { unexplained: string };
 
 export interface Versions extends Both<Buffer> {
-  /** The path in the image, or the name in the archive that holds it. */
+  /** The path in the image, or the name in the archive that contains it. */
   name: string;
 }
 
@@ -25,7 +25,7 @@ export interface Inspection {
   limits: Limits;
   /** When each side was written, in seconds since 1970. */
   times: Both<number[]>;
-  /** Looks into what an archive holds. */
+  /** Looks into what an archive contains. */
   inside(versions: Versions): Promise<Finding>;
   /** How many more bytes may be unpacked. */
   room(): number;

@@ -7,7 +7,7 @@ import { reason, type Finding, type Inspection, type Reason } from './finding.js
 
 export interface Member {
   name: ByteString;
-  /** Every time that its headers hold. */
+  /** Every time that its headers contain. */
   times: string;
   /** All the rest of its headers but sizes, offsets and checksums, each under the word that reports use. */
   fields: Record<string, string | number>;
@@ -79,5 +79,5 @@ export async function compareMembers(
     reasons.push(reason(`${format}-order`, 'the order of members', remedy));
   return reasons.length > 0
     ? { reasons }
-    : { unexplained: `the ${format} archives hold the same members, encoded differently` };
+    : { unexplained: `the ${format} archives contain the same members, encoded differently` };
 }

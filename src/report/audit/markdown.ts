@@ -14,7 +14,7 @@ import { shortenMiddle } from '../compare/outline.js';
 import { exclusionText } from '../exclusions.js';
 import { mdBlock, mdCode, mdText } from '../markdown.js';
 
-// A comment on a pull request holds 65,536 characters.
+// A comment on a pull request can have at most 65,536 characters.
 const MOST_CHARACTERS = 60_000;
 const MOST_LINES = 8;
 

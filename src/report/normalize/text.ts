@@ -1,3 +1,4 @@
+// The report of `dsc normalize`.
 import { byteSize, count } from '../../base/words.js';
 import type { NormalizedImage, NormalizeResult, StrippedFiles } from '../../jobs/normalize/index.js';
 import { plain } from '../escape.js';

@@ -1,3 +1,4 @@
+// The list of inputs that `dsc source --list` prints.
 import { shorten } from '../../base/words.js';
 import type { IgnoredFiles, IgnoreRule, SourceChecksum, SourceFile } from '../../source/index.js';
 import { plain } from '../escape.js';

@@ -1,4 +1,4 @@
-// verify's result as an in-toto v1 statement, for cosign or ssh-keygen to sign. It holds no time and no path of
+// verify's result as an in-toto v1 statement, for cosign or ssh-keygen to sign. It contains no time and no path of
 // the machine, so the same check gives the same bytes.
 import type { IgnoredNoise } from '../../image/noise-free/ignored-noise.js';
 import type { Digests, Level } from '../../image/tree/levels.js';

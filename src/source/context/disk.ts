@@ -19,7 +19,7 @@ export interface Entry {
   mode?: number;
 }
 
-/** A path as `fs` takes it. A string is quicker, but can hold only UTF-8. */
+/** A path as `fs` takes it. A string is quicker, but can contain only UTF-8. */
 export function systemPath(path: ByteString): string | Buffer {
   return /[\x80-\xff]/.test(path) ? Buffer.from(path, 'latin1') : path;
 }

@@ -13,7 +13,7 @@ import { bytesOf, cut } from '../text.js';
 
 const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 
-/** A variable with the hash of how it got its value (SPEC.md, "Bindings"), which holds nothing of the host. */
+/** A variable with the hash of how it got its value (SPEC.md, "Bindings"), which contains nothing of the host. */
 export interface Bound extends Variable {
   binding: string;
 }

@@ -155,7 +155,7 @@ export class StagePlanner {
     if (earlier) return earlier;
     const later = !lenient && this.#indexesByName.has(name.toLowerCase()) && !this.setting.named.find(name);
     if (isNumber || later) throw badSource(`the stage ${shorten(name, 80)} does not come before this one`);
-    // No other part of the checksum may hold what a global argument put into the name.
+    // No other part of the checksum may contain what a global argument put into the name.
     return this.#outside(name, word.includes('$') ? name : undefined);
   }
 

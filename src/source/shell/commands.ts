@@ -1,4 +1,4 @@
-// Shell scripts. `commandsOf` lists the programs that one starts, with variables filled in and wrappers followed.
+// This folder reads shell scripts. `commandsOf` lists the programs that one starts, with variables filled in.
 import type { Budget } from '../dockerfile/expand.js';
 import { isUnknown } from './arguments.js';
 import { withSources, type Command, type Lookup, type Surroundings } from './types.js';

@@ -11,7 +11,7 @@ export interface Command {
   args: string[];
   /** The value of a variable as this program sees it. Undefined if it is not known to be set. */
   variable: Lookup;
-  /** The working directory. It can hold `UNKNOWN`. */
+  /** The working directory. It can contain `UNKNOWN`. */
   cwd: string;
   /** False in a branch that may or may not run. Commands in a branch that surely does not run are left out. */
   certain: boolean;

@@ -9,7 +9,7 @@ interface Value {
   text: string;
   /** False if it was set in a branch that may not run. */
   certain: boolean;
-  /** The commands whose output it holds. */
+  /** The commands whose output it contains. */
   sources: Command[];
 }
 
@@ -18,7 +18,7 @@ export interface Expansion {
   inCondition: boolean;
   /** Runs a substitution, and gives its output. */
   substitute: (part: Substitution) => string;
-  /** Collects the commands whose output the variables hold. */
+  /** Collects the commands whose output the variables contain. */
   sources: Command[];
 }
 
@@ -67,7 +67,7 @@ export class Variables {
     return parts.map((part) => this.#textOf(part, expansion)).join('');
   }
 
-  /** A variable or substitution without quotes may hold several words. */
+  /** A variable or substitution without quotes may contain several words. */
   fields(parts: Part[], expansion: Expansion): string[] {
     const words = [''];
     for (const part of parts) {

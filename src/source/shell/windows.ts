@@ -88,7 +88,7 @@ class WindowsWalk {
     });
   }
 
-  /** Reads statements up to a closing bracket. `value` is the text of a bracket that holds only a string. */
+  /** Reads statements up to a closing bracket. `value` is the text of a bracket that contains only a string. */
   #block(tokens: Iterator<string>, inBrackets = false): { ended: boolean; value: string[] } {
     let [written, words, sources]: [string[], string[], Command[]] = [[], [], []];
     for (;;) {

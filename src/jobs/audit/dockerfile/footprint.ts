@@ -9,7 +9,7 @@ import { matchesPattern, resolvePath } from '../../../source/shell/paths.js';
 export interface Footprint {
   /** Absolute paths. */
   paths: string[];
-  /** Words by which a copied path shows that it holds these files, such as `site-packages`. */
+  /** Words by which a copied path shows that it contains these files, such as `site-packages`. */
   words?: string[];
   /** True if the files themselves are the problem, so that it is none where they stay behind. */
   onlyIfCopied?: boolean;

@@ -22,7 +22,7 @@ const VERB_OPTIONS = [
   '--shallow-since',
 ];
 
-/** A variable that dsc cannot see may well hold one. */
+/** A variable that dsc cannot see may well contain one. */
 export const isCommit = (ref: string): boolean => /^[0-9a-f]{7,64}$/.test(ref) || isUnknown(ref);
 
 /** A release's tag is meant to stay, though nothing makes it. A branch is meant to move. */

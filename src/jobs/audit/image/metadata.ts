@@ -58,15 +58,15 @@ function builderFields(subject: Subject): Finding[] {
   });
   const findings = Object.entries(ids)
     .filter(([, value]) => /^(?:sha256:)?[0-9a-f]{12,64}$/.test(stringOr(value) ?? ''))
-    .map(([field]) => host(field, 'it holds the ID of a container or image of this one build'));
+    .map(([field]) => host(field, 'it contains the ID of a container or image of this one build'));
   if (config.docker_version)
-    findings.push(host('docker_version', "it holds the version of the host's Docker"));
+    findings.push(host('docker_version', "it contains the version of the host's Docker"));
   if (config.created && !subject.clock.fixed) {
     const { fix } = CAUSES['build-time'];
     findings.push({
       rule: 'build-time',
       severity,
-      message: 'it holds the time of the build',
+      message: 'it contains the time of the build',
       fix,
       field: 'created',
       step,
@@ -144,7 +144,7 @@ function configDates(subject: Subject, excludeLabel: readonly string[]): Finding
     findings[own ? 'own' : 'inherited'].push({
       rule: 'config-date',
       severity: severityAt(subject, dropped ? 'exact' : 'runtime', date === 'precise' ? 'error' : 'warning'),
-      message: `it holds ${date === 'precise' ? 'the date of the build' : 'a date'}: ${shorten(value, 80)}`,
+      message: `it contains ${date === 'precise' ? 'the date of the build' : 'a date'}: ${shorten(value, 80)}`,
       fix: CAUSES['config-date'].fix,
       line: instruction?.line,
       endLine: instruction?.endLine,

@@ -97,7 +97,7 @@ export class Layers {
     return changeAt(this.image.layers[layer]?.changes ?? [], path)?.after !== undefined;
   }
 
-  /** Whether any layer holds a file with these bytes, under any name. */
+  /** Whether any layer contains a file with these bytes, under any name. */
   haveContent(hash: string): boolean {
     this.#contents ??= new Set(
       this.image.layers.flatMap(({ entries }) => entries.map(({ contentHash }) => contentHash)),

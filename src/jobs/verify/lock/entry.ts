@@ -10,7 +10,7 @@ import type { LockRecord } from './lock.js';
 
 const LONGEST_TEXT = 200;
 
-/** Hashes only: a value, or a layer's build step, may hold a secret that was passed as a build argument. */
+/** Hashes only: a value, or a layer's build step, may contain a secret that was passed as a build argument. */
 export function imageEntry({
   digests,
   configHash,

@@ -36,7 +36,7 @@ function* pairClaims(build: Build, own: OwnStep): Generator<[string, Claim]> {
     const spellings = [[name.text, value.text], instruction.words.slice(at, at + 2)];
     const doubt = (): string | undefined =>
       build.doubtOf([name, value]) ?? whyFlagMayDiffer(build, keyword, spellings, found);
-    // A build argument may be a secret that this image does not hold.
+    // A build argument may be a secret that this image does not contain.
     const wanted = doubted(value, 'argument').length > 0 ? instruction.words[at + 1]! : value.text;
     yield [
       `${keyword === 'ENV' ? 'Env' : 'Labels'}.${name.text}`,

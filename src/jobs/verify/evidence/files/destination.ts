@@ -18,7 +18,7 @@ export function destinationText({ step }: OwnStep): string {
   return step.instruction.keyword === 'FROM' ? '/' : step.words.at(-1)!.text;
 }
 
-/** An absolute path as the trees hold it. */
+/** An absolute path as the trees store it. */
 export const treePath = (absolute: string): ByteString => bytesOf(absolute.slice(1));
 
 /** Where a step puts things in one tree, whose links and directories have a say in that. */

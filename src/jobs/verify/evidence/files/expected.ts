@@ -27,7 +27,7 @@ export interface Expected {
   /** Where it comes from. An archive's member has `archive` instead, and a heredoc has neither. */
   entry?: Entry;
   archive?: Entry;
-  /** False for a directory that only holds other things. */
+  /** False for a directory that only contains other things. */
   counts: boolean;
   /** Why the real build may have copied something else, or nothing. */
   doubt?: string;
