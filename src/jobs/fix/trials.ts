@@ -161,9 +161,14 @@ export class Trials {
       const comparison = await compareReadings(readings, { ...options, extract: extracted });
       this.#original!.unstable ??= new UnstableFiles(comparison.differences, readings);
       const finder = new ProblemFinder(reading, planOf(text), editor.plan);
+      const differing = comparison.differences.map((difference) => finder.fromDifference(difference));
+      // No edit of the day helps a file that also has a random salt.
+      const salted = differing
+        .filter(({ cause }) => cause === 'password-salt')
+        .map(({ origin }) => origin?.step);
       const problems = [
-        ...comparison.differences.map((difference) => finder.fromDifference(difference)),
-        ...(await finder.shadowDays()),
+        ...differing,
+        ...(await finder.shadowDays()).filter(({ origin }) => !salted.includes(origin?.step)),
         ...finder.flakyFiles(),
         ...(options.pin ? finder.driftingLeftovers() : []),
       ];

@@ -74,7 +74,7 @@ t.test('buildah', needs('root', 'buildah', 'busybox', 'git'), async (t) => {
       `RUN ${RANDOM} > /var/log/dpkg.log`,
       `RUN test -f /var/log/dpkg.log && ${RANDOM} > /var/log/apk.log`,
       `RUN ${RANDOM} > /var/log/yum.log && ln -s /var/log/yum.log /used`,
-      `RUN mkdir /etc/ssh && ${RANDOM} > /etc/ssh/ssh_host_rsa_key && ${RANDOM} > /data`,
+      `RUN mkdir /etc/ssh && ${RANDOM} > /etc/ssh/ssh_host_rsa_key && $(echo date) > /data`,
       '',
     ].join('\n');
     const context = busyboxContext(t, steps);
