@@ -5,6 +5,7 @@ import { shorten } from '../../../../base/words.js';
 import { splitPath } from '../../../../formats/tar/path.js';
 import type { HistoryEntry } from '../../../../source/layers/index.js';
 import { writesFiles } from '../../../../source/plan/stages.js';
+import { givenArguments } from '../../../../source/recipe.js';
 import type { Build } from '../build.js';
 import type { Findings } from '../findings.js';
 import { entryEndsWith, recordedCopy, shortName } from './history-text.js';
@@ -25,9 +26,11 @@ function foldersOf({ image }: Build, layer: number): Set<string> {
 function seemsOwn(build: Build, entry: HistoryEntry, next: HistoryEntry): boolean {
   const { entries } = build.history;
   const between = entries.slice(entries.indexOf(entry) + 1, entries.indexOf(next) + 1);
-  // buildah names the base image on the first step after it.
+  // buildah names the base image on the first step after it. Without --layers, 1.28 does so on the last step.
   if (build.history.mayBeBuildah && entries.some(({ base }) => base !== undefined))
-    return between.every(({ base }) => base === undefined);
+    return [...between, ...entries.filter(({ layer }) => layer === next.layer)].every(
+      (one) => one.base === undefined || entries.indexOf(one) <= entries.indexOf(entry),
+    );
   if (entry.layer === 0 || between.some(endsBase)) return false;
   const [source] = recordedCopy(entry)?.words.split(' ') ?? [];
   if (source && /^\w/.test(source) && existsSync(join(build.evaluation.recipe.context, source))) return true;
@@ -82,16 +85,21 @@ function checkDroppedSettings({ history, steps, settings }: Build, findings: Fin
   }
 }
 
-/** BuildKit records an argument's value at its ARG, and all builders do before the command of a RUN. */
+/**
+ * All builders record an argument's value before the command of a RUN. BuildKit also does at its ARG, but up to
+ * Docker 26 that is the default, even where a flag gave another value.
+ */
 function checkArguments(build: Build, own: OwnHistory, findings: Findings): void {
   const { entries } = build.history;
   const beforeFirst = entries.slice(0, entries.indexOf(own.entries[0]!));
-  const texts = entries
+  const given = givenArguments(build.evaluation.recipe);
+  const records = entries
     .slice(beforeFirst.findLastIndex(writesFiles) + 1)
     .flatMap(({ raw }) => (/^(ARG |RUN \||\|)/.test(raw) ? `${raw} ` : []));
   for (const { step, doubt } of own.entries.length > 0 ? build.steps : []) {
     for (const [at, { text, doubts }] of (step.values ?? []).entries()) {
       const name = step.words[at]!.text;
+      const texts = given.has(name) ? records.filter((one) => !one.startsWith('ARG ')) : records;
       const isRecorded = texts.some((recorded) => recorded.includes(` ${name}=`));
       if (doubt || !text || !isRecorded || texts.some((recorded) => recorded.includes(` ${name}=${text} `)))
         continue;
