@@ -17,8 +17,7 @@ export const DEPENDENCY_FILES = [
 
 type DependencyFile = (typeof DEPENDENCY_FILES)[number];
 
-const embedded = (name: string): Buffer =>
-  Buffer.from(process.getBuiltinModule('node:sea').getAsset(name) as ArrayBuffer);
+const embedded = (name: string): Buffer => Buffer.from(process.getBuiltinModule('node:sea').getAsset(name));
 
 export function readDependency(name: DependencyFile): Buffer {
   return BUILD_EXECUTABLE ? embedded(name) : readFileSync(createRequire(import.meta.url).resolve(name));

@@ -34,8 +34,8 @@ t.test('Windows', needs('wine', 'wineserver', 'npm', 'openssl'), async (t) => {
       'compare a.tar b.tar',
       'audit a.tar',
     ]) {
-      const { code, stdout } = await dsc(line.split(' '), { cwd });
-      t.strictSame(await onWindows(line.split(' '), { cwd }), { code, stdout }, line);
+      const { code, stdout, stderr } = await dsc(line.split(' '), { cwd });
+      t.strictSame(await onWindows(line.split(' '), { cwd }), { code, stdout, stderr }, line);
     }
     await dsc(['normalize', 'a.tar', '-o', 'linux.tar'], { cwd });
     await onWindows(['normalize', 'a.tar', '-o', 'windows.tar'], { cwd });
@@ -85,7 +85,7 @@ t.test('Windows', needs('wine', 'wineserver', 'npm', 'openssl'), async (t) => {
     await registry.push('app:1', { layers: [{ a: '1' }] });
     const digest = () =>
       onWindows(['digest', `docker://${registry.host}/app:1`], { env: isolatedEnv(t) }, packaged);
-    t.match(await digest(), { code: 2, stdout: /not trusted/ });
+    t.match(await digest(), { code: 2, stderr: /not trusted/ });
 
     // The store's entry is a list of properties: here the SHA-1 (3) and the certificate (32).
     const { raw, fingerprint } = new X509Certificate(tls.cert);

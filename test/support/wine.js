@@ -7,7 +7,7 @@ import { run } from './dsc.js';
 /** Wine shows this machine's files on drive Z. */
 export const windowsPath = (path) => `Z:${path.replaceAll('/', '\\')}`;
 
-/** Returns a function like `run` for Windows programs, with standard error in `stdout` too. */
+/** Returns a function like `run` for Windows programs. */
 export async function startWine(t) {
   const folder = mkdtempSync(join(tmpdir(), 'dsc-wine-'));
   const settings = {
@@ -24,12 +24,13 @@ export async function startWine(t) {
   let runs = 0;
   // Node for Windows cannot use a Unix pipe as a standard stream.
   const wine = async (program, args, { env, cwd } = {}) => {
-    const log = join(folder, `output-${runs++}`);
-    const output = openSync(log, 'w');
-    const stdio = ['ignore', output, output];
+    const logs = ['out', 'err'].map((name) => join(folder, `${runs++}.${name}`));
+    const outputs = logs.map((log) => openSync(log, 'w'));
+    const stdio = ['ignore', ...outputs];
     const { code } = await run('wine', [program, ...args], { env: { ...settings, ...env }, cwd, stdio });
-    closeSync(output);
-    return { code, stdout: readFileSync(log, 'utf8') };
+    for (const output of outputs) closeSync(output);
+    const [stdout, stderr] = logs.map((log) => readFileSync(log, 'utf8'));
+    return { code, stdout, stderr };
   };
   await wine('winecfg', ['-v', 'win10']);
   return wine;
