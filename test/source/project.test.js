@@ -154,3 +154,16 @@ t.test('a file that is not resolved needs its tool', async (t) => {
     stderr: /needs Docker with Compose[^]*config --format=json/,
   });
 });
+
+t.test('saved JSON in another encoding, or cut short, is named', async (t) => {
+  const text = JSON.stringify({ target: { api: { context: 'api', args: { PRICE: 'café' } } } });
+  const { folder: cwd, recipe } = saved(t, 'bake', JSON.parse(text));
+  const expected = await checksumOf(recipe());
+  writeFiles(cwd, { 'project.json': Buffer.from(`\ufeff${text}`, 'utf16le') });
+  t.equal(await checksumOf(recipe()), expected);
+  writeFiles(cwd, { 'project.json': Buffer.from(text, 'latin1') });
+  await t.rejects(checksumOf(recipe()), { message: /project\.json is not UTF-8/ });
+  writeFiles(cwd, { 'project.json': text.slice(0, -1) });
+  const { stderr } = await dsc(['source', '--bake', 'project.json'], { cwd, env: { PATH: cwd } });
+  t.match(stderr, /project\.json is not a valid JSON object/);
+});

@@ -16,6 +16,7 @@ import type { Project } from './types.js';
 
 export const TOOLS = { compose, bake };
 
+const UNDECODED = '\ufffd';
 const TIMEOUT_MS = 120_000;
 const MISSING_PLUGIN = /is not a docker command|unknown (?:command|flag|shorthand flag)/;
 
@@ -85,7 +86,10 @@ export async function loadProject(
   const tool = TOOLS[toolName];
   const texts = files.map((file) => readProjectFile(file, options));
   const saved = texts.length === 1 ? objectIn(texts[0]!) : undefined;
-  if (saved && tool.isResolved(saved)) return tool.parse(saved, { directory, file: files[0] });
+  if (saved && tool.isResolved(saved)) {
+    if (!texts[0]!.includes(UNDECODED)) return tool.parse(saved, { directory, file: files[0] });
+    throw new DscError('bad-source', `${files[0]} is not UTF-8`, 'Save the file as UTF-8.');
+  }
 
   for (const command of tool.commands(
     files.map((file) => resolve(file)),
@@ -95,9 +99,10 @@ export async function loadProject(
     if (printed) return tool.parse(printed, { directory });
   }
   const command = tool.commands(files, undefined)[0]!.map(shellWord).join(' ');
+  const why = !saved && files[0]?.endsWith('.json') ? `${files[0]} is not a valid JSON object, so ` : '';
   throw new DscError(
     'not-found',
-    `--${toolName} needs Docker with ${toolName === 'bake' ? 'buildx' : 'Compose'}, which is not installed`,
+    `${why}--${toolName} needs Docker with ${toolName === 'bake' ? 'buildx' : 'Compose'}, which is not installed`,
     `Install it. Or save the output of \`${command}\` where it is installed, and give that: --${toolName} FILE.json`,
   );
 }

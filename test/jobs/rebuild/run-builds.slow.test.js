@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { containersEnv, ULIMITS } from '../../support/builders.js';
 import { dsc, scratch, testdata, writeFiles } from '../../support/dsc.js';
+import { busyboxContext } from '../../support/fixing.js';
 import { driver } from '../../support/rebuilding.js';
 import { misfits } from '../../support/schemas.js';
 import { findTool, needs } from '../../support/tools.js';
@@ -113,3 +114,14 @@ t.test('with buildah', needs('root', 'buildah'), async (t) => {
     );
   });
 });
+
+t.test(
+  '--ignore-noise passes a build that leaves a log, and the lock remembers it',
+  needs('root', 'buildah', 'busybox'),
+  async (t) => {
+    const cwd = busyboxContext(t, 'RUN head -c 16 /dev/urandom > /var/log/dpkg.log\n');
+    const args = ['rebuild', '--builder', 'buildah', '--ignore-noise', '--record', '--', ...ULIMITS];
+    t.match(await dsc(args, { cwd, env: containersEnv(t) }), { code: 0, stdout: /1 log/ });
+    t.match(JSON.parse(readFileSync(join(cwd, 'dsc.lock'))).builds.default, { noiseSet: 1 });
+  },
+);
