@@ -6,7 +6,7 @@ const KEPT_SPACE = '\0';
 const COLOUR = /\x1b\[\d+m/g;
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\u{1f300}-\u{1faff}]/gu;
 /** What the wrapped part of a line is aligned with: the end of a bullet, or of a label and its padding. */
-const LEAD = /^ +(?:- |(?:\S+ ){1,2} +(?=\S))?/;
+const LEAD = /^ *- |^ {2}(?:\S+ ){1,2} +(?=\S)/;
 const LONGEST_LEAD = 18;
 
 const columnsOf = (text: string): number => [...text.replace(COLOUR, '').replace(WIDE, '  ')].length;
@@ -15,8 +15,9 @@ const columnsOf = (text: string): number => [...text.replace(COLOUR, '').replace
 export const keepTogether = (text: string): string => text.replaceAll(' ', KEPT_SPACE);
 
 function indentFor(line: string): number {
-  const lead = LEAD.exec(line.replace(COLOUR, ''))?.[0] ?? '  ';
-  return lead.length <= LONGEST_LEAD ? lead.length : lead.search(/\S|$/) + 2;
+  const text = line.replace(COLOUR, '');
+  const lead = LEAD.exec(text)?.[0];
+  return lead && lead.length <= LONGEST_LEAD ? lead.length : text.search(/\S|$/) + 2;
 }
 
 function wrapLine(line: string, width: number): string {

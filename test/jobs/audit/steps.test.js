@@ -113,6 +113,25 @@ t.test('random values', (t) =>
   }),
 );
 
+t.test('a later USER or ARG does not change what an earlier step leaves', async (t) => {
+  const steps = [
+    'RUN npm ci && useradd app',
+    'ARG SOURCE_DATE_EPOCH=1',
+    'USER app',
+    'RUN npm ci',
+    'USER root',
+  ];
+  const { findings } = await auditText(t, `FROM ${PINNED}\n${steps.join('\n')}\n`);
+  t.strictSame(
+    findings.filter(({ paths }) => paths).map(({ line, paths }) => [line, paths[0]]),
+    [
+      [2, '/root/.npm/_logs'],
+      [2, '/etc/shadow'],
+      [5, '/home/app/.npm/_logs'],
+    ],
+  );
+});
+
 t.test('leftovers are predicted, unless the same step removes them', async (t) => {
   const leftBy = async (steps, options) =>
     (await auditText(t, `FROM ${PINNED} AS build\n${steps}\n`, options)).findings

@@ -27,6 +27,9 @@ export class StageState {
   workdir: string;
   #user: string;
   #windows: boolean;
+  #stepsApplied = 0;
+  /** For each variable, what it was before each step that set it. */
+  readonly #earlierValues = new Map<string, { step: number; value: string | undefined }[]>();
 
   constructor(
     readonly scope: StageScope,
@@ -53,6 +56,24 @@ export class StageState {
     return text ? text + UNKNOWN : undefined;
   }
 
+  /** As `variable`, but it keeps giving the present values after later steps have changed them. */
+  presentVariables(): (name: string) => string | undefined {
+    const now = this.#stepsApplied;
+    return (name) => {
+      const earlier = this.#earlierValues.get(name)?.find(({ step }) => step >= now);
+      return earlier ? earlier.value : this.variable(name);
+    };
+  }
+
+  #keepValuesBefore({ instruction: { keyword }, words }: Step): void {
+    const set = words.filter((_, at) => keyword === 'ARG' || (keyword === 'ENV' && at % 2 === 0));
+    for (const name of keyword === 'USER' ? ['HOME'] : set.map(({ text }) => text)) {
+      if (!this.#earlierValues.has(name)) this.#earlierValues.set(name, []);
+      this.#earlierValues.get(name)!.push({ step: this.#stepsApplied, value: this.variable(name) });
+    }
+    this.#stepsApplied++;
+  }
+
   get surroundings(): Surroundings {
     return {
       cwd: this.workdir,
@@ -64,7 +85,9 @@ export class StageState {
   }
 
   /** Takes in what an instruction sets, and the files that its heredocs make. */
-  apply({ instruction, words, origins, heredocs: bodies }: Step): void {
+  apply(step: Step): void {
+    this.#keepValuesBefore(step);
+    const { instruction, words, origins, heredocs: bodies } = step;
     const { keyword, text, heredocs } = instruction;
     const first = words[0]?.text ?? '';
     if (keyword === 'ARG') for (const word of instruction.words) this.scope.declare(word);

@@ -151,7 +151,7 @@ export class DockerfileWalk {
     const script = [code].flat().join(' ');
     const commands = commandsOf(
       code,
-      (name) => state.variable(name),
+      state.presentVariables(),
       this.#globals.lexing.budget,
       state.surroundings,
     );
