@@ -4,10 +4,12 @@ import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { bundle, licencesOf, PACKAGE, settingsFor, SOURCE_MAPS, SOURCES, WORKERS } from './bundle.js';
+import { bundle, licencesOf, PACKAGE, settingsFor, SOURCES, WORKERS } from './bundle.js';
 
 const BUNDLED = ['yargs', 'canonicalize'];
 
+// For coverage. That of the bundle cannot be mapped back to lines, so only the library has them.
+const sourcemap = process.argv.includes('--source-maps') && 'inline';
 const outdir = 'dist/cli';
 const external = Object.keys(PACKAGE.dependencies).filter((name) => !BUNDLED.includes(name));
 
@@ -19,13 +21,18 @@ const [{ metafile }] = await Promise.all([
     around: ['(function (module, require, __filename, __dirname) {', '})'],
   }),
   bundle(WORKERS, { outdir, external }),
-  build({ ...settingsFor(), format: 'esm', entryPoints: SOURCES, outdir: 'dist/lib', outbase: 'src' }),
+  build({
+    ...settingsFor(),
+    sourcemap,
+    format: 'esm',
+    entryPoints: SOURCES,
+    outdir: 'dist/lib',
+    outbase: 'src',
+  }),
 ]);
 if (!isAscii(readFileSync('dist/cli/main.js')))
   throw new Error('A regular expression holds a character beyond ASCII: escape it.');
 writeFileSync('dist/cli/package.json', '{ "type": "commonjs" }\n');
 writeFileSync('dist/cli/LICENCES.txt', licencesOf(Object.keys(metafile.inputs)));
 
-// V8 does not count the branches of code that was compiled beforehand.
-if (!SOURCE_MAPS)
-  execFileSync(process.execPath, ['scripts/code-cache.js'], { stdio: ['ignore', 'ignore', 'inherit'] });
+execFileSync(process.execPath, ['scripts/code-cache.js'], { stdio: ['ignore', 'ignore', 'inherit'] });

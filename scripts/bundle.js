@@ -10,14 +10,10 @@ export const SOURCES = readdirSync('src', { recursive: true })
   .sort();
 export const WORKERS = SOURCES.filter((file) => file.endsWith('.worker.ts'));
 
-/** For measuring coverage. */
-export const SOURCE_MAPS = process.argv.includes('--source-maps');
-
 export const settingsFor = ({ executable = false } = {}) => ({
   platform: 'node',
   target: 'node20.19',
   logLevel: 'warning',
-  sourcemap: SOURCE_MAPS && 'inline',
   define: { BUILD_VERSION: JSON.stringify(PACKAGE.version), BUILD_EXECUTABLE: String(executable) },
 });
 
@@ -33,7 +29,9 @@ const lighter = {
   name: 'lighter',
   setup(bundler) {
     const filter = new RegExp(`^(${Object.keys(LIGHTER).join('|')})$`);
-    bundler.onResolve({ filter }, ({ path }) => ({ path, namespace: 'lighter' }));
+    bundler.onResolve({ filter }, ({ path, importer }) =>
+      /node_modules.(yargs|cliui|wrap-ansi)/.test(importer) ? { path, namespace: 'lighter' } : undefined,
+    );
     bundler.onLoad({ filter, namespace: 'lighter' }, ({ path }) => ({ contents: LIGHTER[path] }));
   },
 };

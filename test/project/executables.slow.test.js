@@ -1,5 +1,5 @@
 // The executables that `npm run package` leaves in release/, each with no Node on its PATH.
-import { cpSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
@@ -12,17 +12,20 @@ import { startWine } from '../support/wine.js';
 
 const released = (name) => join(ROOT, 'release', name);
 
-/** Between them they load every decoder, every kind of worker thread and SQLite. */
+/** Between them they load every decoder, every kind of worker thread, SQLite and the lock on dsc.lock. */
 const COMMANDS = [
   'digest save.tar.xz save.tar.bz2 oci-zstd.tar',
   'digest --jobs 2 large.tar',
   'normalize --jobs 2 large.tar -o out.tar',
   'compare rpm-1.tar rpm-2.tar',
+  'record oci-zstd.tar --source . --no-dockerfile --extra-path empty',
 ].map((line) => line.split(' '));
 
 t.test('executables', needs('npm', 'rpm', 'rpmbuild'), async (t) => {
   await must(process.execPath, ['scripts/package.js'], { cwd: ROOT });
   const cwd = scratch(t);
+  // A file would count as executable on Windows.
+  mkdirSync(join(cwd, 'empty'));
   for (const name of COMMANDS[0].slice(1)) cpSync(testdata(`forms/${name}`), join(cwd, name));
   cpSync(await imageFile(t, { layers: largeLayers(), compress: gzipSync }), join(cwd, 'large.tar'));
   for (const version of ['1', '2'])
@@ -31,10 +34,11 @@ t.test('executables', needs('npm', 'rpm', 'rpmbuild'), async (t) => {
   for (const args of COMMANDS) expected.push(await dsc(args, { cwd }));
   t.strictSame(
     expected.map(({ code }) => code),
-    [0, 0, 0, 1],
+    [0, 0, 0, 1, 0],
   );
 
   async function assertSameAsNode(t, start) {
+    rmSync(join(cwd, 'dsc.lock'));
     for (const [at, args] of COMMANDS.entries()) {
       const { code, stdout } = await start(args, { cwd, env: { PATH: '/nowhere' } });
       t.strictSame([code, stdout], [expected[at].code, expected[at].stdout], args.join(' '));
