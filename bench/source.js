@@ -2,7 +2,6 @@
 import { createCipheriv } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 
 const FILES = 50_000;
 const IGNORE_RULES = [
@@ -22,7 +21,7 @@ function sizeOf(index) {
   return 200 + ((index * 7919) % 12_000);
 }
 
-export default async function sourceBenchmark(scratch) {
+export function largeContext(scratch) {
   const context = join(scratch, 'source-context');
   const noise = createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16));
   for (let index = 0; index < FILES; index++) {
@@ -37,9 +36,5 @@ export default async function sourceBenchmark(scratch) {
   }
   writeFileSync(join(context, 'Dockerfile'), 'FROM scratch\nCOPY . /app\n');
   writeFileSync(join(context, '.dockerignore'), `${IGNORE_RULES.join('\n')}\n`);
-  return {
-    name: 'source, 50,000 files and 1 GB',
-    command: [process.execPath, fileURLToPath(new URL('../bin/dsc.js', import.meta.url)), 'source', context],
-    baseline: `cd '${context.replaceAll("'", `'\\''`)}' && find -type f | xargs sha256sum`,
-  };
+  return context;
 }
