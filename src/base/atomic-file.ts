@@ -10,6 +10,12 @@ export function isTransient(name: string): boolean {
   return /^\.dsc-[0-9a-f]{16}\.(tmp|busy)$/.test(name);
 }
 
+/** Waits until the file is on disk. */
+export async function syncFile(path: string): Promise<void> {
+  const file = await open(path, 'r+');
+  await file.sync().finally(() => file.close());
+}
+
 /**
  * Lets `fill` write a temporary file beside `path`, then puts it in place. If anything throws, `path`
  * stays as it was and nothing is left behind. A link is written through, and an old file's mode is kept.
@@ -24,8 +30,7 @@ export async function replaceFile<T>(path: string, fill: (temporary: string) => 
   try {
     await writeFile(temporary, '', { flag: 'wx' });
     const result = await fill(temporary);
-    const file = await open(temporary, 'r+');
-    await file.sync().finally(() => file.close());
+    await syncFile(temporary);
     const old = await stat(target).catch(() => undefined);
     if (old?.isFile()) await chmod(temporary, old.mode & 0o777);
     await rename(temporary, target);

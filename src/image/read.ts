@@ -89,6 +89,8 @@ async function readInput<Kind extends Image>(
       rereadable: store.rereadable,
       readFiles: (hashes) => rereadFiles(blobs, layers, kept, hashes, label),
       openBlob: (blob) => reopenBlob(blobs, blob, label),
+      rangeOf: ({ digest }) => blobs.members.get(digest)!.range,
+      assertUnchanged: () => blobs.store.assertUnchanged?.(),
       close: closing(scanner, store),
     };
   } catch (error) {

@@ -4,7 +4,7 @@ import type { ByteString } from '../../base/bytes.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import type { TarExtras } from '../../formats/tar/parser.js';
-import { ancestorsOf, cleanPath, escapesRoot, splitPath } from '../../formats/tar/path.js';
+import { ancestorsOf, cleanPath, escapesRoot, parentOf, splitPath } from '../../formats/tar/path.js';
 import { refuseEntry } from '../tree/apply-layer.js';
 import { attributesOf, IMPLICIT_DIRECTORY } from '../tree/attributes.js';
 import type { Attributes } from '../tree/node.js';
@@ -13,6 +13,7 @@ import { changesItsFile, leavesTraces, overlayXattrScope } from './entry-checks.
 import type { OddEntry, OddKind } from './odd-entries.js';
 import type { Irregularity } from './parts.js';
 import { tarIrregularities } from './tar-format.js';
+import { WrittenPaths } from './written-paths.js';
 
 /** A directory that a layer writes into before it has an entry for it. */
 export interface UnstatedDirectory {
@@ -26,12 +27,6 @@ export interface UnstatedDirectory {
   isLink: boolean;
   /** Whether the first entry below it is a whiteout, for which dsc creates no directory. */
   forWhiteout: boolean;
-}
-
-/** The last entry, or unstated directory, at a path. */
-interface Written {
-  layer: number;
-  node: Attributes;
 }
 
 const SETGID = 0o2000;
@@ -53,6 +48,10 @@ class LayerState {
   /** Once this is set, an entry may lie below something that is no longer a directory. */
   replacedDirectory = false;
   throughLink: ByteString | undefined;
+  /** The paths that are no nodes of the tree: the root, whiteouts and AUFS names. */
+  readonly otherPaths = new Set<ByteString>();
+  /** False as long as no two entries can have the same name. */
+  mayRepeat = false;
 }
 
 /** Takes the layers of one image in turn, after each has been applied to the tree without an error. */
@@ -64,7 +63,8 @@ export class Survey {
   readonly opaqueRoots: number[] = [];
   readonly rootEntries: { layer: number; entry: LayerEntry }[] = [];
 
-  readonly #written = new Map<ByteString, Written>();
+  /** The last entry, or unstated directory, at each path. */
+  #written = new WrittenPaths();
   /** The first entry that was written through a link of a lower layer. It may have landed anywhere. */
   #throughLink: { layer: number; path: ByteString } | undefined;
   #layer = -1;
@@ -78,10 +78,11 @@ export class Survey {
     const firstUnstated = this.unstated.length;
     this.#layer++;
     this.#own = new LayerState();
-    entries.forEach((entry, at) => this.#entry(entry, at));
+    this.#written.reserve(entries.length);
+    for (let at = 0; at < entries.length; at++) this.#entry(entries[at]!, at);
     this.#checkOrder(this.unstated.slice(firstUnstated));
     this.#checkHardLinks();
-    for (const one of tarIrregularities(this.#layer, entries, extras)) this.irregularities.push(one);
+    for (const one of tarIrregularities(this.#layer, entries, extras, this.#own.mayRepeat)) this.irregularities.push(one);
     for (const name of new Set(extras.globalHeaders)) this.#globalHeader(cleanPath(name));
   }
 
@@ -89,7 +90,7 @@ export class Survey {
     // Runtimes that disagree on a link also disagree on where a write through it lands.
     if (this.#throughLink && this.odd.length > 0)
       this.odd.push({ kind: 'through-link', ...this.#throughLink, scope: EVERYTHING });
-    this.#written.clear();
+    this.#written = new WrittenPaths();
     return this;
   }
 
@@ -98,14 +99,17 @@ export class Survey {
   }
 
   #inThisLayer(path: ByteString): Attributes | undefined {
-    const written = this.#written.get(path);
-    return written?.layer === this.#layer ? written.node : undefined;
+    return this.#written.get(path, this.#layer);
   }
 
   #entry(entry: LayerEntry, at: number): void {
     const path = cleanPath(entry.name);
     const kind = kindOf(path);
     if (path !== entry.name && escapesRoot(entry.name)) this.#note('escaping-name', path);
+    if (path === '' || kind !== 'entry') {
+      this.#own.mayRepeat ||= this.#own.otherPaths.has(path);
+      this.#own.otherPaths.add(path);
+    }
     if (path === '') return void this.rootEntries.push({ layer: this.#layer, entry });
     if (kind === 'aufs' && path.includes('/')) return this.#belowAufs(path);
     this.#parents(path, at);
@@ -120,7 +124,7 @@ export class Survey {
   }
 
   #parents(path: ByteString, at: number): void {
-    const [parent] = splitPath(path);
+    const parent = parentOf(path);
     if (parent === this.#own.lastParent) return;
     const known = !this.#own.replacedDirectory && this.#inThisLayer(parent)?.type === 'directory';
     const ancestors = known ? [] : ancestorsOf(path);
@@ -140,7 +144,7 @@ export class Survey {
     if (type !== 'symlink') return this.#note('below-file', path, [parent]);
     const removed = removedBy(path);
     // Some builders white out the old children of a directory that became a link.
-    if (removed !== undefined && (isOpaqueMarker(path) || !this.#written.has(removed)))
+    if (removed !== undefined && (isOpaqueMarker(path) || !this.#written.get(removed)))
       throw refuseEntry(
         path,
         'is a whiteout below a link of its own layer, so runtimes delete different files',
@@ -150,14 +154,14 @@ export class Survey {
 
   #unstatedDirectory(path: ByteString, entryPath: ByteString, at: number): void {
     enforceLimit(this.limits, 'entries', this.unstated.length);
-    const lower = this.#written.get(path)?.node;
+    const lower = this.#written.get(path);
     const isLink = lower?.type === 'symlink';
     if (isLink) this.#throughLink ??= { layer: this.#layer, path: entryPath };
     else if (lower && lower.type !== 'directory') this.#note('below-file', entryPath, [path]);
     if (this.#throughLink) this.#own.throughLink ??= entryPath;
     if (this.#own.whitedOut.has(path)) this.#note('whiteout-and-entry', path);
     const inherited = lower?.type === 'directory' ? lower : this.#newDirectory(path);
-    this.#written.set(path, { layer: this.#layer, node: inherited });
+    this.#written.set(path, this.#layer, inherited);
     if (splitPath(path)[1].startsWith(WHITEOUT)) this.#note('whiteout-as-parent', path);
     else
       this.unstated.push({
@@ -194,6 +198,7 @@ export class Survey {
 
   #put(path: ByteString, entry: LayerEntry): void {
     const earlier = this.#inThisLayer(path);
+    if (earlier) this.#own.mayRepeat = true;
     if (entry.type === 'directory') {
       if (this.#own.whitedOut.has(path)) this.#note('whiteout-and-entry', path);
       if (earlier && leavesTraces(earlier, entry)) this.#note('directory-again', path);
@@ -207,7 +212,7 @@ export class Survey {
     const scope = entry.xattrs.length > 0 ? overlayXattrScope(path, entry) : undefined;
     if (scope !== undefined) this.#note('overlay-xattr', path, [scope]);
     const node = entry.type === 'hardlink' ? this.#hardLink(path, entry) : attributesOf(entry);
-    this.#written.set(path, { layer: this.#layer, node });
+    this.#written.set(path, this.#layer, node);
   }
 
   /** Returns the file that the link names. */
@@ -245,7 +250,7 @@ export class Survey {
   }
 
   #globalHeader(path: ByteString): void {
-    if (path === '' || kindOf(path) !== 'entry' || this.#written.has(path))
+    if (path === '' || kindOf(path) !== 'entry' || this.#written.get(path))
       throw refuseEntry(
         path || '/',
         'is the name of a global PAX header, so some runtimes delete a file for it',

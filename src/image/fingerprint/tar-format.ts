@@ -10,11 +10,12 @@ const TWICE =
   "is in the layer twice; dsc and containerd take the last, while Docker's classic store and podman refuse the layer";
 const GLOBAL = 'is a global PAX header; dsc and Docker ignore it, while umoci refuses the layer';
 
-/** `layer` is counted from 0. */
+/** `layer` is counted from 0. The search for repeated names is left out unless the entries `mayRepeat`. */
 export function tarIrregularities(
   layer: number,
   entries: readonly LayerEntry[],
   { globalHeaders, afterEnd }: TarExtras,
+  mayRepeat: boolean,
 ): Irregularity[] {
   const found: Irregularity[] = [];
   const note = (path: ByteString, description: string, value: string): number =>
@@ -27,7 +28,7 @@ export function tarIrregularities(
     if (seen.has(key)) note(path, TWICE, `twice ${toText(key)}`);
     seen.add(key);
   };
-  for (const { name } of entries) addName(name);
+  if (mayRepeat || globalHeaders.length > 0) for (const { name } of entries) addName(name);
   for (const name of globalHeaders) addName(name);
   if (globalHeaders.length > 0) note(cleanPath(globalHeaders[0]!), GLOBAL, 'global');
   if (afterEnd === 'data') {

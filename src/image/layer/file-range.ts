@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { changedError, readError } from '../../base/errors.js';
+import type { ByteSource } from '../../formats/byte-source.js';
 import type { Chunks } from '../../formats/compression/chunks.js';
 
 /** Bytes of a file, which any thread can read. */
@@ -17,22 +18,47 @@ export interface FileRange {
 const CHUNK = 2 ** 20;
 const CHUNKS_PER_TURN = 8;
 
-/** Reads synchronously, which is fastest, and lets the thread's other work run in between. */
-export async function* rangeChunks({ path, descriptor, start, size }: FileRange): Chunks {
-  const buffer = Buffer.allocUnsafeSlow(Math.min(size, CHUNK));
-  let file = descriptor;
+/** Reads a range in any order, and synchronously, which is fastest. Close it when done. */
+export class RangeSource implements ByteSource {
+  readonly size: number;
+  #opened: number | undefined;
+
+  constructor(private readonly range: FileRange) {
+    this.size = range.size;
+  }
+
+  read(from: number, most: number, scratch?: Buffer): Buffer {
+    const { path, descriptor, start } = this.range;
+    const length = Math.max(0, Math.min(most, this.size - from));
+    const bytes = scratch?.subarray(0, length) ?? Buffer.allocUnsafe(length);
+    try {
+      const file = descriptor ?? (this.#opened ??= openSync(path, 'r'));
+      for (let done = 0, count; done < length; done += count) {
+        count = readSync(file, bytes, done, length - done, start + from + done);
+        if (count === 0) throw changedError(path);
+      }
+    } catch (error) {
+      throw readError(path, error);
+    }
+    return bytes;
+  }
+
+  close(): void {
+    if (this.#opened !== undefined) closeSync(this.#opened);
+    this.#opened = undefined;
+  }
+}
+
+/** Lets the thread's other work run in between. */
+export async function* rangeChunks(range: FileRange): Chunks {
+  const source = new RangeSource(range);
+  const buffer = Buffer.allocUnsafeSlow(Math.min(range.size, CHUNK));
   try {
-    file ??= openSync(path, 'r');
-    for (let done = 0, turn = 1; done < size; turn++) {
-      const length = readSync(file, buffer, 0, Math.min(buffer.length, size - done), start + done);
-      if (length === 0) throw changedError(path);
-      done += length;
-      yield buffer.subarray(0, length);
+    for (let done = 0, turn = 1; done < range.size; done += CHUNK, turn++) {
+      yield source.read(done, CHUNK, buffer);
       if (turn % CHUNKS_PER_TURN === 0) await setImmediate();
     }
-  } catch (error) {
-    throw readError(path, error);
   } finally {
-    if (file !== undefined && descriptor === undefined) closeSync(file);
+    source.close();
   }
 }

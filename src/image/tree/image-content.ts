@@ -1,4 +1,5 @@
 // This folder applies an image's layers to one file tree, and computes the digests from that tree and the config.
+import { setImmediate } from 'node:timers/promises';
 import { DscError } from '../../base/errors.js';
 import type { Limits } from '../../base/limits.js';
 import { withFileParts } from '../fingerprint/index.js';
@@ -25,7 +26,10 @@ async function stack(pending: PendingImage, exclude: string[], limits: Limits): 
     const files = await layer;
     if (!files || files.failure) return undefined;
     try {
+      // In each pause, the threads that have finished get their next task.
+      await setImmediate();
       builder.add(files.entries);
+      await setImmediate();
       survey.add(files.entries, files.extras!);
     } catch (error) {
       if (error instanceof DscError) return { failure: error, layer: entries.length + 1 };
@@ -33,6 +37,7 @@ async function stack(pending: PendingImage, exclude: string[], limits: Limits): 
     }
     entries.push(files.entries);
   }
+  await setImmediate();
   return { ...builder.finish(), entries, survey: survey.finish() };
 }
 

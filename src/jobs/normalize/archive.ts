@@ -1,21 +1,19 @@
 // The output file: a tar of blobs and the documents that name them.
-import { createHash } from 'node:crypto';
 import { ftruncateSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { canonicalJson } from '../../base/canonical-json.js';
-import { throwIfInterrupted } from '../../base/errors.js';
 import type { Json, JsonObject } from '../../base/json.js';
+import { chunksOf, type Chunks } from '../../formats/compression/chunks.js';
 import { BLOCK } from '../../formats/tar/block.js';
-import { END_OF_ARCHIVE, headerBlock, paddingFor } from './tar-headers.js';
+import { END_OF_ARCHIVE, headerBlock, paddingFor } from '../../formats/tar/write.js';
+import type { Scanner } from '../../image/layer/scanner.js';
 import { writeAt } from '../../base/write-at.js';
 
 export type Descriptor = JsonObject & { mediaType: string; digest: string; size: number };
 
-type Pieces = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-
 export const blobPath = (digest: string): string => `blobs/${digest.replace(':', '/')}`;
 
-const jsonPieces = (value: Json): Pieces => [Buffer.from(canonicalJson(value))];
+const jsonPieces = (value: Json): Chunks => chunksOf(Buffer.from(canonicalJson(value)));
 
 export class Archive {
   readonly #names = new Set<string>();
@@ -24,15 +22,12 @@ export class Archive {
   constructor(
     private readonly descriptor: number,
     private readonly epoch: number,
-    private readonly signal?: AbortSignal,
+    /** It hashes the blobs, and stops the writing if the job is interrupted. */
+    private readonly scanner: Scanner,
   ) {}
 
-  async directory(name: string): Promise<void> {
-    writeAt(
-      this.descriptor,
-      await headerBlock({ name, type: 'directory', mode: 0o755 }, this.epoch),
-      this.#end,
-    );
+  directory(name: string): void {
+    writeAt(this.descriptor, headerBlock({ name, typeflag: '5', mode: 0o755 }, this.epoch), this.#end);
     this.#end += BLOCK;
   }
 
@@ -40,8 +35,9 @@ export class Archive {
     await this.#add(jsonPieces(value), () => name);
   }
 
-  async blob(mediaType: string, pieces: Pieces): Promise<Descriptor> {
-    return { mediaType, ...(await this.#add(pieces, blobPath)) };
+  /** A blob whose `likelySize` is large is hashed on another thread. */
+  async blob(mediaType: string, pieces: Chunks, likelySize = 0): Promise<Descriptor> {
+    return { mediaType, ...(await this.#add(pieces, blobPath, likelySize)) };
   }
 
   document(mediaType: string, value: Json): Promise<Descriptor> {
@@ -57,29 +53,36 @@ export class Archive {
   }
 
   /** A blob's name and size are known only at its end, so its header is filled in last. A repeat is written over. */
-  async #add(pieces: Pieces, nameFor: (digest: string) => string): Promise<{ digest: string; size: number }> {
-    const hash = createHash('sha256');
+  async #add(
+    pieces: Chunks,
+    nameFor: (digest: string) => string,
+    likelySize = 0,
+  ): Promise<{ digest: string; size: number }> {
     const start = this.#end + BLOCK;
-    let size = 0;
-    for await (const piece of pieces) {
-      hash.update(piece);
-      writeAt(this.descriptor, piece, start + size);
-      size += piece.length;
-      await setImmediate();
-      throwIfInterrupted(this.signal);
-    }
-    const digest = `sha256:${hash.digest('hex')}`;
+    const written = this.#writing(pieces, start);
+    const scan = await this.scanner.scanPassing(written, likelySize, { algorithms: ['sha256'], depth: 'blob' });
+    const { size, digests } = await scan.facts;
+    const digest = digests.sha256!;
     const name = nameFor(digest);
     if (!this.#names.has(name)) {
       this.#names.add(name);
       writeAt(
         this.descriptor,
-        await headerBlock({ name, type: 'file', mode: 0o644, size }, this.epoch),
+        headerBlock({ name, typeflag: '0', mode: 0o644, size }, this.epoch),
         this.#end,
       );
       writeAt(this.descriptor, paddingFor(size), start + size);
       this.#end = start + size + paddingFor(size).length;
     }
     return { digest, size };
+  }
+
+  async *#writing(pieces: Chunks, position: number): Chunks {
+    for await (const piece of pieces) {
+      yield piece;
+      writeAt(this.descriptor, piece, position);
+      position += piece.length;
+      await setImmediate();
+    }
   }
 }

@@ -11,7 +11,7 @@ import type { Image, Layer } from '../../image/manifest/image.js';
 import { platformOf } from '../../image/manifest/platform.js';
 import type { Archive, Descriptor } from './archive.js';
 import type { Source } from './contents.js';
-import { inBlocks, type Gzip } from './gzip.js';
+import type { Gzip } from './gzip.js';
 import { normalHistory } from './normal-history.js';
 import { contentSize, layerTar } from './layer.js';
 import { Planner, refuseUnsafeItems, type Item } from './plan.js';
@@ -97,7 +97,7 @@ async function writeLayer(
     refuseUnsafeItems(items);
     const descriptor = await (gzip
       ? archive.blob(`${LAYER_TYPE}+gzip`, gzip.compress(tar()))
-      : archive.blob(LAYER_TYPE, inBlocks(tar())));
+      : archive.blob(LAYER_TYPE, tar(), progress.total));
     return { descriptor, diffId: hash ? `sha256:${hash.digest('hex')}` : descriptor.digest };
   } catch (error) {
     const refused = error instanceof DscError && ['unsupported', 'limit'].includes(error.code);

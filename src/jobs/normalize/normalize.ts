@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { replaceFile } from '../../base/atomic-file.js';
+import { replaceFile, syncFile } from '../../base/atomic-file.js';
 import { DscError, throwIfInterrupted } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { count } from '../../base/words.js';
@@ -9,6 +9,7 @@ import { readSoundImages, readSoundLayers } from '../../image/read.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { Image } from '../../image/manifest/image.js';
 import { rangeChunks } from '../../image/layer/file-range.js';
+import { Scanner } from '../../image/layer/scanner.js';
 import type { RemoteOptions } from '../../image/store/registry/options.js';
 import { defaultJobs } from '../../base/workers/cpus.js';
 import { Archive } from './archive.js';
@@ -85,11 +86,12 @@ async function writeArchive(
   [reading, base]: [Reading, Reading<Image> | undefined],
   options: NormalizeOptions,
 ): Promise<{ written: Map<ImageContent, NewImage>; size: number }> {
-  const { epoch = 0, signal, onProgress, stripNoise } = options;
+  const { epoch = 0, jobs, signal, onProgress, stripNoise } = options;
   const file = await open(path, 'r+');
-  const gzip = options.compression === 'none' ? undefined : new Gzip(options.jobs ?? defaultJobs());
+  const gzip = options.compression === 'none' ? undefined : new Gzip(jobs ?? defaultJobs());
+  const scanner = new Scanner(path, { jobs, signal });
   try {
-    const archive = new Archive(file.fd, epoch, signal);
+    const archive = new Archive(file.fd, epoch, scanner);
     const source = { reading, limits: resolveLimits(options.limits), spoolPath: `${path}.spool` };
     const rewrite: Rewrite = {
       archive,
@@ -102,13 +104,14 @@ async function writeArchive(
       written: new Map(),
     };
     const written = new Map<ImageContent, NewImage>();
-    for (const folder of ['blobs/', 'blobs/sha256/']) await archive.directory(folder);
+    for (const folder of ['blobs/', 'blobs/sha256/']) archive.directory(folder);
     for (const image of new Set(groups.flatMap(({ images }) => images)))
       written.set(image, await writeImage(image, rewrite));
+    reading.assertUnchanged();
     await writeLayout(archive, groups, written);
     return { written, size: archive.finish() };
   } finally {
-    await gzip?.close();
+    await Promise.all([gzip?.close(), scanner.close()]);
     await file.close();
   }
 }
@@ -120,6 +123,12 @@ async function fileDigest(path: string, size: number, signal?: AbortSignal): Pro
     hash.update(chunk);
   }
   return `sha256:${hash.digest('hex')}`;
+}
+
+/** As `Promise.all`, but none of them still has the file open when this fails. */
+async function allFinished<T extends unknown[]>(promises: { [K in keyof T]: Promise<T[K]> }): Promise<T> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises) as Promise<T>;
 }
 
 function warningsOf({ images, notes }: Reading, rewritten: Map<ImageContent, ImageContent>): string[] {
@@ -189,14 +198,14 @@ export async function normalize(input: string, options: NormalizeOptions): Promi
         readSoundLayers(name, { ...work, platform: onlyPlatform(reading) });
       if (keepBase !== undefined) base = await readTwice(keepBase, `${path}.base`, work, readBase);
       const { written, size } = await writeArchive(path, groups, [reading, base], options);
-      const checked = await checkContent(path, written, {
+      const checking = checkContent(path, written, {
         ...work,
         ignoreNoise,
         onProgress: onProgress && ((progress) => onProgress({ ...progress, label: `checking ${output}` })),
       });
+      const [checked, digest] = await allFinished([checking, fileDigest(path, size, signal), syncFile(path)]);
       const images = [...written].map(([old, image]) => describeImage(old, image, checked.get(old)!, groups));
       const dropped = reading.artifacts.map(({ kind, digest }) => ({ kind, digest }));
-      const digest = await fileDigest(path, size, signal);
       return { output, digest, size, epoch, images, dropped, warnings: warningsOf(reading, checked) };
     } finally {
       await Promise.all([reading.close(), base?.close()]);
