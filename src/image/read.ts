@@ -8,8 +8,7 @@ import { startInput } from './manifest/input.js';
 import type { ParsedLayers } from './manifest/layer-scans.js';
 import { parsePlatform } from './manifest/platform.js';
 import { keepRule, type KeepRule } from './layer/keep.js';
-import { Scanner } from './layer/scanner.js';
-import type { CollectOptions } from './packages/collect.js';
+import { Scanner, type ScanOptions } from './layer/scanner.js';
 import { isPipe, openStore, type StoreOptions } from './store/open.js';
 import { parseReference } from './store/reference.js';
 import type { Store } from './store/store.js';
@@ -26,10 +25,7 @@ export interface ReadOptions extends StoreOptions, Exclusions {
   keep?: { budget: number };
 }
 
-export interface CollectingOptions extends ReadOptions, NoiseOptions {
-  /** Keep the package lists, and the files that it names, for `readFiles`. */
-  collect?: CollectOptions;
-}
+export interface CollectingOptions extends ReadOptions, NoiseOptions, ScanOptions {}
 
 interface Job<Kind extends Image> {
   depth: 'layer' | 'files';
@@ -89,6 +85,7 @@ async function readInput<Kind extends Image>(
       rereadable: store.rereadable,
       readFiles: (hashes) => rereadFiles(blobs, layers, kept, hashes, label),
       openBlob: (blob) => reopenBlob(blobs, blob, label),
+      scanner,
       rangeOf: ({ digest }) => blobs.members.get(digest)!.range,
       assertUnchanged: () => blobs.store.assertUnchanged?.(),
       close: closing(scanner, store),

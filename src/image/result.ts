@@ -2,6 +2,7 @@ import type { Json, JsonObject } from '../base/json.js';
 import type { Chunks } from '../formats/compression/chunks.js';
 import type { Survey } from './fingerprint/survey.js';
 import type { FileRange } from './layer/file-range.js';
+import type { Scanner } from './layer/scanner.js';
 import type { Artifact, CheckedBlob, Fault, Image, Layer } from './manifest/image.js';
 import type { LayerEntry } from '../formats/tar/entry.js';
 import type { IgnoredNoise } from './noise-free/ignored-noise.js';
@@ -68,6 +69,8 @@ export interface Reading<Kind extends Image = ImageContent> {
   readFiles(contentHashes: Iterable<string>): Promise<Map<string, Buffer>>;
   /** A layer or an artifact's blob again, as stored. Throws at the end if it no longer has its digest. */
   openBlob(blob: CheckedBlob): Chunks;
+  /** For the `threadsOf` of a later read. */
+  scanner: Scanner;
   /** Where a blob lies, if it is in a file. What is read from there is not checked again. */
   rangeOf(blob: CheckedBlob): FileRange | undefined;
   /** Throws `changed` if a file of the input is no longer as it was. */

@@ -24,6 +24,7 @@ export interface TarExtras {
 
 type Steps<Result = void> = Generator<TarEvent, Result>;
 
+const [FILE, FIFO] = ['0'.charCodeAt(0), '6'.charCodeAt(0)];
 const NOTHING: Buffer = Buffer.alloc(0);
 
 /** A byte-exact tar reader that follows Go's. It does no I/O, so that it serves streams, files and buffers alike. */
@@ -38,7 +39,11 @@ export class TarParser {
 
   readonly #globalHeaders: ByteString[] = [];
   readonly #trailer = new Trailer();
-  readonly #steps = this.#archive();
+  /** Reads an entry that `#ordinaryEntry` could not. */
+  #steps: Steps<TarEvent> | undefined;
+  #state: 'between' | 'content' | 'ended' = 'between';
+  /** Of the last entry's content, which decides the padding after it. */
+  #storedSize = 0;
   #chunk = NOTHING;
   #view = viewOf(NOTHING);
   #memory = NOTHING.buffer;
@@ -63,7 +68,7 @@ export class TarParser {
   }
 
   next(): TarEvent {
-    const event = this.#steps.next().value ?? 'end';
+    const event = this.#nextEvent();
     if (event === 'more') {
       // The caller may now overwrite the chunk, or free it.
       this.#chunkStart += this.#chunk.length;
@@ -98,6 +103,32 @@ export class TarParser {
   cutShort(): DscError {
     const where = this.header ? ` in or after ${shorten(toText(this.header.name), 200)}` : '';
     return new DscError('damaged', `the tar archive is cut short: it ends${where || ' in its first header'}`);
+  }
+
+  #nextEvent(): TarEvent {
+    if (this.#state === 'content') {
+      if (this.#contentLeft > 0) return this.#content();
+      this.#state = 'between';
+      return 'close';
+    }
+    if (this.#state === 'ended') return 'end';
+    if (!this.#steps && this.#ordinaryEntry()) return 'entry';
+    const { value, done } = (this.#steps ??= this.#anyEntry()).next();
+    if (done) this.#steps = undefined;
+    if (value === 'end') this.#state = 'ended';
+    return value;
+  }
+
+  /** Most entries have one header block, within the chunk. Without a generator they take half the time. */
+  #ordinaryEntry(): boolean {
+    const bytes = this.#chunk;
+    const at = this.#at + (-this.#storedSize & (BLOCK - 1));
+    if (at + BLOCK > bytes.length) return false;
+    const typeflag = bytes[at + 156]!;
+    if (typeflag < FILE || typeflag > FIFO) return false;
+    this.#at = at + BLOCK;
+    this.#openContent(parseBlock(bytes, at, this.#view));
+    return true;
   }
 
   /** Up to `length` bytes, fewer only at the end of the input. Valid until the next `more`. */
@@ -152,65 +183,58 @@ export class TarParser {
     return 'entry';
   }
 
-  /** An ordinary entry delegates to no other generator, which would double the parser's cost. */
-  *#archive(): Steps {
+  #openContent(header: LayerEntry): TarEvent {
+    this.#contentLeft = this.#storedSize = header.size = storedSize(header);
+    this.#state = 'content';
+    return this.#open(header);
+  }
+
+  /** Reads the next entry's headers, and all of a sparse file. Returns the last event of that. */
+  *#anyEntry(): Steps<TarEvent> {
     let pax: PaxRecords | undefined;
     let longName = '';
     let longLink = '';
-    for (let stored = 0; ;) {
-      const padding = -stored & (BLOCK - 1);
-      let bytes = this.#chunk;
-      let view = this.#view;
-      let at = this.#at + padding;
-      if (at + BLOCK <= bytes.length) {
-        this.#at = at + BLOCK;
-      } else {
-        bytes = yield* this.#take(padding + BLOCK);
-        view = viewOf(bytes);
-        at = padding;
-        // The input may end in the padding or at a block's edge: some writers leave out the rest.
-        if (bytes.length <= padding) return;
-        if (bytes.length < padding + BLOCK) throw this.cutShort();
-      }
-      if (isZeros(bytes, at)) return yield* this.#endMarker();
-      const header = parseBlock(bytes, at, view);
-      if (header.type === 'other' && 'xgLK'.includes(header.typeflag)) {
-        stored = storedSize(header);
-        enforceLimit(this.limits, 'header-size', stored);
-        enforceLimit(this.limits, 'metadata-size', (this.#metadata += BLOCK + stored));
-        const body = yield* this.#takeAll(stored);
-        if (header.typeflag === 'L') longName = untilNul(body);
-        else if (header.typeflag === 'K') longLink = untilNul(body);
-        else pax = parsePax(body);
-        if (header.typeflag !== 'g') continue;
-        // Go applies a global header to nothing but itself, and forgets what came before it.
-        this.#globalHeaders.push(header.name);
-        if (pax?.get('path')) this.#globalHeaders.push(pax.get('path')!);
-      } else {
+    for (;;) {
+      const padding = -this.#storedSize & (BLOCK - 1);
+      const bytes = yield* this.#take(padding + BLOCK);
+      // The input may end in the padding or at a block's edge: some writers leave out the rest.
+      if (bytes.length <= padding) return 'end';
+      if (bytes.length < padding + BLOCK) throw this.cutShort();
+      if (isZeros(bytes, padding)) return yield* this.#endMarker();
+      const header = parseBlock(bytes, padding, viewOf(bytes));
+      if (header.type !== 'other' || !'xgLK'.includes(header.typeflag)) {
         if (pax) applyPax(header, pax);
         header.name = longName || header.name;
         header.linkTarget = longLink || header.linkTarget;
         if (header.typeflag === '\0' && header.name.endsWith('/')) header.type = 'directory';
-        stored = header.size = storedSize(header);
-        if (isSparse(header, pax)) {
-          yield* this.#sparseEntry(header, bytes.subarray(at), pax);
-        } else {
-          yield this.#open(header);
-          for (this.#contentLeft = stored; this.#contentLeft > 0;) yield this.#content();
-        }
-        yield 'close';
+        this.#storedSize = header.size = storedSize(header);
+        if (!isSparse(header, pax)) return this.#openContent(header);
+        yield* this.#sparseEntry(header, bytes.subarray(padding), pax);
+        return 'close';
       }
+      const size = (this.#storedSize = storedSize(header));
+      enforceLimit(this.limits, 'header-size', size);
+      enforceLimit(this.limits, 'metadata-size', (this.#metadata += BLOCK + size));
+      const body = yield* this.#takeAll(size);
+      if (header.typeflag === 'L') longName = untilNul(body);
+      else if (header.typeflag === 'K') longLink = untilNul(body);
+      else pax = parsePax(body);
+      if (header.typeflag !== 'g') continue;
+      // Go applies a global header to nothing but itself, and forgets what came before it.
+      this.#globalHeaders.push(header.name);
+      if (pax?.get('path')) this.#globalHeaders.push(pax.get('path')!);
       pax = undefined;
       longName = longLink = '';
     }
   }
 
-  *#endMarker(): Steps {
+  *#endMarker(): Steps<TarEvent> {
     const second = yield* this.#take(BLOCK);
     if (second.length > 0 && second.length < BLOCK) throw this.cutShort();
     if (second.length > 0 && !isZeros(second, 0)) throw badTar('entries follow a lone block of zeros');
     this.sawEndMarker = true;
     this.#trailer.add(this.#chunk.subarray(this.#at));
+    return 'end';
   }
 }
 

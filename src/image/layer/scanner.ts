@@ -12,13 +12,20 @@ import { collectRule, type CollectOptions, type CollectRule } from '../packages/
 import { rangeChunks, type FileRange } from './file-range.js';
 import { runPass, type PassPlan, type PassResult } from './pass.js';
 import { awaitedLater, type BlobFacts, type Needs, type Scan } from './result.js';
-import type { Passes, ThreadedScans } from './threaded.js';
+import type { Passes, ScanPool, ThreadedScans } from './threaded.js';
 
 /** Bytes to scan: in a file, which is best, or as a stream. */
 export interface Scannable {
   size: number;
   range?: FileRange;
   chunks(): Chunks;
+}
+
+export interface ScanOptions extends WorkOptions {
+  /** Keep the package lists, and the files that it names, for `readFiles`. */
+  collect?: CollectOptions;
+  /** Use this scanner's threads, which have started and compiled their code already. They end when it is closed. */
+  threadsOf?: Scanner;
 }
 
 // Below this much work in all, starting threads costs more than they save.
@@ -64,6 +71,7 @@ export class Scanner {
   readonly #here = new Lanes(DOWNLOADS);
   readonly #stop = (): void => void this.close();
   #threads: Promise<ThreadedScans> | undefined;
+  #pool: ScanPool | undefined;
   #jobs: number | undefined;
   #closed = false;
   #total = 0;
@@ -72,7 +80,7 @@ export class Scanner {
 
   constructor(
     private readonly label: string,
-    private readonly options: WorkOptions & { collect?: CollectOptions },
+    private readonly options: ScanOptions,
     { stamps = false } = {},
   ) {
     this.stamps = stamps;
@@ -98,6 +106,13 @@ export class Scanner {
     return scans;
   }
 
+  /** `sha256:<hex>` of a part of a file. */
+  async digestOf(range: FileRange): Promise<string> {
+    const blob = { size: range.size, range, chunks: () => rangeChunks(range) };
+    const [scan] = this.scanAll([[blob, { algorithms: ['sha256'], depth: 'blob' }]]);
+    return (await scan!.facts).digests.sha256!;
+  }
+
   /** Scans bytes that come only once. Resolves when all have been taken; the scan may go on for a while. */
   async scanPassing(chunks: Chunks, size: number, needs: Needs): Promise<Scan> {
     this.#total += size;
@@ -118,7 +133,8 @@ export class Scanner {
   async close(): Promise<void> {
     this.#closed = true;
     this.options.signal?.removeEventListener('abort', this.#stop);
-    await (await this.#threads)?.close();
+    await this.#threads;
+    await this.#pool?.close();
   }
 
   #throwIfStopped(): void {
@@ -140,8 +156,9 @@ export class Scanner {
     if (this.#total < WORTH_THREADS || size < WORTH_A_MESSAGE) return undefined;
     const jobs = (this.#jobs ??= this.options.jobs ?? defaultJobs());
     if (jobs <= 1) return undefined;
+    const owner = this.options.threadsOf ?? this;
     return (this.#threads ??= import('./threaded.js').then(
-      ({ ThreadedScans }) => new ThreadedScans(jobs, this.#advance),
+      ({ newScanPool, ThreadedScans }) => new ThreadedScans((owner.#pool ??= newScanPool(jobs)), this.#advance),
     ));
   }
 

@@ -23,16 +23,21 @@ const splits = ({ decode }: PassPlan): boolean => decode !== 'none' && decode !=
 const hashOnly = (plan: PassPlan): PassPlan => ({ ...plan, files: false });
 const filesOnly = (plan: PassPlan): PassPlan => ({ ...plan, hash: [] });
 
+export type ScanPool = WorkerPool<ScanTask, PassResult, ScanEvent>;
+
+export const newScanPool = (jobs: number): ScanPool =>
+  new WorkerPool(new URL('./scan.worker.js', import.meta.url), jobs);
+
 export class ThreadedScans {
-  readonly #pool: WorkerPool<ScanTask, PassResult, ScanEvent>;
+  readonly #pool: ScanPool;
   // Shared memory is freed only when every thread has collected it, so rings are used again.
   readonly #spareRings: Ring[] = [];
 
   constructor(
-    jobs: number,
+    pool: ScanPool,
     private readonly onBytes: (count: number) => void,
   ) {
-    this.#pool = new WorkerPool(new URL('./scan.worker.js', import.meta.url), jobs);
+    this.#pool = pool;
   }
 
   /** `share` is this blob's part of all the work. */
@@ -74,10 +79,6 @@ export class ThreadedScans {
       }),
     );
     return { passes: { hashed: pass, parsed: pass, entries }, taken: awaitedLater(taken) };
-  }
-
-  close(): Promise<void> {
-    return this.#pool.close();
   }
 
   /** `weight` is the part of the blob's progress that this pass stands for. */

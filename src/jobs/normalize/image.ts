@@ -9,7 +9,7 @@ import { rootChanges } from '../../image/fingerprint/index.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { Image, Layer } from '../../image/manifest/image.js';
 import { platformOf } from '../../image/manifest/platform.js';
-import type { Archive, Descriptor } from './archive.js';
+import type { Archive, Descriptor, WrittenBlob } from './archive.js';
 import type { Source } from './contents.js';
 import type { Gzip } from './gzip.js';
 import { normalHistory } from './normal-history.js';
@@ -31,8 +31,11 @@ export interface Rewrite extends Pick<WorkOptions, 'onProgress'> {
 }
 
 interface NewLayer {
-  descriptor: Descriptor;
-  diffId: string;
+  mediaType: string;
+  annotations?: JsonObject;
+  blob: WrittenBlob;
+  /** Absent if it is the blob's digest. */
+  diffId?: string;
 }
 
 export interface NewImage {
@@ -67,11 +70,9 @@ function baseOf(image: Image, base: Reading<Image>): Image {
 async function copyLayer(layer: Layer, { archive, base, source }: Rewrite): Promise<NewLayer> {
   const { compression, diffId, annotations } = layer;
   const blob = base!.openBlob(layer);
-  const descriptor =
-    compression === 'gzip' || compression === 'zstd'
-      ? { ...(await archive.blob(`${LAYER_TYPE}+${compression}`, blob)), annotations }
-      : await archive.blob(LAYER_TYPE, decode(compression, blob, source.limits));
-  return { descriptor, diffId };
+  return compression === 'gzip' || compression === 'zstd'
+    ? { mediaType: `${LAYER_TYPE}+${compression}`, annotations, blob: await archive.blob(blob), diffId }
+    : { mediaType: LAYER_TYPE, blob: await archive.blob(decode(compression, blob, source.limits)), diffId };
 }
 
 async function writeLayer(
@@ -95,10 +96,9 @@ async function writeLayer(
   }
   try {
     refuseUnsafeItems(items);
-    const descriptor = await (gzip
-      ? archive.blob(`${LAYER_TYPE}+gzip`, gzip.compress(tar()))
-      : archive.blob(LAYER_TYPE, tar(), progress.total));
-    return { descriptor, diffId: hash ? `sha256:${hash.digest('hex')}` : descriptor.digest };
+    const blob = await archive.blob(gzip ? gzip.compress(tar()) : tar());
+    const diffId = hash && `sha256:${hash.digest('hex')}`;
+    return { mediaType: gzip ? `${LAYER_TYPE}+gzip` : LAYER_TYPE, blob, diffId };
   } catch (error) {
     const refused = error instanceof DscError && ['unsupported', 'limit'].includes(error.code);
     throw refused ? error.at(`${source.reading.label}, layer ${at + 1}`) : error;
@@ -152,6 +152,12 @@ async function writeLayers(
   return placed;
 }
 
+async function describeLayer(layer: NewLayer): Promise<{ descriptor: Descriptor; diffId: string }> {
+  const { mediaType, annotations, blob } = layer;
+  const digest = await blob.digest;
+  return { descriptor: { mediaType, digest, size: blob.size, annotations }, diffId: layer.diffId ?? digest };
+}
+
 export async function writeImage(image: ImageContent, rewrite: Rewrite): Promise<NewImage> {
   const { archive, source, epoch } = rewrite;
   const base = rewrite.base && baseOf(image, rewrite.base);
@@ -159,7 +165,7 @@ export async function writeImage(image: ImageContent, rewrite: Rewrite): Promise
   const rewriter = rewrite.stripNoise ? new Rewriter(image, baseLayers, epoch, source.limits) : undefined;
   const placed = await writeLayers(image, base, rewrite, rewriter);
 
-  const layers = placed.flatMap((layer) => layer ?? []);
+  const layers = await Promise.all(placed.flatMap((layer) => (layer ? describeLayer(layer) : [])));
   const created = new Date(epoch * 1000).toISOString().replace('.000', '');
   const { normalConfig } = image;
   const config = await archive.document(`${OCI}.config.v1+json`, {

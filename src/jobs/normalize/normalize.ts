@@ -1,14 +1,12 @@
-import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { replaceFile, syncFile } from '../../base/atomic-file.js';
-import { DscError, throwIfInterrupted } from '../../base/errors.js';
+import { DscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import { count } from '../../base/words.js';
 import { readSoundImages, readSoundLayers } from '../../image/read.js';
 import type { ImageContent, Reading } from '../../image/result.js';
 import type { Image } from '../../image/manifest/image.js';
-import { rangeChunks } from '../../image/layer/file-range.js';
 import { Scanner } from '../../image/layer/scanner.js';
 import type { RemoteOptions } from '../../image/store/registry/options.js';
 import { defaultJobs } from '../../base/workers/cpus.js';
@@ -84,14 +82,14 @@ async function writeArchive(
   path: string,
   groups: Group[],
   [reading, base]: [Reading, Reading<Image> | undefined],
+  scanner: Scanner,
   options: NormalizeOptions,
 ): Promise<{ written: Map<ImageContent, NewImage>; size: number }> {
-  const { epoch = 0, jobs, signal, onProgress, stripNoise } = options;
+  const { epoch = 0, jobs, onProgress, stripNoise } = options;
   const file = await open(path, 'r+');
   const gzip = options.compression === 'none' ? undefined : new Gzip(jobs ?? defaultJobs());
-  const scanner = new Scanner(path, { jobs, signal });
   try {
-    const archive = new Archive(file.fd, epoch, scanner);
+    const archive = new Archive({ path, descriptor: file.fd }, epoch, scanner);
     const source = { reading, limits: resolveLimits(options.limits), spoolPath: `${path}.spool` };
     const rewrite: Rewrite = {
       archive,
@@ -111,18 +109,9 @@ async function writeArchive(
     await writeLayout(archive, groups, written);
     return { written, size: archive.finish() };
   } finally {
-    await Promise.all([gzip?.close(), scanner.close()]);
+    await gzip?.close();
     await file.close();
   }
-}
-
-async function fileDigest(path: string, size: number, signal?: AbortSignal): Promise<string> {
-  const hash = createHash('sha256');
-  for await (const chunk of rangeChunks({ path, start: 0, size })) {
-    throwIfInterrupted(signal);
-    hash.update(chunk);
-  }
-  return `sha256:${hash.digest('hex')}`;
 }
 
 /** As `Promise.all`, but none of them still has the file open when this fails. */
@@ -191,24 +180,28 @@ export async function normalize(input: string, options: NormalizeOptions): Promi
     const reading = await readTwice(input, `${path}.input`, work, (name) =>
       readSoundImages(name, { ...work, platform, ignoreNoise }),
     );
+    const threadsOf = reading.scanner;
+    const scanner = new Scanner(output, { jobs, signal, threadsOf });
     let base: Reading<Image> | undefined;
     try {
       const groups = groupImages(reading.images, tag, reading.label);
       const readBase = (name: string): Promise<Reading<Image>> =>
         readSoundLayers(name, { ...work, platform: onlyPlatform(reading) });
       if (keepBase !== undefined) base = await readTwice(keepBase, `${path}.base`, work, readBase);
-      const { written, size } = await writeArchive(path, groups, [reading, base], options);
+      const { written, size } = await writeArchive(path, groups, [reading, base], scanner, options);
+      const hashing = scanner.digestOf({ path, start: 0, size });
       const checking = checkContent(path, written, {
         ...work,
         ignoreNoise,
+        threadsOf,
         onProgress: onProgress && ((progress) => onProgress({ ...progress, label: `checking ${output}` })),
       });
-      const [checked, digest] = await allFinished([checking, fileDigest(path, size, signal), syncFile(path)]);
+      const [checked, digest] = await allFinished([checking, hashing, syncFile(path)]);
       const images = [...written].map(([old, image]) => describeImage(old, image, checked.get(old)!, groups));
       const dropped = reading.artifacts.map(({ kind, digest }) => ({ kind, digest }));
       return { output, digest, size, epoch, images, dropped, warnings: warningsOf(reading, checked) };
     } finally {
-      await Promise.all([reading.close(), base?.close()]);
+      await Promise.all([scanner.close(), reading.close(), base?.close()]);
     }
   });
 }
