@@ -36,3 +36,13 @@ export function byCodeUnit(a: string, b: string): number {
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
+
+/** As `Buffer.copy`, which for a few bytes spends most of its time on making a view. */
+export function copyBytes(from: Buffer, start: number, end: number, to: Buffer, at: number): void {
+  if (end - start > 128) from.copy(to, at, start, end);
+  else while (start < end) to[at++] = from[start++]!;
+}
+
+export function viewOf(bytes: Buffer): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

@@ -1,5 +1,5 @@
 import { createHash, hash, type Hash } from 'node:crypto';
-import type { ByteString } from './bytes.js';
+import { copyBytes, type ByteString } from './bytes.js';
 
 export function sha256(data: Uint8Array | string): string {
   return hash('sha256', data, 'hex');
@@ -18,9 +18,10 @@ const [ZERO, COLON, COMMA] = [0x30, 0x3a, 0x2c];
 
 /** Writes a length, and returns where it ends. */
 function putDecimal(buffer: Buffer, at: number, value: number): number {
-  if (value >= 10) at = putDecimal(buffer, at, (value / 10) | 0);
-  buffer[at] = ZERO + (value % 10);
-  return at + 1;
+  let end = at + 1;
+  for (let limit = 10; value >= limit; limit *= 10) end++;
+  for (let digit = end - 1; digit >= at; digit--, value = (value / 10) | 0) buffer[digit] = ZERO + (value % 10);
+  return end;
 }
 
 /**
@@ -53,11 +54,24 @@ export class FieldHash {
     this.#length = at;
   }
 
-  /** Adds fields that `field` has encoded already. */
-  addEncoded(fields: Uint8Array): void {
-    if (!this.#fits(fields.length)) return this.#spill(fields);
-    this.#buffer.set(fields, this.#length);
-    this.#length += fields.length;
+  /** A size or a count. */
+  addSize(value: number): void {
+    if (value >= 1e9 || !this.#fits(0)) return this.addText(String(value));
+    const buffer = this.#buffer;
+    // Its length has one digit, which is filled in last.
+    const start = this.#length + 2;
+    const end = putDecimal(buffer, start, value);
+    buffer[start - 2] = ZERO + end - start;
+    buffer[start - 1] = COLON;
+    buffer[end] = COMMA;
+    this.#length = end + 1;
+  }
+
+  /** Adds bytes as they are, such as fields that `field` has encoded already. */
+  addEncoded(bytes: Buffer, start = 0, end = bytes.length): void {
+    if (!this.#fits(end - start)) return this.#spill(bytes.subarray(start, end));
+    copyBytes(bytes, start, end, this.#buffer, this.#length);
+    this.#length += end - start;
   }
 
   #fits(length: number): boolean {

@@ -1,5 +1,5 @@
 // One 512-byte header block, read as Go's archive/tar reads it.
-import type { ByteString } from '../../base/bytes.js';
+import { viewOf, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import { NO_RECORDS, type EntryType, type LayerEntry } from './entry.js';
 
@@ -88,10 +88,6 @@ export function hasValidChecksum(bytes: Buffer, at = 0, view = viewOf(bytes)): b
 
 function highBytes(block: Buffer): number {
   return block.filter((byte, at) => byte > 127 && (at < 148 || at > 155)).length;
-}
-
-export function viewOf(bytes: Buffer): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 function dialectOf(view: DataView, at: number): 'v7' | 'ustar' | 'gnu' {

@@ -1,9 +1,9 @@
 // The raw blocks of a tar archive that can be read in any order, for code that accounts for every byte.
-import type { ByteString } from '../../base/bytes.js';
+import { viewOf, type ByteString } from '../../base/bytes.js';
 import { isDscError } from '../../base/errors.js';
 import { enforceLimit, type Limits } from '../../base/limits.js';
 import type { ByteSource } from '../byte-source.js';
-import { BLOCK, isZeros, parseBlock, viewOf } from './block.js';
+import { BLOCK, isZeros, parseBlock } from './block.js';
 import type { TarHeader } from './entry.js';
 import { applyPax, parsePax, type PaxRecords } from './pax.js';
 

@@ -1,9 +1,9 @@
 // This folder reads tar archives exactly as Go's archive/tar does, because that is what container runtimes use.
-import { toText, type ByteString } from '../../base/bytes.js';
+import { toText, viewOf, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import { enforceLimit, limitError, type Limits } from '../../base/limits.js';
 import { shorten } from '../../base/words.js';
-import { badTar, BLOCK, isZeros, parseBlock, viewOf } from './block.js';
+import { badTar, BLOCK, isZeros, parseBlock } from './block.js';
 import type { LayerEntry } from './entry.js';
 import { applyPax, parsePax, type PaxRecords } from './pax.js';
 import { isSparse, readSparseMap } from './sparse.js';

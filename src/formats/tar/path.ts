@@ -33,3 +33,14 @@ export function ancestorsOf(path: ByteString): ByteString[] {
     ancestors.push(path.slice(0, slash));
   return ancestors;
 }
+
+/** Orders clean paths so that each directory comes directly before what is in it. */
+export function byComponent(a: ByteString, b: ByteString): number {
+  const common = Math.min(a.length, b.length);
+  for (let at = 0; at < common; at++) {
+    const one = a.charCodeAt(at);
+    const other = b.charCodeAt(at);
+    if (one !== other) return one === SLASH ? -1 : other === SLASH ? 1 : one - other;
+  }
+  return a.length - b.length;
+}

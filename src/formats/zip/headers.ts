@@ -24,7 +24,7 @@ export interface HeaderKind {
 
 export const LOCAL: HeaderKind = { signature: 0x04034b50, size: 30, time: 10, sizes: sizeFieldsAt(14, 4) };
 export const CENTRAL: HeaderKind = { signature: 0x02014b50, size: 46, time: 12, sizes: sizeFieldsAt(16, 4) };
-const OFFSET: Field = [42, 4];
+export const OFFSET: Field = [42, 4];
 
 export interface ExtraField {
   id: number;
@@ -42,6 +42,12 @@ const NTFS_TIMES = 0x00180001;
 
 export function numberAt(bytes: Buffer, field: Field): number {
   return field[1] === 4 ? bytes.readUInt32LE(field[0]) : Number(bytes.readBigUInt64LE(field[0]));
+}
+
+/** As `numberAt`, and faster, for a header that starts at `start`. */
+export function numberIn(view: DataView, start: number, field: Field): number {
+  const low = view.getUint32(start + field[0], true);
+  return field[1] === 4 ? low : low + 2 ** 32 * view.getUint32(start + field[0] + 4, true);
 }
 
 export function extraRange(header: Buffer, kind: HeaderKind): [start: number, end: number] {
@@ -117,16 +123,24 @@ export function zipTime(seconds: number): number {
   return inRange - (inRange % 2);
 }
 
-/** Gives a function that sets every time in a header to `seconds`, which must be a `zipTime`. */
-export function timeSetter(seconds: number): (header: Buffer, kind: HeaderKind) => void {
+/** Sets every time in the header that starts at `start`. */
+export type TimeSetter = (bytes: Buffer, kind: HeaderKind, start?: number) => void;
+
+/** `seconds` must be a `zipTime`. */
+export function timeSetter(seconds: number): TimeSetter {
   const date = new Date(seconds * 1000);
   const day = ((date.getUTCFullYear() - 1980) << 9) | ((date.getUTCMonth() + 1) << 5) | date.getUTCDate();
   const clock = (date.getUTCHours() << 11) | (date.getUTCMinutes() << 5) | (date.getUTCSeconds() >> 1);
   const windowsTime = BigInt(seconds - Date.UTC(1601, 0) / 1000) * 10_000_000n;
-  return (header, kind) => {
-    header.writeUInt16LE(clock, kind.time);
-    header.writeUInt16LE(day, kind.time + 2);
-    if (header.readUInt16LE(kind.time + 18) === 0) return;
+  return (bytes, kind, start = 0) => {
+    const time = start + kind.time;
+    bytes[time] = clock;
+    bytes[time + 1] = clock >> 8;
+    bytes[time + 2] = day;
+    bytes[time + 3] = day >> 8;
+    const hasExtras = bytes[time + 18] !== 0 || bytes[time + 19] !== 0;
+    if (!hasExtras) return;
+    const header = start === 0 ? bytes : bytes.subarray(start);
     for (const [at, width] of extraTimes(header, kind)) {
       if (width === 4) header.writeUInt32LE(seconds, at);
       else header.writeBigUInt64LE(windowsTime, at);

@@ -1,11 +1,14 @@
 // This folder reads zip files, and so jars and wheels. It gives the place of every byte: a library would show
 // only names and contents, and miss a changed mode, launch script or signing block.
-import type { ByteString } from '../../base/bytes.js';
+import { viewOf, type ByteString } from '../../base/bytes.js';
 import type { ByteSource } from '../byte-source.js';
+import { Window } from '../window.js';
 import {
   CENTRAL,
+  IN_ZIP64,
   LOCAL,
   numberAt,
+  numberIn,
   offsetField,
   sizeFields,
   sizeFieldsAt,
@@ -76,37 +79,52 @@ function readEnd(source: ByteSource): End | undefined {
   return start < offset ? undefined : { ending, endRecord, shift: start - offset, start, size };
 }
 
-function readMember(source: ByteSource, directory: Buffer, at: number, shift: number): ZipMember | undefined {
-  if (at + CENTRAL.size > directory.length || directory.readUInt32LE(at) !== CENTRAL.signature)
-    return undefined;
-  const nameEnd = at + CENTRAL.size + directory.readUInt16LE(at + 28);
-  const recordEnd = nameEnd + directory.readUInt16LE(at + 30) + directory.readUInt16LE(at + 32);
-  if (recordEnd > directory.length) return undefined;
-  const record = directory.subarray(at, recordEnd);
-  const sizes = sizeFields(record, CENTRAL);
-  const offset = offsetField(record);
-  if (!sizes || !offset) return undefined;
+/** Takes the sizes and the offset from the record's zip64 field, where it points to that. False if it has none. */
+function widen(member: ZipMember, record: Buffer): boolean {
+  const [sizes, offset] = [sizeFields(record, CENTRAL), offsetField(record)];
+  if (!sizes || !offset) return false;
+  member.storedSize = numberAt(record, sizes[1]);
+  member.size = numberAt(record, sizes[2]);
+  member.start = numberAt(record, offset);
+  return true;
+}
 
-  const name = directory.toString('latin1', at + CENTRAL.size, nameEnd);
-  const start = numberAt(record, offset) + shift;
-  if (start + LOCAL.size + name.length > source.size) return undefined;
-  const local = source.read(start, LOCAL.size + name.length);
-  if (local.readUInt32LE(0) !== LOCAL.signature || local.readUInt16LE(26) !== name.length) return undefined;
-  for (let byte = 0; byte < name.length; byte++)
-    if (local[LOCAL.size + byte] !== record[CENTRAL.size + byte]) return undefined;
-  return {
-    name,
-    flags: record.readUInt16LE(8),
-    method: record.readUInt16LE(10),
-    crc: numberAt(record, sizes[0]),
-    storedSize: numberAt(record, sizes[1]),
-    size: numberAt(record, sizes[2]),
+/** The record at `at` of the central directory. `start` is still the offset as it is stated. */
+function readRecord(directory: Buffer, view: DataView, at: number): ZipMember | undefined {
+  if (at + CENTRAL.size > directory.length || view.getUint32(at, true) !== CENTRAL.signature) return undefined;
+  const nameEnd = at + CENTRAL.size + view.getUint16(at + 28, true);
+  const recordEnd = nameEnd + view.getUint16(at + 30, true) + view.getUint16(at + 32, true);
+  if (recordEnd > directory.length) return undefined;
+  const member = {
+    name: directory.toString('latin1', at + CENTRAL.size, nameEnd),
+    flags: view.getUint16(at + 8, true),
+    method: view.getUint16(at + 10, true),
+    crc: view.getUint32(at + 16, true),
+    storedSize: view.getUint32(at + 20, true),
+    size: view.getUint32(at + 24, true),
     recordStart: at,
     recordEnd,
-    start,
-    dataStart: start + local.length + local.readUInt16LE(28),
+    start: view.getUint32(at + 42, true),
+    dataStart: 0,
     next: 0,
   };
+  const isWide = member.storedSize === IN_ZIP64 || member.size === IN_ZIP64 || member.start === IN_ZIP64;
+  return !isWide || widen(member, directory.subarray(at, recordEnd)) ? member : undefined;
+}
+
+/** Sets where the data starts. False unless there is a local header with the member's name. */
+function findData(member: ZipMember, window: Window, directory: Buffer): boolean {
+  const { start, recordStart } = member;
+  const { length } = member.name;
+  if (start + LOCAL.size + length > window.source.size) return false;
+  const at = window.seek(start, LOCAL.size + length);
+  const { bytes, view } = window;
+  if (view.getUint32(at, true) !== LOCAL.signature || view.getUint16(at + 26, true) !== length) return false;
+  const own = at + LOCAL.size;
+  const stated = recordStart + CENTRAL.size;
+  for (let byte = 0; byte < length; byte++) if (bytes[own + byte] !== directory[stated + byte]) return false;
+  member.dataStart = start + LOCAL.size + length + view.getUint16(at + 28, true);
+  return true;
 }
 
 /**
@@ -119,12 +137,16 @@ export function readZip(source: ByteSource, checkDirectory?: (size: number) => v
   const { ending, endRecord, shift } = end;
   checkDirectory?.(end.size);
   const directory = source.read(end.start, end.size);
+  const view = viewOf(directory);
+  const window = new Window(source);
   const members: ZipMember[] = [];
   for (let at = 0, covered = 0; at < directory.length;) {
-    const member = readMember(source, directory, at, shift);
+    const member = readRecord(directory, view, at);
+    if (!member) return undefined;
+    member.start += shift;
+    if (!findData(member, window, directory)) return undefined;
     // Members that overlap would make the work quadratic.
-    if (!member || (covered += member.dataStart + member.storedSize - member.start) > end.start)
-      return undefined;
+    if ((covered += member.dataStart + member.storedSize - member.start) > end.start) return undefined;
     members.push(member);
     at = member.recordEnd;
   }
@@ -140,21 +162,23 @@ export function readZip(source: ByteSource, checkDirectory?: (size: number) => v
 export const recordOf = ({ directory }: Zip, member: ZipMember): Buffer =>
   directory.subarray(member.recordStart, member.recordEnd);
 
-export const localHeaderOf = (source: ByteSource, { start, dataStart }: ZipMember): Buffer =>
-  source.read(start, dataStart - start);
+/** The size of what is between a member's data and what comes next. */
+export const gapSize = ({ dataStart, storedSize, next }: ZipMember): number => next - dataStart - storedSize;
 
 /**
- * The places of the CRC and the two sizes in `gap`, the bytes between a member's data and what comes next.
- * Undefined unless the gap is a data descriptor that repeats the directory, and nothing more.
+ * The places of the CRC and the two sizes in the gap after a member's data. Undefined unless the gap is a data
+ * descriptor that repeats the directory, and nothing more.
  */
-export function descriptorFields(gap: Buffer, member: ZipMember): SizeFields | undefined {
-  const fields = DESCRIPTORS.get(gap.length);
+export function descriptorFields(window: Window, member: ZipMember): SizeFields | undefined {
+  const fields = DESCRIPTORS.get(gapSize(member));
   if (!fields || !(member.flags & HAS_DESCRIPTOR)) return undefined;
+  const at = window.seek(member.dataStart + member.storedSize, gapSize(member));
+  const { view } = window;
   const hasSignature = fields[0][0] > 0;
   const repeats =
-    (!hasSignature || gap.readUInt32LE(0) === DESCRIPTOR) &&
-    numberAt(gap, fields[0]) === member.crc &&
-    numberAt(gap, fields[1]) === member.storedSize &&
-    numberAt(gap, fields[2]) === member.size;
+    (!hasSignature || view.getUint32(at, true) === DESCRIPTOR) &&
+    numberIn(view, at, fields[0]) === member.crc &&
+    numberIn(view, at, fields[1]) === member.storedSize &&
+    numberIn(view, at, fields[2]) === member.size;
   return repeats ? fields : undefined;
 }

@@ -109,7 +109,7 @@ export function addNode(hash: FieldHash, node: Attributes): void {
   const last = lastShared.get(keyOf(node));
   hash.addEncoded(last && sameSharedFields(last.node, node) ? last.fields : encodeShared(node));
   if (node.type === 'file') {
-    hash.addText(String(node.size));
+    hash.addSize(node.size);
     hash.addText(node.contentHash);
   } else if (node.type === 'symlink') hash.addText(node.linkTarget);
   else if (node.type === 'char' || node.type === 'block') hash.add(node.deviceMajor, node.deviceMinor);

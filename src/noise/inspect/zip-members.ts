@@ -2,6 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { Inflate } from 'fflate';
 import { sourceOf } from '../../formats/byte-source.js';
+import { Window } from '../../formats/window.js';
 import {
   CENTRAL,
   extraFields,
@@ -74,7 +75,7 @@ function inflate(stored: Buffer, size: number, inspection: Inspection): Buffer {
   return content;
 }
 
-function memberOf(bytes: Buffer, zip: Zip, member: ZipMember, inspection: Inspection): Member {
+function memberOf(bytes: Buffer, window: Window, zip: Zip, member: ZipMember, inspection: Inspection): Member {
   const { flags, method, crc, storedSize, size, dataStart } = member;
   const [central, local] = [recordOf(zip, member), bytes.subarray(member.start, dataStart)];
   const [inCentral, inLocal] = [splitHeader(central, CENTRAL), splitHeader(local, LOCAL)];
@@ -105,7 +106,7 @@ function memberOf(bytes: Buffer, zip: Zip, member: ZipMember, inspection: Inspec
         local.toString('hex', 4, 10),
         stated,
       ].join(),
-      'trailing bytes': descriptorFields(gap, member) ? '' : gap.toString('latin1'),
+      'trailing bytes': descriptorFields(window, member) ? '' : gap.toString('latin1'),
     },
     stored,
     claims: `${crc} ${size}`,
@@ -115,13 +116,14 @@ function memberOf(bytes: Buffer, zip: Zip, member: ZipMember, inspection: Inspec
 
 /** Undefined if the bytes are not a zip file that ends with its comment. */
 export function zipParts(bytes: Buffer, inspection: Inspection): ZipParts | undefined {
-  const zip = readZip(sourceOf(bytes));
+  const window = new Window(sourceOf(bytes));
+  const zip = readZip(window.source);
   if (!zip) return undefined;
   const record = zip.ending.subarray(zip.endRecord);
   if (record.length !== END_SIZE + record.readUInt16LE(20)) return undefined;
   const versionsAndCounts = [zip.ending.subarray(0, Math.min(40, zip.endRecord)), record.subarray(8, 12)];
   return {
-    members: zip.members.map((member) => memberOf(bytes, zip, member, inspection)),
+    members: zip.members.map((member) => memberOf(bytes, window, zip, member, inspection)),
     prefix: bytes.subarray(0, zip.prefixSize),
     ending: Buffer.concat([...versionsAndCounts, record.subarray(END_SIZE)]),
   };

@@ -21,9 +21,9 @@ class BytesHash implements Output {
     this.#hash = new ContentHash(size);
   }
 
-  add(bytes: Buffer): void {
-    this.#hash.update(bytes);
-    this.#length += bytes.length;
+  add(bytes: Buffer, start = 0, end = bytes.length): void {
+    this.#hash.update(end - start === bytes.length ? bytes : bytes.subarray(start, end));
+    this.#length += end - start;
   }
 
   addAll(source: ByteSource): void {
@@ -44,13 +44,13 @@ class DescriptionHash implements Output {
   readonly size = undefined;
   readonly #hash = new FieldHash('archive');
 
-  add(bytes: Buffer): void {
-    this.#hash.addText(String(bytes.length));
-    this.#hash.addEncoded(bytes);
+  add(bytes: Buffer, start = 0, end = bytes.length): void {
+    this.#hash.addSize(end - start);
+    this.#hash.addEncoded(bytes, start, end);
   }
 
   addAll(source: ByteSource): void {
-    this.#hash.addText(String(source.size));
+    this.#hash.addSize(source.size);
     for (const piece of piecesOf(source)) this.#hash.addEncoded(piece);
   }
 

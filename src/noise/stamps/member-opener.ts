@@ -3,12 +3,13 @@ import type { ByteString } from '../../base/bytes.js';
 import { enforceLimit } from '../../base/limits.js';
 import type { ByteSource } from '../../formats/byte-source.js';
 import { cleanPath } from '../../formats/tar/path.js';
-import { checksumFileFor } from './checksum-files.js';
+import { checksumFileFor, mayBeChecksumFile } from './checksum-files.js';
 import { newPycTime, PYC, statedSourceTime, type SourceTimes } from './pyc.js';
 import type { Pass, StampedFile, StampRule } from './types.js';
 
 export class MemberOpener<Member extends { name: ByteString }> {
   #byPath: Map<ByteString, Member> | undefined;
+  #checksumFiles: Set<ByteString> | undefined;
 
   /** `files` are the members that are regular files. */
   constructor(
@@ -25,7 +26,8 @@ export class MemberOpener<Member extends { name: ByteString }> {
     // The search builds a path for every directory above the member.
     enforceLimit(this.pass.limits, 'path-length', name.length);
     this.pass.spend(name.length * name.split('/').length);
-    return checksumFileFor(cleanPath(name), (path) => !!this.#find(path)) ? undefined : rule;
+    const others = (this.#checksumFiles ??= new Set(this.files.map((file) => cleanPath(file.name)).filter(mayBeChecksumFile)));
+    return others.size > 0 && checksumFileFor(cleanPath(name), (path) => others.has(path)) ? undefined : rule;
   }
 
   fileFor({ name }: Member, rule: StampRule, source: ByteSource): StampedFile {

@@ -78,10 +78,15 @@ function compressedRule(compressor: Compressor | 'gzip', innerName: ByteString):
   return compressor === 'gzip' ? inGzip(inner) : inCompressed(compressor, inner);
 }
 
+/** Nearly all the members of a jar have one ending, and so do the files of most directories. */
+let lastWithoutRule = '.class';
+
 /** The rule for a file in an image or in an archive. `name` need not be clean. */
 export function ruleByName(name: ByteString): StampRule | undefined {
+  if (name.endsWith(lastWithoutRule)) return undefined;
   const ending = endingOf(name);
   const compressor = COMPRESSED.get(ending);
+  if (!compressor && !ROWS_BY_ENDING.has(ending) && ending.startsWith('.')) lastWithoutRule = ending;
   const rule = compressor
     ? compressedRule(compressor, name.slice(0, -ending.length))
     : uncompressedRule(name, ending);

@@ -6,8 +6,8 @@ import { BasePass } from './base-pass.js';
 import type { Nested, Output, StampedFile, StampRule } from './types.js';
 
 class SpoolOutput extends Spool implements Output {
-  add(bytes: Buffer): void {
-    this.write(bytes);
+  add(bytes: Buffer, start?: number, end?: number): void {
+    this.write(bytes.subarray(start, end));
   }
 
   addAll(source: ByteSource): void {

@@ -25,7 +25,8 @@ export interface PackagePart {
 export interface Output {
   /** The bytes so far. Undefined for a hash, in which no offset counts. */
   readonly size: number | undefined;
-  add(bytes: Buffer): void;
+  /** `bytes` may be overwritten afterwards. */
+  add(bytes: Buffer, start?: number, end?: number): void;
   addAll(source: ByteSource): void;
   addNested(nested: Nested): void;
 }

@@ -70,12 +70,8 @@ export function zipOrder(source: ByteSource, zip: Zip): ZipMember[] {
   const sorted = sortByPath(members, (member) => isDirectory(member) && !isSymlink(zip, member));
   const leading = members.findIndex(({ name }) => !READ_FIRST.test(name));
   if (!sorted || leading < 0) return members;
-  const inStoredOrder = new Set(
-    members.filter(({ name }) => READ_FIRST.test(name) || ON_CLASS_PATH.test(name)),
-  );
-  return [
-    ...members.slice(0, leading),
-    ...sorted.filter((member) => !inStoredOrder.has(member)),
-    ...[...inStoredOrder].slice(leading),
-  ];
+  const inStoredOrder = members.filter(({ name }) => READ_FIRST.test(name) || ON_CLASS_PATH.test(name));
+  const starts = new Set(inStoredOrder.map(({ start }) => start));
+  const others = sorted.filter(({ start }) => !starts.has(start));
+  return members.slice(0, leading).concat(others, inStoredOrder.slice(leading));
 }
