@@ -26,17 +26,26 @@ function expressionOf(pattern: string): string {
 
 const anyOf = (patterns: string[]): string => `(?:${patterns.map(expressionOf).join('|') || '(?!)'})`;
 
-/** Matches the paths that one of the patterns names. A path has no leading slash. */
-export const exactMatcher = (patterns: string[]): RegExp => new RegExp(`^${anyOf(patterns)}$`);
-
 export const isAtAnyDepth = (pattern: string): boolean => pattern.startsWith('**/');
+
+/** Expressions for the patterns that start at the root, and for what follows `**` in the others. */
+function byDepth(patterns: string[]): [fixed: string, floating: string] {
+  const floating = patterns.filter(isAtAnyDepth).map((pattern) => pattern.slice('**/'.length));
+  return [anyOf(patterns.filter((pattern) => !isAtAnyDepth(pattern))), anyOf(floating)];
+}
+
+/** Matches the paths that one of the patterns names. A path has no leading slash. */
+export function exactMatcher(patterns: string[]): RegExp {
+  const [fixed, floating] = byDepth(patterns);
+  // The patterns at any depth share one walk along the path.
+  return new RegExp(`^(?:${fixed}|${EXPRESSIONS['**/']}${floating})$`);
+}
 
 /**
  * Also matches all that is below those paths. For a pattern at any depth, the match starts where the directory
  * that `**` stands for ends, and it has a group 1.
  */
 export function treeMatcher(patterns: string[]): RegExp {
-  const fixed = patterns.filter((pattern) => !isAtAnyDepth(pattern));
-  const floating = patterns.filter(isAtAnyDepth).map((pattern) => pattern.slice('**/'.length));
-  return new RegExp(`(?:^${anyOf(fixed)}|(^|/)${anyOf(floating)})(?:/|$)`);
+  const [fixed, floating] = byDepth(patterns);
+  return new RegExp(`(?:^${fixed}|(^|/)${floating})(?:/|$)`);
 }

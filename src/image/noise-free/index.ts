@@ -25,7 +25,7 @@ export function withoutNoise(
   const stepList = new Steps();
   layers.forEach(({ changes }, at) => stepList.add(at, changes));
   const steps = stepList.finish();
-  const root = tree.finish();
+  const root = tree.finish(image.root);
   const stepHashes = steps.map(({ hash }) => hash);
   return {
     ...image,

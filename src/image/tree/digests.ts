@@ -1,8 +1,22 @@
 // SPEC.md, "The five digests".
-import { toByteString } from '../../base/bytes.js';
+import { toByteString, type ByteString } from '../../base/bytes.js';
 import { FieldHash } from '../../base/hash.js';
 import type { Image } from '../manifest/image.js';
+import { addNode } from './attributes.js';
 import { LEVELS, type Digests, type Exclusions, type Level } from './levels.js';
+import type { TreeNode } from './node.js';
+
+/** The Merkle hash of a directory. The directories in it must have theirs. */
+export function directoryHash(children: ReadonlyMap<ByteString, TreeNode>): string {
+  const hash = new FieldHash('directory');
+  for (const name of [...children.keys()].sort()) {
+    const node = children.get(name)!;
+    hash.addText(name);
+    addNode(hash, node.attributes);
+    if (node.children) hash.addText(node.hash!);
+  }
+  return hash.hex();
+}
 
 /** `kind` is a level, with the noise set if one is ignored: `content-noise1`. */
 function digest(kind: string, lists: string[][], hashes: string[]): string {

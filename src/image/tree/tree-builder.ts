@@ -1,9 +1,8 @@
-import { FieldHash } from '../../base/hash.js';
 import type { Limits } from '../../base/limits.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import { applyLayer, emptyTree, type TreeState } from './apply-layer.js';
-import { addNode } from './attributes.js';
 import { layerChanges } from './changes.js';
+import { directoryHash } from './digests.js';
 import { Journal, type Directory } from './directory.js';
 import { PathExcluder, type Progress } from './exclusions.js';
 import type { Change, TreeNode } from './node.js';
@@ -22,19 +21,12 @@ export interface BuiltTree {
 
 /** Removes what does not count, and gives each directory its Merkle hash. */
 function hashDirectory(directory: Directory, progress: Progress): string {
-  const hash = new FieldHash('directory');
-  for (const name of [...directory.children.keys()].sort()) {
-    const node = directory.children.get(name)!;
+  directory.children.forEach((node, name) => {
     const below = PathExcluder.enter(progress, name);
-    if (!below || isStub(CURRENT, directory, name, node, below)) {
-      directory.children.delete(name);
-      continue;
-    }
-    hash.addText(name);
-    addNode(hash, node.attributes);
-    if (node.children) hash.addText(hashDirectory(node, below));
-  }
-  return (directory.hash = hash.hex());
+    if (!below || isStub(CURRENT, directory, name, node, below)) directory.children.delete(name);
+    else if (node.children) hashDirectory(node, below);
+  });
+  return (directory.hash = directoryHash(directory.children));
 }
 
 /** Stacks the layers of one image, lowest first. */

@@ -74,7 +74,7 @@ export class HashPass extends BasePass {
     const file = { name, source, time: 0 };
     const hashed = await this.onFile(rule, file, () => this.#hash(rule, file));
     if (!hashed || hashed.hash === contentHash) return undefined;
-    const stamp: Stamp = { rule: rule.id, cause: rule.cause, ...hashed };
+    const stamp: Stamp = { rule: rule.id, cause: rule.cause, size: hashed.size, hash: hashed.hash };
     if (rule === PYC) stamp.sourceTime = statedSourceTime(source);
     return stamp;
   }

@@ -3,7 +3,7 @@ import t from 'tap';
 import { NoiseFreeTree } from '../../../dist/lib/image/noise-free/noise-free-tree.js';
 import { UsedPaths } from '../../../dist/lib/image/noise-free/used-paths.js';
 import { IMPLICIT_DIRECTORY } from '../../../dist/lib/image/tree/attributes.js';
-import { walkTree } from '../../../dist/lib/image/tree/tree.js';
+import { directoryHash } from '../../../dist/lib/image/tree/digests.js';
 import { limits } from '../../support/read.js';
 
 // A tree is a Map from paths to attributes. In it, all below `tmp/node-compile-cache` may be a leftover.
@@ -50,6 +50,14 @@ function withoutLeftovers(tree) {
   return rest;
 }
 
+function nodeOf(tree, path = '') {
+  const attributes = tree.get(path) ?? IMPLICIT_DIRECTORY;
+  if (attributes.type !== 'directory') return { attributes };
+  const below = [...tree.keys()].filter((other) => parentOf(other) === path);
+  const children = new Map(below.map((other) => [other.split('/').at(-1), nodeOf(tree, other)]));
+  return { attributes, children, hash: directoryHash(children) };
+}
+
 function changesBetween(before, after) {
   const isListed = (path) => path === 'tmp' || after.get(parentOf(path))?.type === 'directory';
   return PATHS.toSorted()
@@ -72,8 +80,7 @@ t.test('replaying changes gives the trees of the definition, layer by layer', as
         JSON.stringify(replay.addLayer(changesBetween(trees[at - 1] ?? new Map(), tree))) ===
         JSON.stringify(changesBetween(counted[at - 1] ?? new Map(), counted[at])),
     );
-    const paths = [...walkTree(replay.finish())].map(([path]) => path);
-    return sameChanges && paths.sort().join() === [...counted.at(-1).keys()].sort().join();
+    return sameChanges && replay.finish(nodeOf(trees.at(-1))).hash === nodeOf(counted.at(-1)).hash;
   });
   t.doesNotThrow(() => fc.assert(property, { seed: 12, numRuns: 1000 }));
   t.ok(withLeftovers > 200, 'and many of them had leftovers');
