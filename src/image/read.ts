@@ -5,7 +5,7 @@ import type { PendingImage } from './manifest/check-images.js';
 import type { Findings } from './manifest/findings.js';
 import type { Image } from './manifest/image.js';
 import { startInput } from './manifest/input.js';
-import type { ParsedLayers } from './manifest/layer-scans.js';
+import { SharedScans } from './manifest/layer-scans.js';
 import { parsePlatform } from './manifest/platform.js';
 import { keepRule, type KeepRule } from './layer/keep.js';
 import { Scanner, type ScanOptions } from './layer/scanner.js';
@@ -31,7 +31,7 @@ interface Job<Kind extends Image> {
   depth: 'layer' | 'files';
   complete: (pending: PendingImage, findings: Findings) => Promise<Kind | undefined>;
   scanner: Scanner;
-  parsed: ParsedLayers;
+  shared: SharedScans;
   keep?: KeepRule;
 }
 
@@ -61,7 +61,7 @@ async function readInput<Kind extends Image>(
       blobs,
       artifacts,
       images: pending,
-    } = await startInput(store, scanner, selection, { depth }, job.parsed);
+    } = await startInput(store, scanner, selection, { depth }, job.shared);
     const images: Kind[] = [];
     for (const one of pending) {
       const image = await job.complete(one, blobs.findings);
@@ -119,7 +119,7 @@ function contentJob(
         : image;
     },
     scanner,
-    parsed: new Map(),
+    shared: new SharedScans(),
     keep: options.keep && keepRule(options.keep.budget),
   };
 }
@@ -161,7 +161,7 @@ export async function readSoundLayers(input: string, options: ReadOptions = {}):
       depth: 'layer',
       complete: (pending) => pending.finish(),
       scanner,
-      parsed: new Map(),
+      shared: new SharedScans(),
     }),
   );
 }
@@ -182,7 +182,7 @@ function borrowing(reading: Reading, other: Reading): Reading {
   return reading.rereadable ? reading : { ...reading, readFiles };
 }
 
-/** Two inputs on one set of threads. A layer that both have is hashed on each side and parsed once. Close both together. */
+/** Two inputs on one set of threads. A layer that both have is parsed once, and hashed on each side unless one download serves both. Close both together. */
 export async function readSoundPair(
   a: string,
   b: string,

@@ -3,9 +3,10 @@ import { createGunzip } from 'node:zlib';
 import { DscError, messageOf, systemCode } from '../../base/errors.js';
 import type { Chunks } from './chunks.js';
 
-const OUTPUT_SIZE = 2 ** 20;
+// zlib's thread waits for this one after each piece, so the pieces are large.
+const OUTPUT_SIZE = 2 ** 21;
 const OUTPUTS_AHEAD = 3;
-const INPUT_SIZE = 2 ** 19;
+const INPUT_SIZE = 2 ** 20;
 
 let closedPort: MessagePort | undefined;
 

@@ -41,3 +41,11 @@ export function awaitedLater<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => undefined);
   return promise;
 }
+
+/** A scan that has yet to start. */
+export function laterScan(started: Promise<Scan>): Scan {
+  return {
+    facts: awaitedLater(started.then((scan) => scan.facts)),
+    files: awaitedLater(started.then((scan) => scan.files)),
+  };
+}

@@ -11,7 +11,7 @@ import { Lanes } from '../../base/workers/lanes.js';
 import { collectRule, type CollectOptions, type CollectRule } from '../packages/collect.js';
 import { rangeChunks, type FileRange } from './file-range.js';
 import { runPass, type PassPlan, type PassResult } from './pass.js';
-import { awaitedLater, type BlobFacts, type Needs, type Scan } from './result.js';
+import { awaitedLater, laterScan, type BlobFacts, type Needs, type Scan } from './result.js';
 import type { Passes, ScanPool, ThreadedScans } from './threaded.js';
 
 /** Bytes to scan: in a file, which is best, or as a stream. */
@@ -98,10 +98,7 @@ export class Scanner {
       // In turn, so that they reach the threads' queue in this order.
       const started = previous.then(() => this.#start(blob, needs));
       previous = started.catch(() => undefined);
-      scans[at] = {
-        facts: awaitedLater(started.then((scan) => scan.facts)),
-        files: awaitedLater(started.then((scan) => scan.files)),
-      };
+      scans[at] = laterScan(started);
     }
     return scans;
   }
@@ -174,10 +171,7 @@ export class Scanner {
       await taken;
       return scan;
     });
-    return {
-      facts: awaitedLater(started.then((scan) => scan.facts)),
-      files: awaitedLater(started.then((scan) => scan.files)),
-    };
+    return laterScan(started);
   }
 
   async #startStream(

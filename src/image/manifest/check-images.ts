@@ -9,7 +9,7 @@ import { algorithmsFor, describe, nameOf, type Blobs, type Role } from './blobs.
 import { algorithmOf, type BlobRef } from './descriptor.js';
 import { layerSteps } from './history.js';
 import type { Image, Layer } from './image.js';
-import { scanLayers, type ParsedLayers } from './layer-scans.js';
+import { scanLayers, type SharedScans } from './layer-scans.js';
 import { listingIrregularities } from './manifest-irregularities.js';
 import type { Candidate } from './select.js';
 
@@ -126,7 +126,7 @@ export async function startImages(
   blobs: Blobs,
   candidates: Candidate[],
   wanted: Omit<Needs, 'algorithms'>,
-  parsed: ParsedLayers,
+  shared: SharedScans,
 ): Promise<PendingImage[]> {
   const slots: Slot[][][] = [];
   for (const candidate of candidates) slots.push(await slotsOf(blobs, candidate, candidates.length > 1));
@@ -135,7 +135,7 @@ export async function startImages(
     .flatMap(({ member, ref, diffId }) =>
       member ? [{ member, diffId, algorithms: algorithmsFor(ref.digest, diffId) }] : [],
     );
-  const scans = scanLayers(blobs, requests, wanted, parsed);
+  const scans = scanLayers(blobs, requests, wanted, shared);
   const scanOf = ({ member }: Slot): Scan | undefined => member && scans.get(member.id);
   return candidates.map((candidate, at) => ({
     names: candidate.names,

@@ -10,7 +10,7 @@ import { checkArtifacts } from './check-artifacts.js';
 import { startImages, type PendingImage } from './check-images.js';
 import { Findings } from './findings.js';
 import type { Artifact } from './image.js';
-import type { ParsedLayers } from './layer-scans.js';
+import type { SharedScans } from './layer-scans.js';
 import { groupListings, selectImages, type Selection } from './select.js';
 
 export interface PendingInput {
@@ -26,7 +26,7 @@ export async function startInput(
   scanner: Scanner,
   selection: Selection,
   wanted: Omit<Needs, 'algorithms'>,
-  parsed: ParsedLayers,
+  shared: SharedScans,
 ): Promise<PendingInput> {
   const findings = new Findings();
   const blobs = new Blobs(store, scanner, findings);
@@ -49,7 +49,7 @@ export async function startInput(
   if (skipped > 0)
     findings.note(`not checked: ${count(skipped, 'other image')}, not selected by the name or platform`);
 
-  const images = await startImages(blobs, chosen, wanted, parsed);
+  const images = await startImages(blobs, chosen, wanted, shared);
   const digests = new Set(
     chosen.flatMap((candidate) => candidate.listings.flatMap(({ manifestDigests }) => manifestDigests)),
   );

@@ -1,5 +1,5 @@
 import type { Algorithm } from '../layer/pass.js';
-import { awaitedLater, type LayerFiles, type Needs, type Scan } from '../layer/result.js';
+import { awaitedLater, laterScan, type LayerFiles, type Needs, type Scan } from '../layer/result.js';
 import type { Member } from '../store/store.js';
 import type { Blobs } from './blobs.js';
 
@@ -10,8 +10,25 @@ export interface LayerRequest {
   diffId?: string;
 }
 
-/** Scans that parse a layer, by the diff ID that is stated for it. Inputs that share this parse a layer once. */
-export type ParsedLayers = Map<string, Scan>;
+/** What the inputs of one job have started. Inputs that share this parse a layer once, and download a blob once. */
+export class SharedScans {
+  /** By the diff ID that is stated for the layer. */
+  readonly parsed = new Map<string, Scan>();
+  /** By `downloadKey`. */
+  readonly downloaded = new Map<string, Scan>();
+}
+
+/** With the diff ID, since the scan may have taken its files from another layer that has it. */
+const downloadKey = ({ member, algorithms, diffId }: LayerRequest): string => [member.id, member.size, diffId, ...algorithms].join(' ');
+
+/** The other input's download stands for this one only if it has the digest. If not, this registry may do better. */
+function borrowDownload(lender: Scan, digest: string, ownScan: () => Scan): Scan {
+  const fits = lender.facts.then(
+    ({ digests }) => Object.values(digests).includes(digest),
+    () => false,
+  );
+  return laterScan(fits.then((usable) => (usable ? lender : ownScan())));
+}
 
 /** Another blob's files are used for this one only after that blob's diff ID has been checked. */
 async function borrow(lender: Scan, diffId: string, ownScan: () => Scan): Promise<LayerFiles> {
@@ -26,7 +43,7 @@ export function scanLayers(
   blobs: Blobs,
   requests: LayerRequest[],
   wanted: Omit<Needs, 'algorithms'>,
-  parsed: ParsedLayers,
+  { parsed, downloaded }: SharedScans,
 ): Map<string, Scan> {
   const distinct = new Map<string, LayerRequest>();
   for (const request of requests) {
@@ -40,22 +57,34 @@ export function scanLayers(
       diffId: first.diffId === request.diffId ? first.diffId : undefined,
     });
   }
+  const byMember = new Map<string, Scan>();
+  const ownScan = ({ member, algorithms }: LayerRequest): Scan =>
+    blobs.scanAll([[member, { depth: wanted.depth, algorithms }]])[0]!;
+  for (const [id, request] of distinct) {
+    const lender = request.member.remote && downloaded.get(downloadKey(request));
+    if (!lender) continue;
+    byMember.set(id, borrowDownload(lender, id, () => ownScan(request)));
+    distinct.delete(id);
+  }
+
   const claimed = new Set(parsed.keys());
-  const plans = [...distinct.values()].map(({ member, algorithms, diffId }) => {
+  const plans = [...distinct.values()].map((request) => {
+    const { member, diffId } = request;
     const borrows = wanted.depth === 'files' && !member.passed && diffId !== undefined && claimed.has(diffId);
     if (diffId) claimed.add(diffId);
-    return { member, diffId, borrows, needs: { depth: wanted.depth, algorithms } };
+    return { request, borrows };
   });
   const scans = blobs.scanAll(
-    plans.map(({ member, needs, borrows }) => [member, borrows ? { ...needs, depth: 'layer' } : needs]),
+    plans.map(({ request: { member, algorithms }, borrows }) => [member, { depth: borrows ? 'layer' : wanted.depth, algorithms }]),
   );
-  return new Map(
-    plans.map(({ member, diffId, borrows, needs }, at) => {
-      const scan = scans[at]!;
-      if (diffId && !parsed.has(diffId)) parsed.set(diffId, scan);
-      if (!borrows || !diffId) return [member.id, scan];
-      const files = borrow(parsed.get(diffId)!, diffId, () => blobs.scanAll([[member, needs]])[0]!);
-      return [member.id, { facts: scan.facts, files: awaitedLater(files) }];
-    }),
-  );
+  for (const [at, { request, borrows }] of plans.entries()) {
+    const { member, diffId } = request;
+    let scan = scans[at]!;
+    if (diffId && !parsed.has(diffId)) parsed.set(diffId, scan);
+    if (borrows && diffId)
+      scan = { facts: scan.facts, files: awaitedLater(borrow(parsed.get(diffId)!, diffId, () => ownScan(request))) };
+    byMember.set(member.id, scan);
+    if (member.remote) downloaded.set(downloadKey(request), scan);
+  }
+  return byMember;
 }

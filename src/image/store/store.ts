@@ -15,6 +15,8 @@ export interface BlobHint {
 export interface Member extends Scannable {
   /** The same for all the names of one blob, so that it is scanned once. */
   id: string;
+  /** Whether it has to be downloaded. `id` is then the digest by which it is asked for. */
+  remote?: boolean;
   /** Its place in an archive. Reading members in this order is cheapest. */
   order?: number;
   /** What was computed while it was read, in a store that is read in one pass and did not keep it. */

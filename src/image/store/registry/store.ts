@@ -35,7 +35,7 @@ export function registryStore(repository: Repository, name: ImageName, top: Mani
   const lookUp = async (id: string, { kind, size = 0 }: BlobHint): Promise<Member | undefined> => {
     if (kind === 'blob')
       return (await repository.mayHold(id))
-        ? { id, size, chunks: () => repository.download(id, size) }
+        ? { id, size, remote: true, chunks: () => repository.download(id, size) }
         : undefined;
     const manifest = id === digest ? top : await repository.manifest(id);
     return manifest && inMemory(id, manifest.bytes);

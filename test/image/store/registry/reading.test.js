@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
-import { readImages } from '../../../../dist/lib/image/read.js';
+import { readImages, readSoundPair } from '../../../../dist/lib/image/read.js';
 import { resolveDigest } from '../../../../dist/lib/image/store/registry/index.js';
 import { digestOf, imageFile, Layout, MEDIA } from '../../../support/images.js';
 import { fakeRegistry, isolatedEnv, sendBlob, serve } from '../../../support/registry.js';
@@ -237,4 +237,29 @@ t.test('an interrupt ends a download and a pause', async (t) => {
     onLayer((request, response) => (stall(response), setTimeout(() => controller.abort(), 100)));
     await t.rejects(read({ signal: controller.signal }), { code: 'interrupted' });
   }
+});
+
+t.test('a blob that both sides of a pair name is downloaded once', async (t) => {
+  const [one, two] = [await start(t), await start(t, { ...IMAGE, layers: IMAGE.layers.with(1, { small: 'y' }) })];
+  t.equal(one.layer.digest, two.layer.digest);
+  const readPair = async () => {
+    const pair = await readSoundPair(`docker://${one.name}:1`, `docker://${two.name}:1`);
+    await Promise.all(pair.map((reading) => reading.close()));
+    return pair;
+  };
+  const [a, b] = await readPair();
+  t.equal(one.downloads().length + two.downloads().length, 1);
+  assertSound(t, a);
+  t.same(b.images[0].digests, (await two.read()).images[0].digests);
+  t.not(b.images[0].digests.content, EXPECTED.content);
+
+  const damage = (request, response, bytes) => response.end(Buffer.alloc(bytes.length));
+  one.onLayer(damage);
+  two.onLayer(damage);
+  await t.rejects(readPair(), { code: 'damaged' });
+
+  one.registry.intercept = undefined;
+  two.registry.intercept = (request, response) =>
+    request.url.endsWith(two.layer.digest) && response.writeHead(404).end();
+  await t.rejects(readPair(), { code: 'damaged', message: /is missing/ }, 'each registry must have the blob');
 });
