@@ -95,6 +95,16 @@ export function jobsIn(folder) {
       on(debian, (image) => [normalize(image), pigz(image), { writes: output }]),
     ],
     [
+      'normalize --compression gzip-native, Debian',
+      'pigz',
+      1.1,
+      on(debian, (image) => [
+        normalize(image, '--compression', 'gzip-native'),
+        pigz(image),
+        { writes: output },
+      ]),
+    ],
+    [
       'digest --level layers, mixed',
       OPENSSL,
       0.8,

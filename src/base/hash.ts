@@ -20,7 +20,8 @@ const [ZERO, COLON, COMMA] = [0x30, 0x3a, 0x2c];
 function putDecimal(buffer: Buffer, at: number, value: number): number {
   let end = at + 1;
   for (let limit = 10; value >= limit; limit *= 10) end++;
-  for (let digit = end - 1; digit >= at; digit--, value = (value / 10) | 0) buffer[digit] = ZERO + (value % 10);
+  for (let digit = end - 1; digit >= at; digit--, value = (value / 10) | 0)
+    buffer[digit] = ZERO + (value % 10);
   return end;
 }
 

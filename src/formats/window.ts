@@ -26,7 +26,9 @@ export class Window {
   seek(start: number, length: number): number {
     const at = start - this.#start;
     if (at >= 0 && at + length <= this.bytes.length) return at;
-    const bytes = Window.fits(length) ? this.source.read(start, SIZE, this.#scratch) : this.source.read(start, length);
+    const bytes = Window.fits(length)
+      ? this.source.read(start, SIZE, this.#scratch)
+      : this.source.read(start, length);
     this.bytes = bytes;
     this.view = viewOf(bytes);
     this.#start = start;

@@ -8,7 +8,7 @@ import { decode } from '../formats/compression/decompress.js';
 import type { Blobs } from './manifest/blobs.js';
 import { algorithmOf } from './manifest/descriptor.js';
 import type { CheckedBlob } from './manifest/image.js';
-import { rangeChunks } from './layer/file-range.js';
+import { RangeSource } from './layer/file-range.js';
 import type { LayerEntry } from '../formats/tar/entry.js';
 import type { LayerContent } from './result.js';
 
@@ -31,14 +31,12 @@ async function* contentsOf(
   const member = blobs.members.get(layer.digest)!;
   const { range } = member;
   if (range && layer.compression === 'none' && !entries.some(({ sparse }) => sparse)) {
-    for (const entry of entries)
-      yield [
-        entry,
-        await collect(
-          rangeChunks({ ...range, start: range.start + entry.offset, size: entry.size }),
-          entry.size,
-        ),
-      ];
+    const source = new RangeSource(range);
+    try {
+      for (const entry of entries) yield [entry, source.read(entry.offset, entry.size)];
+    } finally {
+      source.close();
+    }
     return;
   }
   const { limits } = blobs.scanner;

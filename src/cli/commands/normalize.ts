@@ -1,4 +1,5 @@
 import { DscError } from '../../base/errors.js';
+import { COMPRESSIONS, type LayerCompression } from '../../jobs/normalize/compressions.js';
 import { jsonText } from '../../report/escape.js';
 import { defineCommand, EXIT } from '../define-command.js';
 import { IMAGE_HELP, imageOptions, readOptionsFrom } from '../image-options.js';
@@ -33,8 +34,9 @@ export const normalizeCommand = defineCommand({
           },
           compression: {
             ...once('compression'),
-            choices: ['gzip', 'none'],
-            describe: 'Layer compression (default: gzip)',
+            choices: COMPRESSIONS,
+            describe:
+              'Layer compression (default: gzip). gzip-native is faster, but its bytes depend on the machine',
           },
           'keep-base': { ...once('keep-base'), describe: 'Leave the layers of this base image as they are' },
           'strip-noise': {
@@ -52,7 +54,7 @@ export const normalizeCommand = defineCommand({
     ),
   async run(args) {
     const { image, output, tag, keepBase, stripNoise } = args;
-    const compression = args.compression as 'gzip' | 'none' | undefined;
+    const compression = args.compression as LayerCompression | undefined;
     const options = {
       ...readOptionsFrom(args),
       output,

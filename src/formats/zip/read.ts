@@ -91,7 +91,8 @@ function widen(member: ZipMember, record: Buffer): boolean {
 
 /** The record at `at` of the central directory. `start` is still the offset as it is stated. */
 function readRecord(directory: Buffer, view: DataView, at: number): ZipMember | undefined {
-  if (at + CENTRAL.size > directory.length || view.getUint32(at, true) !== CENTRAL.signature) return undefined;
+  if (at + CENTRAL.size > directory.length || view.getUint32(at, true) !== CENTRAL.signature)
+    return undefined;
   const nameEnd = at + CENTRAL.size + view.getUint16(at + 28, true);
   const recordEnd = nameEnd + view.getUint16(at + 30, true) + view.getUint16(at + 32, true);
   if (recordEnd > directory.length) return undefined;

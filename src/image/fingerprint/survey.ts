@@ -82,7 +82,8 @@ export class Survey {
     for (let at = 0; at < entries.length; at++) this.#entry(entries[at]!, at);
     this.#checkOrder(this.unstated.slice(firstUnstated));
     this.#checkHardLinks();
-    for (const one of tarIrregularities(this.#layer, entries, extras, this.#own.mayRepeat)) this.irregularities.push(one);
+    for (const one of tarIrregularities(this.#layer, entries, extras, this.#own.mayRepeat))
+      this.irregularities.push(one);
     for (const name of new Set(extras.globalHeaders)) this.#globalHeader(cleanPath(name));
   }
 

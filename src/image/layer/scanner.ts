@@ -155,7 +155,8 @@ export class Scanner {
     if (jobs <= 1) return undefined;
     const owner = this.options.threadsOf ?? this;
     return (this.#threads ??= import('./threaded.js').then(
-      ({ newScanPool, ThreadedScans }) => new ThreadedScans((owner.#pool ??= newScanPool(jobs)), this.#advance),
+      ({ newScanPool, ThreadedScans }) =>
+        new ThreadedScans((owner.#pool ??= newScanPool(jobs)), this.#advance),
     ));
   }
 

@@ -43,16 +43,16 @@ export class ThreadedScans {
   /** `share` is this blob's part of all the work. */
   scanRange(input: FileRange, plan: PassPlan, share: number): Passes {
     const entries: LayerEntry[] = [];
-    const dominant = share * this.#pool.size > 0.5 && input.size >= WORTH_TWO_THREADS;
     if (plan.decode === 'none' && plan.files && input.size >= WORTH_TWO_THREADS) {
       const parsed = this.#pool.run({ input, plan: filesOnly(plan) }, this.#listener(entries, 0.5));
-      // Most hashing waits until all files are known: it then runs while the main thread builds the tree.
+      // The hashing waits until all files are known: it then runs while the main thread builds the tree.
       const hashed = this.#pool.withLane(
         (lane) => this.#pool.runOn(lane, { input, plan: hashOnly(plan) }, this.#listener(entries, 0.5)),
-        { last: !dominant },
+        { last: true },
       );
       return { hashed, parsed, entries };
     }
+    const dominant = share * this.#pool.size > 0.5 && input.size >= WORTH_TWO_THREADS;
     const pass = this.#pool.withLane((lane) => this.#run(lane, input, plan, entries, dominant));
     // Its two halves get a thread each. It then ends early, and the tree is built while smaller layers are read.
     if (dominant && splits(plan)) void this.#pool.withLane(() => pass.catch(() => undefined));

@@ -19,7 +19,8 @@ export class SharedScans {
 }
 
 /** With the diff ID, since the scan may have taken its files from another layer that has it. */
-const downloadKey = ({ member, algorithms, diffId }: LayerRequest): string => [member.id, member.size, diffId, ...algorithms].join(' ');
+const downloadKey = ({ member, algorithms, diffId }: LayerRequest): string =>
+  [member.id, member.size, diffId, ...algorithms].join(' ');
 
 /** The other input's download stands for this one only if it has the digest. If not, this registry may do better. */
 function borrowDownload(lender: Scan, digest: string, ownScan: () => Scan): Scan {
@@ -63,7 +64,10 @@ export function scanLayers(
   for (const [id, request] of distinct) {
     const lender = request.member.remote && downloaded.get(downloadKey(request));
     if (!lender) continue;
-    byMember.set(id, borrowDownload(lender, id, () => ownScan(request)));
+    byMember.set(
+      id,
+      borrowDownload(lender, id, () => ownScan(request)),
+    );
     distinct.delete(id);
   }
 
@@ -75,14 +79,20 @@ export function scanLayers(
     return { request, borrows };
   });
   const scans = blobs.scanAll(
-    plans.map(({ request: { member, algorithms }, borrows }) => [member, { depth: borrows ? 'layer' : wanted.depth, algorithms }]),
+    plans.map(({ request: { member, algorithms }, borrows }) => [
+      member,
+      { depth: borrows ? 'layer' : wanted.depth, algorithms },
+    ]),
   );
   for (const [at, { request, borrows }] of plans.entries()) {
     const { member, diffId } = request;
     let scan = scans[at]!;
     if (diffId && !parsed.has(diffId)) parsed.set(diffId, scan);
     if (borrows && diffId)
-      scan = { facts: scan.facts, files: awaitedLater(borrow(parsed.get(diffId)!, diffId, () => ownScan(request))) };
+      scan = {
+        facts: scan.facts,
+        files: awaitedLater(borrow(parsed.get(diffId)!, diffId, () => ownScan(request))),
+      };
     byMember.set(member.id, scan);
     if (member.remote) downloaded.set(downloadKey(request), scan);
   }

@@ -57,7 +57,20 @@ class Folder {
 function withoutTimes(stored: Attributes, stamp: Stamp): Attributes {
   const { type, mode, uid, gid, xattrs, linkTarget, deviceMajor, deviceMinor, mtime } = stored;
   const { size, hash: contentHash } = stamp;
-  return { type, mode, uid, gid, xattrs, size, contentHash, linkTarget, deviceMajor, deviceMinor, mtime, stored };
+  return {
+    type,
+    mode,
+    uid,
+    gid,
+    xattrs,
+    size,
+    contentHash,
+    linkTarget,
+    deviceMajor,
+    deviceMinor,
+    mtime,
+    stored,
+  };
 }
 
 /** `full` without its noise. A directory that has none is shared, with its hash. */

@@ -1,4 +1,4 @@
-// gzip whose bytes depend on its input alone. zlib's differ between Node versions and between processors.
+// gzip whose bytes depend on its input alone, unless it is `native`.
 import { crc32 } from 'node:zlib';
 import { asBuffer } from '../../base/bytes.js';
 import type { Chunks } from '../../formats/compression/chunks.js';
@@ -16,7 +16,10 @@ export class Gzip {
   /** Shared memory, so that a block is not copied to its thread. */
   readonly #spare: Buffer[] = [];
 
-  constructor(jobs: number) {
+  constructor(
+    jobs: number,
+    private readonly native = false,
+  ) {
     this.#pool = new WorkerPool(new URL('./deflate.worker.js', import.meta.url), jobs);
   }
 
@@ -34,7 +37,7 @@ export class Gzip {
         if (running.length > 2 * this.#pool.size) yield await running.shift()!;
       }
     }
-    const last = deflateBlock({ bytes: blocks.rest, last: true });
+    const last = deflateBlock({ bytes: blocks.rest, last: true, native: this.native });
     for (const deflated of running) yield await deflated;
     yield asBuffer(last);
     const trailer = Buffer.alloc(8);
@@ -48,7 +51,7 @@ export class Gzip {
   }
 
   async #deflate(bytes: Buffer): Promise<Buffer> {
-    const block = { bytes, last: false };
+    const block = { bytes, last: false, native: this.native };
     const deflated = await (this.#pool.size === 1 ? deflateBlock(block) : this.#pool.run(block));
     this.#spare.push(bytes);
     return asBuffer(deflated);

@@ -12,6 +12,7 @@ import type { RemoteOptions } from '../../image/store/registry/options.js';
 import { defaultJobs } from '../../base/workers/cpus.js';
 import { Archive } from './archive.js';
 import { checkContent, runtimeWarnings } from './check.js';
+import { COMPRESSIONS, type LayerCompression } from './compressions.js';
 import { checkOutput, readTwice } from './input-output.js';
 import { Gzip } from './gzip.js';
 import { writeImage, type NewImage, type Rewrite } from './image.js';
@@ -23,8 +24,8 @@ export interface NormalizeOptions extends RemoteOptions {
   output: string;
   /** Every time in the image, in seconds since 1970. Default: 0. */
   epoch?: number;
-  /** Of the layers. Default: gzip. */
-  compression?: 'gzip' | 'none';
+  /** Of the layers. Default: gzip. `gzip-native` is faster, but its bytes can differ from machine to machine. */
+  compression?: LayerCompression;
   /** The image's name. Default: the names that it has. */
   tag?: string;
   /** The base image, whose layers stay as they are. */
@@ -70,11 +71,11 @@ function checkSettings({ epoch = 0, compression = 'gzip' }: NormalizeOptions): v
     const hint = `Give whole seconds since 1970, up to ${LATEST_EPOCH}, and not milliseconds.`;
     throw new DscError('usage', `the epoch ${epoch} is out of range`, hint);
   }
-  if (!['gzip', 'none'].includes(compression))
+  if (!COMPRESSIONS.includes(compression))
     throw new DscError(
       'usage',
       `${compression} is not a compression that dsc writes`,
-      'Choose gzip or none.',
+      `Choose one of ${COMPRESSIONS.join(', ')}.`,
     );
 }
 
@@ -85,9 +86,10 @@ async function writeArchive(
   scanner: Scanner,
   options: NormalizeOptions,
 ): Promise<{ written: Map<ImageContent, NewImage>; size: number }> {
-  const { epoch = 0, jobs, onProgress, stripNoise } = options;
+  const { epoch = 0, compression, jobs, onProgress, stripNoise } = options;
   const file = await open(path, 'r+');
-  const gzip = options.compression === 'none' ? undefined : new Gzip(jobs ?? defaultJobs());
+  const gzip =
+    compression === 'none' ? undefined : new Gzip(jobs ?? defaultJobs(), compression === 'gzip-native');
   try {
     const archive = new Archive({ path, descriptor: file.fd }, epoch, scanner);
     const source = { reading, limits: resolveLimits(options.limits), spoolPath: `${path}.spool` };

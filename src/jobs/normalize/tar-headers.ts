@@ -51,7 +51,11 @@ export function itemHeader({ path, attributes, sameAs }: Item, epoch: number): B
       records.push([name.startsWith('=') ? name.slice(1) : `SCHILY.xattr.${name}`, value]);
   } else {
     const [parent, name] = splitPath(path);
-    fields = { name: text('path', `${parent && `${parent}/`}${WHITEOUT}${name}`), typeflag: TYPEFLAGS.file, mode: 0 };
+    fields = {
+      name: text('path', `${parent && `${parent}/`}${WHITEOUT}${name}`),
+      typeflag: TYPEFLAGS.file,
+      mode: 0,
+    };
   }
   const header = headerBlock(fields, epoch);
   if (records.length === 0) return header;

@@ -75,7 +75,13 @@ function inflate(stored: Buffer, size: number, inspection: Inspection): Buffer {
   return content;
 }
 
-function memberOf(bytes: Buffer, window: Window, zip: Zip, member: ZipMember, inspection: Inspection): Member {
+function memberOf(
+  bytes: Buffer,
+  window: Window,
+  zip: Zip,
+  member: ZipMember,
+  inspection: Inspection,
+): Member {
   const { flags, method, crc, storedSize, size, dataStart } = member;
   const [central, local] = [recordOf(zip, member), bytes.subarray(member.start, dataStart)];
   const [inCentral, inLocal] = [splitHeader(central, CENTRAL), splitHeader(local, LOCAL)];

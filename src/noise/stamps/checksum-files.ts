@@ -28,7 +28,8 @@ const LISTS_IN_FOLDER = [
 /** In a vendored crate, a saved image and an apt repository. They cover everything below their folder. */
 const LISTS_ABOVE = ['.cargo-checksum.json', 'repositories', 'oci-layout', 'Packages', 'Packages.gz'];
 
-const lastTwo = (path: ByteString): number => path.charCodeAt(path.length - 2) * 256 + path.charCodeAt(path.length - 1);
+const lastTwo = (path: ByteString): number =>
+  path.charCodeAt(path.length - 2) * 256 + path.charCodeAt(path.length - 1);
 const NAME_ENDS = new Set([...SUFFIXES, ...LISTS_IN_FOLDER, ...LISTS_ABOVE].map(lastTwo));
 
 /** False if `checksumFileFor` would never ask for this clean path. */

@@ -26,7 +26,9 @@ export class MemberOpener<Member extends { name: ByteString }> {
     // The search builds a path for every directory above the member.
     enforceLimit(this.pass.limits, 'path-length', name.length);
     this.pass.spend(name.length * name.split('/').length);
-    const others = (this.#checksumFiles ??= new Set(this.files.map((file) => cleanPath(file.name)).filter(mayBeChecksumFile)));
+    const others = (this.#checksumFiles ??= new Set(
+      this.files.map((file) => cleanPath(file.name)).filter(mayBeChecksumFile),
+    ));
     return others.size > 0 && checksumFileFor(cleanPath(name), (path) => others.has(path)) ? undefined : rule;
   }
 

@@ -19,7 +19,13 @@ import {
   type SizeFields,
   type TimeSetter,
 } from '../../formats/zip/headers.js';
-import { descriptorFields, gapSize, HAS_DESCRIPTOR, type Zip, type ZipMember } from '../../formats/zip/read.js';
+import {
+  descriptorFields,
+  gapSize,
+  HAS_DESCRIPTOR,
+  type Zip,
+  type ZipMember,
+} from '../../formats/zip/read.js';
 import type { Nested, Output, StampedFile } from './types.js';
 import { endOffsets } from './zip-layout.js';
 
@@ -41,7 +47,8 @@ function localStates({ crc, storedSize, size, flags }: ZipMember, fields: SizeFi
 
 /** Whether the local header says the same about the data as the directory, or leaves it to the descriptor. */
 function repeatsDirectory(member: ZipMember): boolean {
-  if (localView.getUint16(6, true) !== member.flags || localView.getUint16(8, true) !== member.method) return false;
+  if (localView.getUint16(6, true) !== member.flags || localView.getUint16(8, true) !== member.method)
+    return false;
   const isWide = localView.getUint32(18, true) === IN_ZIP64 || localView.getUint32(22, true) === IN_ZIP64;
   const fields = isWide ? sizeFields(local, LOCAL) : LOCAL.sizes;
   return fields !== undefined && localStates(member, fields);
@@ -89,7 +96,8 @@ export class ZipWriter {
   end(members: ZipMember[]): void {
     const ending = Buffer.from(this.zip.ending);
     for (const [field, distance] of endOffsets(this.zip)) this.#put(ending, field, this.#offset() + distance);
-    for (const { recordStart, recordEnd } of members) this.output.add(this.#directory, recordStart, recordEnd);
+    for (const { recordStart, recordEnd } of members)
+      this.output.add(this.#directory, recordStart, recordEnd);
     this.output.add(ending);
   }
 
@@ -110,7 +118,9 @@ export class ZipWriter {
 
   #openedMember(member: ZipMember, header: Buffer, nested: Nested): void {
     const record = this.#record(member);
-    const descriptor = Buffer.from(this.file.source.read(member.dataStart + member.storedSize, gapSize(member)));
+    const descriptor = Buffer.from(
+      this.file.source.read(member.dataStart + member.storedSize, gapSize(member)),
+    );
     const before = [member.crc, member.storedSize, member.size];
     const after = [nested.crc, nested.storedSize, nested.size];
     const places = [

@@ -7,6 +7,7 @@ import { resolveLimits } from '../../../dist/lib/base/limits.js';
 import { checkContent } from '../../../dist/lib/jobs/normalize/check.js';
 import { Gzip } from '../../../dist/lib/jobs/normalize/gzip.js';
 import { itemHeader } from '../../../dist/lib/jobs/normalize/tar-headers.js';
+import { chunksOf } from '../../../dist/lib/formats/compression/chunks.js';
 import { readTar } from '../../../dist/lib/formats/tar/read.js';
 import { must, scratch, testdata } from '../../support/dsc.js';
 import { archive, digestOf, imageFile } from '../../support/images.js';
@@ -137,7 +138,10 @@ t.test('a header holds any size and any length of name', async (t) => {
   };
   for (const length of [100, 101, 988, 989, 990, 991, 992]) {
     const path = 'n'.repeat(length);
-    const { value } = await readTar(itemHeader({ path, attributes }, 8 ** 11 - 1), resolveLimits()).next();
+    const { value } = await readTar(
+      chunksOf(itemHeader({ path, attributes }, 8 ** 11 - 1)),
+      resolveLimits(),
+    ).next();
     t.match(value.header, { name: new RegExp(`^${path}$`), size: attributes.size, mtime: 8 ** 11 - 1 });
   }
 });

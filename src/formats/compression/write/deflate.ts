@@ -1,3 +1,4 @@
+import { constants, deflateRawSync } from 'node:zlib';
 import { Deflate, deflateSync } from 'fflate';
 import { piecesOf, type ByteSource } from '../../byte-source.js';
 
@@ -6,13 +7,19 @@ export const BLOCK_SIZE = 2 ** 20;
 export interface Block {
   bytes: Uint8Array;
   last: boolean;
+  /** Use Node's zlib. It is faster, but its bytes differ between Node versions and between processors. */
+  native?: boolean;
 }
 
 // Left to itself, fflate sizes its hash table with floating-point arithmetic.
 const SETTINGS = { level: 3, mem: 4 } as const;
 
 /** Deflates one block without a look at the others. It ends on a whole byte, so the results can be joined. */
-export function deflateBlock({ bytes, last }: Block): Uint8Array {
+export function deflateBlock({ bytes, last, native }: Block): Uint8Array {
+  if (native) {
+    const finishFlush = last ? constants.Z_FINISH : constants.Z_SYNC_FLUSH;
+    return deflateRawSync(bytes, { finishFlush });
+  }
   if (last) return deflateSync(bytes, SETTINGS);
   const pieces: Uint8Array[] = [];
   const stream = new Deflate(SETTINGS, (piece) => pieces.push(piece));

@@ -240,7 +240,10 @@ t.test('an interrupt ends a download and a pause', async (t) => {
 });
 
 t.test('a blob that both sides of a pair name is downloaded once', async (t) => {
-  const [one, two] = [await start(t), await start(t, { ...IMAGE, layers: IMAGE.layers.with(1, { small: 'y' }) })];
+  const [one, two] = [
+    await start(t),
+    await start(t, { ...IMAGE, layers: IMAGE.layers.with(1, { small: 'y' }) }),
+  ];
   t.equal(one.layer.digest, two.layer.digest);
   const readPair = async () => {
     const pair = await readSoundPair(`docker://${one.name}:1`, `docker://${two.name}:1`);
