@@ -82,6 +82,10 @@ export function writeError(path: string, error: unknown): DscError {
   return new DscError('write-failed', `cannot write ${path}: ${cause}`, hint);
 }
 
+export function conflictError(oneFlag: string, otherFlag: string): DscError {
+  return new DscError('usage', `${oneFlag} and ${otherFlag} contradict each other`, 'Give one of them.');
+}
+
 export function changedError(path: string): DscError {
   return new DscError(
     'changed',

@@ -12,7 +12,7 @@ import { plain } from '../report/escape.js';
 import { compareOptions, compareOptionsFrom, type CompareArgs } from './compare-options.js';
 import { imageOptions, readOptionsFrom, type ImageArgs } from './image-options.js';
 import { once, repeated } from './options.js';
-import { sourceOptions, strictOption, type SourceArgs } from './source-options.js';
+import { projectFrom, sourceOptions, strictOption, type SourceArgs } from './source-options.js';
 import { printAside } from './terminal.js';
 
 export interface BuildArgs extends CompareArgs, ImageArgs, SourceArgs {
@@ -57,7 +57,7 @@ export function buildOptions<T>(parser: Argv<T>): Argv<T & BuildArgs> {
 export function buildOptionsFrom(args: BuildArgs): RebuildOptions {
   const { lock, update, strict } = args;
   // A project's build is recorded under its own name.
-  const name = (args.compose ?? args.bake) ? undefined : args.name;
+  const name = projectFrom(args) ? undefined : args.name;
   const [unusedFlag] =
     Object.entries({ lock, name, update, strict }).find(([, value]) => value !== undefined) ?? [];
   if (unusedFlag && !args.record)

@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { isStandardOutput } from '../base/descriptors.js';
-import { DscError } from '../base/errors.js';
+import { conflictError } from '../base/errors.js';
 import { jsonText } from '../report/escape.js';
 import { textStyle, type Style } from '../report/style.js';
 import { withCleanUp } from './interrupt.js';
@@ -28,11 +28,7 @@ export function outputOptions<T>(parser: Argv<T>, more: string[]): Argv<T & Outp
     })
     .check(({ json, format }) => {
       if (json && format && format !== 'json') {
-        throw new DscError(
-          'usage',
-          `--json and --format ${format} contradict each other`,
-          'Give one of them.',
-        );
+        throw conflictError('--json', `--format ${format}`);
       }
       return true;
     })

@@ -1,5 +1,5 @@
 import type { Argv } from 'yargs';
-import { DscError } from '../base/errors.js';
+import { conflictError, DscError } from '../base/errors.js';
 import { BUILDERS, type Builder, type ProjectReference, type SourceRecipe } from '../source/recipe.js';
 import { once, repeated } from './options.js';
 
@@ -78,14 +78,21 @@ function pairsOf(flag: string, settings: string[] | undefined): [string, string 
   });
 }
 
-function projectFrom({ compose, bake, name }: SourceArgs & { name?: string }): ProjectReference | undefined {
-  if (compose && bake)
-    throw new DscError('usage', '--compose and --bake contradict each other', 'Give one of them.');
+export function projectFrom({
+  compose,
+  bake,
+  name,
+}: SourceArgs & { name?: string }): ProjectReference | undefined {
+  if (compose && bake) throw conflictError('--compose', '--bake');
   const files = compose ?? bake;
   return (
     files && { tool: compose ? 'compose' : 'bake', ...(files.length > 0 && { files }), ...(name && { name }) }
   );
 }
+
+/** For a command that has `--source`. A project names its own contexts. */
+export const contextFrom = (args: SourceArgs & { source?: string }): string | undefined =>
+  args.source ?? (projectFrom(args) && '.');
 
 /** For a command whose `--name` has no other use. */
 export const projectNameOption = {

@@ -1,7 +1,7 @@
 import { viewOf } from '../base/bytes.js';
 import type { ByteSource } from './byte-source.js';
 
-const SIZE = 2 ** 15;
+const SIZE = 2 ** 14;
 const NOTHING: Buffer = Buffer.alloc(0);
 
 /** For reading many small parts of a source that mostly follow each other, without a new Buffer for each. */

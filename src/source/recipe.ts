@@ -1,4 +1,4 @@
-import { DscError } from '../base/errors.js';
+import { conflictError, DscError } from '../base/errors.js';
 
 export const BUILDERS = ['docker', 'buildah'] as const;
 export type Builder = (typeof BUILDERS)[number];
@@ -136,17 +136,13 @@ export function checkRecipe(recipe: SourceRecipe): void {
     throw new DscError('usage', 'the build context must be a directory on this machine', hint);
   }
   if (recipe.executableFromGit && recipe.fullPermissions) {
-    throw new DscError(
-      'usage',
-      '--executable-from-git and --full-permissions contradict each other',
-      'Give one of them.',
-    );
+    throw conflictError('--executable-from-git', '--full-permissions');
   }
   if (!recipe.noDockerfile) return;
   for (const [key, flag] of Object.entries(DOCKERFILE_FLAGS)) {
     const value = recipe[key as keyof typeof DOCKERFILE_FLAGS];
     if (typeof value === 'object' ? Object.keys(value).length > 0 : value) {
-      throw new DscError('usage', `--no-dockerfile and ${flag} contradict each other`, 'Give one of them.');
+      throw conflictError('--no-dockerfile', flag);
     }
   }
   if (!recipe.extraPaths?.length) {

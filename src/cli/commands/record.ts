@@ -1,4 +1,4 @@
-import { DscError } from '../../base/errors.js';
+import { conflictError, DscError } from '../../base/errors.js';
 import { defineCommand, EXIT } from '../define-command.js';
 import {
   exclusionOptions,
@@ -11,7 +11,7 @@ import {
 import { withCleanUp } from '../interrupt.js';
 import { once } from '../options.js';
 import { outputOptions, report } from '../output.js';
-import { recipeFrom, sourceOptions, strictOption } from '../source-options.js';
+import { contextFrom, recipeFrom, sourceOptions, strictOption } from '../source-options.js';
 import { warn } from '../terminal.js';
 
 export const recordCommand = defineCommand({
@@ -50,21 +50,15 @@ export const recordCommand = defineCommand({
     return outputOptions(sourceOptions(imageOptions(exclusionOptions(own))), ['markdown']);
   },
   async run(args) {
-    const context = args.source ?? ((args.compose ?? args.bake) && '.');
+    const context = contextFrom(args);
     if (context === undefined)
       throw new DscError(
         'usage',
         'Missing required argument: source',
         'Name the build context: --source DIR',
       );
-    if (args.noFiles && args.files)
-      throw new DscError('usage', '--files and --no-files contradict each other', 'Give one of them.');
-    if (args.noIgnoreNoise && args.ignoreNoise)
-      throw new DscError(
-        'usage',
-        '--ignore-noise and --no-ignore-noise contradict each other',
-        'Give one of them.',
-      );
+    if (args.noFiles && args.files) throw conflictError('--files', '--no-files');
+    if (args.noIgnoreNoise && args.ignoreNoise) throw conflictError('--ignore-noise', '--no-ignore-noise');
     const [{ record }, { recordSheet }, { sheetMarkdown, sheetText }] = await Promise.all([
       import('../../jobs/verify/record.js'),
       import('../../report/record/sheet.js'),

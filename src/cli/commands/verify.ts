@@ -1,4 +1,4 @@
-import { DscError } from '../../base/errors.js';
+import { conflictError } from '../../base/errors.js';
 import type { SourceRecipe } from '../../source/recipe.js';
 import type { Verdict } from '../../jobs/verify/result.js';
 import { defineCommand, EXIT } from '../define-command.js';
@@ -13,6 +13,7 @@ import {
 import { once, repeated } from '../options.js';
 import { outputOptions, report } from '../output.js';
 import {
+  contextFrom,
   givenSourceFlag,
   recipeFrom,
   sourceOptions,
@@ -36,7 +37,7 @@ function sourceFrom(
   if (args.source === undefined && !givenSourceFlag(args)) return undefined;
   return {
     ...recipeFrom({ ...args, platform: undefined }, '.'),
-    context: args.source ?? ((args.compose ?? args.bake) && '.'),
+    context: contextFrom(args),
   };
 }
 
@@ -82,8 +83,7 @@ export const verifyCommand = defineCommand({
     ]);
   },
   async run(args) {
-    if (args.noLock && args.lock !== undefined)
-      throw new DscError('usage', '--lock and --no-lock contradict each other', 'Give one of them.');
+    if (args.noLock && args.lock !== undefined) throw conflictError('--lock', '--no-lock');
     const [{ verify }, { verifySheet }, { sheetMarkdown, sheetText }] = await Promise.all([
       import('../../jobs/verify/verify.js'),
       import('../../report/verify/sheet.js'),

@@ -3,9 +3,9 @@ import type { ByteString } from '../../base/bytes.js';
 import { isDscError } from '../../base/errors.js';
 import { resolveLimits } from '../../base/limits.js';
 import type { FieldHash } from '../../base/hash.js';
-import { NO_RECORDS, type LayerEntry } from '../../formats/tar/entry.js';
+import type { LayerEntry } from '../../formats/tar/entry.js';
 import { cleanPath } from '../../formats/tar/path.js';
-import { addNode, IMPLICIT_DIRECTORY, sameAttributes } from '../tree/attributes.js';
+import { addNode, entryFor, IMPLICIT_DIRECTORY, sameAttributes } from '../tree/attributes.js';
 import type { Attributes, TreeNode } from '../tree/node.js';
 import { TreeBuilder } from '../tree/tree-builder.js';
 import { OPAQUE } from '../tree/whiteouts.js';
@@ -29,18 +29,6 @@ const OPAQUE_ROOT =
 
 type Difference = [path: ByteString, node: Attributes | undefined];
 
-function directoryEntry(name: ByteString, attributes: Attributes): LayerEntry {
-  const header = {
-    typeflag: '5',
-    userName: '',
-    groupName: '',
-    dialect: 'pax',
-    sparse: false,
-    offset: 0,
-  } as const;
-  return { ...attributes, ...header, name, otherRecords: NO_RECORDS };
-}
-
 /** The layers with an entry for every directory that lacks one, and without opaque markers in the root. */
 function restate(
   { layers }: LayersView,
@@ -52,7 +40,7 @@ function restate(
     const restated: LayerEntry[] = [];
     entries.forEach((entry, at) => {
       for (let one = unstated[next]; one?.layer === layer && one.before === at; one = unstated[++next])
-        restated.push(directoryEntry(one.path, reading(one)));
+        restated.push(entryFor(one.path, reading(one)));
       if (cleanPath(entry.name) !== OPAQUE) restated.push(entry);
     });
     return restated;

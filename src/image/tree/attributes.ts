@@ -1,4 +1,4 @@
-import { byCodeUnit, toText } from '../../base/bytes.js';
+import { byCodeUnit, toText, type ByteString } from '../../base/bytes.js';
 import { DscError } from '../../base/errors.js';
 import { field, FieldHash } from '../../base/hash.js';
 import { NO_RECORDS, type LayerEntry, type Records } from '../../formats/tar/entry.js';
@@ -120,4 +120,17 @@ export function attributesKey(node: Attributes): string {
   const hash = new FieldHash('node');
   addNode(hash, node);
   return hash.hex();
+}
+
+/** An entry that is in no archive, for code that applies layers of its own making. Other fields of `node` stay. */
+export function entryFor(name: ByteString, node: Attributes): LayerEntry {
+  const header = {
+    typeflag: '',
+    userName: '',
+    groupName: '',
+    dialect: 'pax',
+    sparse: false,
+    offset: 0,
+  } as const;
+  return { ...node, ...header, name, otherRecords: NO_RECORDS };
 }

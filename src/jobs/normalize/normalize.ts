@@ -119,7 +119,7 @@ async function writeArchive(
 /** As `Promise.all`, but none of them still has the file open when this fails. */
 async function allFinished<T extends unknown[]>(promises: { [K in keyof T]: Promise<T[K]> }): Promise<T> {
   await Promise.allSettled(promises);
-  return Promise.all(promises) as Promise<T>;
+  return Promise.all(promises);
 }
 
 function warningsOf({ images, notes }: Reading, rewritten: Map<ImageContent, ImageContent>): string[] {

@@ -18,7 +18,7 @@ const SETTINGS = { level: 3, mem: 4 } as const;
 export function deflateBlock({ bytes, last, native }: Block): Uint8Array {
   if (native) {
     const finishFlush = last ? constants.Z_FINISH : constants.Z_SYNC_FLUSH;
-    return deflateRawSync(bytes, { finishFlush });
+    return deflateRawSync(bytes, { level: SETTINGS.level, finishFlush });
   }
   if (last) return deflateSync(bytes, SETTINGS);
   const pieces: Uint8Array[] = [];

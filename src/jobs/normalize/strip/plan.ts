@@ -3,11 +3,11 @@
 // writes again with only another time is left out, as it is in a build where that time happened to be the same.
 import type { ByteString } from '../../../base/bytes.js';
 import type { Limits } from '../../../base/limits.js';
-import { NO_RECORDS, type LayerEntry } from '../../../formats/tar/entry.js';
+import type { LayerEntry } from '../../../formats/tar/entry.js';
 import { splitPath } from '../../../formats/tar/path.js';
 import type { ImageContent } from '../../../image/result.js';
 import { WHITEOUT } from '../../../image/tree/whiteouts.js';
-import { IMPLICIT_DIRECTORY } from '../../../image/tree/attributes.js';
+import { entryFor, IMPLICIT_DIRECTORY } from '../../../image/tree/attributes.js';
 import type { Attributes, Change } from '../../../image/tree/node.js';
 import { leftoverAt } from '../../../noise/leftovers.js';
 import { stampRuleFor } from '../../../noise/stamps/index.js';
@@ -25,22 +25,6 @@ export interface StripItem extends Item {
   /** For a file whose times are to be replaced: its rule, and all its names. */
   stamped?: { rule: StampRule; paths: ByteString[] };
 }
-
-const NO_HEADER = {
-  typeflag: '',
-  userName: '',
-  groupName: '',
-  dialect: 'pax',
-  sparse: false,
-  offset: 0,
-} as const;
-
-const entryFor = (name: ByteString, attributes: Attributes): LayerEntry => ({
-  ...attributes,
-  ...NO_HEADER,
-  name,
-  otherRecords: NO_RECORDS,
-});
 
 function whiteoutFor(path: ByteString): LayerEntry {
   const [parent, name] = splitPath(path);
