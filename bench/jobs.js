@@ -50,6 +50,7 @@ export function jobsIn(folder) {
   ];
   const withoutNoise = (image) => [verify(image, '--ignore-noise'), verify(image)];
   const normalize = ({ archive }, ...flags) => dsc('normalize', archive, '-o', output, ...flags);
+  const slow = { writes: output, often: 0.5 };
   const pigz = ({ archive }) => `pigz < ${shellWord(archive)} > ${shellWord(output)}`;
 
   return [
@@ -88,21 +89,12 @@ export function jobsIn(folder) {
       3,
       on(debian, (image) => [normalize(image, '--compression', 'none'), verify(image), { writes: output }]),
     ],
-    [
-      'normalize, Debian',
-      'pigz',
-      1.1,
-      on(debian, (image) => [normalize(image), pigz(image), { writes: output }]),
-    ],
+    ['normalize, Debian', 'pigz', 1.1, on(debian, (image) => [normalize(image), pigz(image), slow])],
     [
       'normalize --compression gzip-native, Debian',
       'pigz',
       1.1,
-      on(debian, (image) => [
-        normalize(image, '--compression', 'gzip-native'),
-        pigz(image),
-        { writes: output },
-      ]),
+      on(debian, (image) => [normalize(image, '--compression', 'gzip-native'), pigz(image), slow]),
     ],
     [
       'digest --level layers, mixed',

@@ -48,7 +48,7 @@ async function measure([name, baselineName, target, prepare], cwd) {
   // This first round warms the cache and takes the memory figure.
   const { stderr } = run(command.replace(shellWord(BIN), `--import ${shellWord(PEAK)} $&`), cwd, writes);
   run(baseline, cwd, writes);
-  const pairs = Array.from({ length: values.runs * often }, () =>
+  const pairs = Array.from({ length: Math.ceil(values.runs * often) }, () =>
     [command, baseline].map((one) => run(one, cwd, writes)),
   );
   const [ours, theirs] = [0, 1].map((side) => median(pairs.map((pair) => pair[side].seconds)));

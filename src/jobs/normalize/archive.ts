@@ -19,23 +19,26 @@ export interface WrittenBlob {
   digest: Promise<string>;
 }
 
+type Place = Pick<FileRange, 'start' | 'size'>;
+
 export const blobPath = (digest: string): string => `blobs/${digest.replace(':', '/')}`;
 
 const jsonPieces = (value: Json): Chunks => chunksOf(Buffer.from(canonicalJson(value)));
 
 export class Archive {
-  readonly #blobsBySize = new Map<number, Promise<string>[]>();
+  readonly #blobs: (WrittenBlob & Place)[] = [];
   #end = 0;
 
   /** `scanner` hashes the blobs, and stops the writing if the job is interrupted. */
   constructor(
-    private readonly output: Required<Pick<FileRange, 'path' | 'descriptor'>>,
+    private readonly path: string,
+    private readonly descriptor: number,
     private readonly epoch: number,
     private readonly scanner: Scanner,
   ) {}
 
   directory(name: string): void {
-    writeAt(this.output.descriptor, headerBlock({ name, typeflag: '5', mode: 0o755 }, this.epoch), this.#end);
+    writeAt(this.descriptor, headerBlock({ name, typeflag: '5', mode: 0o755 }, this.epoch), this.#end);
     this.#end += BLOCK;
   }
 
@@ -45,20 +48,15 @@ export class Archive {
     this.#name(content, name);
   }
 
-  /** A blob's name is known only once it is hashed, so its header is filled in then. A repeat is written over. */
+  /** A repeat is written over. Only a blob with the size of an earlier one has to wait for its digest. */
   async blob(pieces: Chunks): Promise<WrittenBlob> {
-    const range = await this.#write(pieces);
-    const { size } = range;
-    const hashed = this.scanner.digestOf(range);
-    const sameSize = this.#blobsBySize.get(size) ?? [];
-    if (sameSize.length > 0) {
-      const [own, ...others] = await Promise.all([hashed, ...sameSize]);
-      if (others.includes(own)) return { size, digest: hashed };
-    }
-    this.#keep(range);
-    const digest = awaitedLater(hashed.then((own) => (this.#name(range, blobPath(own)), own)));
-    this.#blobsBySize.set(size, [...sameSize, digest]);
-    return { size, digest };
+    const place = await this.#write(pieces);
+    const blob = { ...place, digest: awaitedLater(this.scanner.digestOf({ path: this.path, ...place })) };
+    for (const other of this.#blobs)
+      if (other.size === blob.size && (await other.digest) === (await blob.digest)) return blob;
+    this.#keep(place);
+    this.#blobs.push(blob);
+    return blob;
   }
 
   async document(mediaType: string, value: Json): Promise<Descriptor> {
@@ -66,33 +64,35 @@ export class Archive {
     return { mediaType, digest: await digest, size };
   }
 
-  /** Call it once every digest is known. Returns the archive's size. */
-  finish(): number {
+  /** Fills in the headers of the blobs, which are named by their digests. Returns the archive's size. */
+  async finish(): Promise<number> {
+    for (const blob of this.#blobs) this.#name(blob, blobPath(await blob.digest));
     const size = this.#end + END_OF_ARCHIVE.length;
-    writeAt(this.output.descriptor, END_OF_ARCHIVE, this.#end);
-    ftruncateSync(this.output.descriptor, size);
+    writeAt(this.descriptor, END_OF_ARCHIVE, this.#end);
+    ftruncateSync(this.descriptor, size);
     return size;
   }
 
   /** Writes the content of the next member. */
-  async #write(pieces: Chunks): Promise<FileRange> {
-    const range = { ...this.output, start: this.#end + BLOCK, size: 0 };
+  async #write(pieces: Chunks): Promise<Place> {
+    const start = this.#end + BLOCK;
+    let size = 0;
     for await (const piece of this.scanner.guard(pieces)) {
-      writeAt(range.descriptor, piece, range.start + range.size);
-      range.size += piece.length;
+      writeAt(this.descriptor, piece, start + size);
+      size += piece.length;
       await setImmediate();
     }
-    return range;
+    return { start, size };
   }
 
-  #keep({ start, size }: FileRange): void {
+  #keep({ start, size }: Place): void {
     const padding = paddingFor(size);
-    writeAt(this.output.descriptor, padding, start + size);
+    writeAt(this.descriptor, padding, start + size);
     this.#end = start + size + padding.length;
   }
 
-  #name({ start, size }: FileRange, name: string): void {
+  #name({ start, size }: Place, name: string): void {
     const header = headerBlock({ name, typeflag: '0', mode: 0o644, size }, this.epoch);
-    writeAt(this.output.descriptor, header, start - BLOCK);
+    writeAt(this.descriptor, header, start - BLOCK);
   }
 }

@@ -91,7 +91,7 @@ async function writeArchive(
   const gzip =
     compression === 'none' ? undefined : new Gzip(jobs ?? defaultJobs(), compression === 'gzip-native');
   try {
-    const archive = new Archive({ path, descriptor: file.fd }, epoch, scanner);
+    const archive = new Archive(path, file.fd, epoch, scanner);
     const source = { reading, limits: resolveLimits(options.limits), spoolPath: `${path}.spool` };
     const rewrite: Rewrite = {
       archive,
@@ -109,7 +109,7 @@ async function writeArchive(
       written.set(image, await writeImage(image, rewrite));
     reading.assertUnchanged();
     await writeLayout(archive, groups, written);
-    return { written, size: archive.finish() };
+    return { written, size: await archive.finish() };
   } finally {
     await gzip?.close();
     await file.close();
