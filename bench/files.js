@@ -13,7 +13,8 @@ const HEADER = 768;
 function* entriesBelow(folder) {
   try {
     for (const name of readdirSync(folder).sort()) {
-      if (name.startsWith('.wh.')) continue;
+      // The tests keep large downloads in node_modules/.cache.
+      if (name.startsWith('.wh.') || name === '.cache') continue;
       const path = join(folder, name);
       const stats = lstatSync(path);
       if (stats.isFile()) accessSync(path, constants.R_OK);
