@@ -119,7 +119,7 @@ export class TarParser {
     return value;
   }
 
-  /** Most entries have one header block, within the chunk. Without a generator they take half the time. */
+  /** Most entries have one header block, within the chunk. A generator is slow to run, and V8 compiles it many times over. */
   #ordinaryEntry(): boolean {
     const bytes = this.#chunk;
     const at = this.#at + (-this.#storedSize & (BLOCK - 1));

@@ -14,8 +14,8 @@ function hashOf(path: ByteString): number {
 }
 
 /**
- * The last node at each path, and its layer. A Map with every path of an image took a quarter of the time that the
- * whole tree takes. This hash table is in one typed array, which the garbage collector need not visit.
+ * The last node at each path, and its layer. Unlike a Map, this hash table is in one typed array and has no object
+ * for each path, so the garbage collector need not visit it.
  */
 export class WrittenPaths {
   readonly #paths: ByteString[] = [];
