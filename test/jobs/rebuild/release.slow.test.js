@@ -24,7 +24,11 @@ t.test('a release in a registry is rebuilt with no flag retyped', needs('current
     (name) => `${env.MODERN_DOCKER_REGISTRY}/${name}-${randomUUID()}:1`,
   );
   const push = async (name, ...args) => {
-    await docker('build', ...OFFLINE, '--push', '-t', name, ...args);
+    const build = () => docker('build', ...OFFLINE, '--push', '-t', name, ...args);
+    // Docker pushes the tag twice in a row, and the registry sometimes answers the second push with an error.
+    await build().catch((error) =>
+      /500 Internal Server Error/.test(error.message) ? build() : Promise.reject(error),
+    );
     await docker('rmi', name);
   };
   // The registry is on the loopback device of the daemon's network.
