@@ -18,7 +18,6 @@ function cacheAround(folder: ByteString): ByteString {
 
 export class NoiseTally {
   readonly #found = new Map<string, Found>();
-  #last: Found | undefined;
 
   addLeftover(path: ByteString, { id, kind, holdsCode }: Leftover): void {
     const found = this.#add(id, kind, path);
@@ -42,12 +41,10 @@ export class NoiseTally {
   }
 
   #add(cause: string, kind: Found['kind'], path: ByteString): Found {
-    if (this.#last?.cause !== cause || this.#last.kind !== kind) {
-      const key = `${cause} ${kind}`;
-      this.#last = this.#found.get(key) ?? { cause, kind, paths: new Set(), codeFolders: new Set() };
-      this.#found.set(key, this.#last);
-    }
-    this.#last.paths.add(path);
-    return this.#last;
+    const key = `${cause} ${kind}`;
+    const found = this.#found.get(key) ?? { cause, kind, paths: new Set(), codeFolders: new Set() };
+    this.#found.set(key, found);
+    found.paths.add(path);
+    return found;
   }
 }

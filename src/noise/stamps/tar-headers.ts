@@ -2,6 +2,7 @@
 import type { ByteSource } from '../../formats/byte-source.js';
 import { BLOCK } from '../../formats/tar/block.js';
 import { dataOf, paddedSize, type TarMember, type TarPart } from '../../formats/tar/members.js';
+import { paddingFor } from '../../formats/tar/write.js';
 import type { Output } from './types.js';
 
 const [SIZE, MTIME, CHECKSUM, GNU_ATIME, GNU_CTIME] = [124, 136, 148, 345, 357];
@@ -53,8 +54,6 @@ function writeHeader(
 export function hasZeroPadding(source: ByteSource, { start, size }: TarPart): boolean {
   return source.read(start + BLOCK + size, paddedSize(size) - size).every((byte) => byte === 0);
 }
-
-export const paddingFor = (size: number): Buffer => Buffer.alloc(paddedSize(size) - size);
 
 /** The records have been checked already, so each starts with its length. */
 function withoutTimeRecords(body: string): string {

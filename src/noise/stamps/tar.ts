@@ -3,12 +3,12 @@ import { partOf, readAll, type ByteSource } from '../../formats/byte-source.js';
 import { BLOCK } from '../../formats/tar/block.js';
 import { paddedSize, readTarMembers, type TarMember } from '../../formats/tar/members.js';
 import { cleanPath } from '../../formats/tar/path.js';
+import { END_OF_ARCHIVE, paddingFor } from '../../formats/tar/write.js';
 import { sortByPath } from './member-order.js';
 import { MemberOpener } from './member-opener.js';
-import { hasZeroPadding, paddingFor, writeHeaders } from './tar-headers.js';
+import { hasZeroPadding, writeHeaders } from './tar-headers.js';
 import type { Nested, Output, Pass, StampedFile, StampRule } from './types.js';
 
-const END_MARKER = Buffer.alloc(2 * BLOCK);
 /** tar fills its last record of 20 blocks, so the number of zeros follows from the size of the PAX times. */
 const LONGEST_FILL = 21 * BLOCK;
 
@@ -40,12 +40,13 @@ export function writeMember(
 }
 
 function isUsualEnd(tail: ByteSource): boolean {
-  const isUsualSize = tail.size >= END_MARKER.length && tail.size <= LONGEST_FILL && tail.size % BLOCK === 0;
+  const isUsualSize =
+    tail.size >= END_OF_ARCHIVE.length && tail.size <= LONGEST_FILL && tail.size % BLOCK === 0;
   return isUsualSize && readAll(tail).every((byte) => byte === 0);
 }
 
 export function writeEnd(tail: ByteSource, output: Output): void {
-  if (isUsualEnd(tail)) output.add(END_MARKER);
+  if (isUsualEnd(tail)) output.add(END_OF_ARCHIVE);
   else output.addAll(tail);
 }
 

@@ -1,5 +1,6 @@
 // Compares the files that a build wrote with the file summary of its record.
-import { byCodeUnit, type ByteString } from '../../../base/bytes.js';
+import { byCodeUnit } from '../../../base/bytes.js';
+import { parentOf } from '../../../formats/tar/path.js';
 import { nodeAt } from '../../../image/tree/tree.js';
 import {
   DELETED,
@@ -71,7 +72,6 @@ function linesLike(root: WrittenPath, recorded: Map<string, string>): [WrittenPa
 
 /** A directory that came or went says nothing more than the files in it do. */
 function withoutParents(lines: ChangedLine[]): ChangedLine[] {
-  const parentOf = (path: ByteString): ByteString => path.slice(0, Math.max(path.lastIndexOf('/'), 0));
   const parents = new Set(lines.map(({ written }) => parentOf(written.path)));
   const isDirectory = ({ before, now }: ChangedLine): boolean =>
     [before ?? '', now].some((state) => parseState(state).hash === 'dir');
