@@ -1,7 +1,9 @@
-import { crc32, inflateRawSync, type InflateRaw } from 'node:zlib';
+import { crc32, gzipSync, inflateRawSync, type InflateRaw } from 'node:zlib';
 import { systemCode } from '../../base/errors.js';
 import { HAS_NAME, readGzipHeader, type GzipHeader } from '../../formats/compression/gzip-header.js';
 import { reason, type Inspection, type Explainer, type Reason } from './finding.js';
+
+const PLAIN_HEADER = 10;
 
 function parse(bytes: Buffer): (GzipHeader & { rest: string; body: Buffer }) | undefined {
   const header = readGzipHeader(bytes);
@@ -32,6 +34,20 @@ function inflate(body: Buffer, inspection: Inspection): { content: Buffer; after
     body.readUInt32LE(end) === crc32(content) &&
     body.readUInt32LE(end + 4) === content.length % 2 ** 32;
   return sound ? { content, after: body.subarray(end + 8) } : undefined;
+}
+
+/** The file with other text in its first member. Its header and whatever follows that member stay. */
+export function editGzip(bytes: Buffer, inspection: Inspection, edit: (text: string) => string): Buffer {
+  const header = parse(bytes);
+  const member = header && inflate(header.body, inspection);
+  if (!member) return bytes;
+  const content = Buffer.from(edit(member.content.toString('latin1')), 'latin1');
+  if (content.equals(member.content)) return bytes;
+  return Buffer.concat([
+    bytes.subarray(0, header.size),
+    gzipSync(content).subarray(PLAIN_HEADER),
+    member.after,
+  ]);
 }
 
 export const explainGzip: Explainer = async (versions, inspection) => {

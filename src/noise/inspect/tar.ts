@@ -70,6 +70,7 @@ export const explainTar: Explainer = (versions, inspection) => {
   const remedy = a.members.some(({ times }) => times.includes('"ctime"'))
     ? ARCHIVE_REMEDIES.paxTar
     : undefined;
-  const prepare = versions.name.endsWith('.gem') ? withoutGemChecksums : (members: Member[]) => members;
+  const prepare = (members: Member[]): Member[] =>
+    versions.name.endsWith('.gem') ? withoutGemChecksums(members, inspection) : members;
   return compareMembers('tar', { a: prepare(a.members), b: prepare(b.members) }, inspection, remedy);
 };

@@ -1,6 +1,12 @@
 // A gem is a tar archive of metadata.gz, data.tar.gz and checksums.yaml.gz. The checksums follow from the other two.
 import { createHash } from 'node:crypto';
 import { partOf, piecesOf, readAll, type ByteSource } from '../../formats/byte-source.js';
+import {
+  GEM_CHECKSUMS,
+  isChecksumList,
+  LARGEST_CHECKSUM_LIST,
+  withChecksums,
+} from '../../formats/gem-checksums.js';
 import { withSpool } from '../../formats/spool.js';
 import { readTarMembers, type TarMember } from '../../formats/tar/members.js';
 import { inGzip, readGzipMember } from './gzip.js';
@@ -12,10 +18,6 @@ const PARTS = new Map([
   ['metadata.gz', inGzip(GEM_METADATA)],
   ['data.tar.gz', inGzip(TAR)],
 ]);
-const CHECKSUMS = 'checksums.yaml.gz';
-const LARGEST_LIST = 2 ** 12;
-const LIST =
-  /^(?:---\n)?(?:SHA(?:1|256|512):\n(?: {2}(?:metadata|data\.tar)\.gz: (['"]?)[0-9a-f]+\1\n){1,2}){1,3}$/;
 
 type Checksum = (algorithm: string, part: string) => string;
 
@@ -25,33 +27,23 @@ function hexOf(algorithm: string, source: ByteSource): string {
   return hash.digest('hex');
 }
 
-/** YAML quotes only checksums that look like a number, so here all are quoted. */
-function withChecksums(
-  list: string,
-  checksum: (algorithm: string, part: string, stated: string) => string,
-): string {
-  return list.replace(/(SHA\d+):\n(?: .*\n)+/g, (section, algorithm: string) =>
-    section.replace(
-      /(\S+): ['"]?(\w+)['"]?/g,
-      (_, part: string, stated: string) => `${part}: '${checksum(algorithm, part, stated)}'`,
-    ),
-  );
-}
-
 /** Whether the list is as RubyGems writes it, and every checksum in it is right. */
 function isRightList(packed: ByteSource, actual: Checksum, pass: Pass): Promise<boolean> {
   return withSpool(async (content) => {
     const member = await readGzipMember(packed, pass, content);
-    if (member?.size !== packed.size || member.header.extra || content.size > LARGEST_LIST) return false;
+    if (member?.size !== packed.size || member.header.extra || content.size > LARGEST_CHECKSUM_LIST)
+      return false;
     const list = readAll(content).toString('latin1');
-    return LIST.test(list) && withChecksums(list, actual) === withChecksums(list, (_, __, stated) => stated);
+    return (
+      isChecksumList(list) && withChecksums(list, actual) === withChecksums(list, (_, __, stated) => stated)
+    );
   });
 }
 
 /** A signed gem has more members, and their signatures cover the times. An old one has no checksums. */
 async function canRewrite(source: ByteSource, members: TarMember[], pass: Pass): Promise<boolean> {
   const byName = new Map(members.map((member) => [member.name, contentOf(source, member)]));
-  const list = byName.get(CHECKSUMS);
+  const list = byName.get(GEM_CHECKSUMS);
   const hasUsualMembers =
     members.length === PARTS.size + (list ? 1 : 0) && [...PARTS.keys()].every((name) => byName.has(name));
   if (!hasUsualMembers || !members.every((member) => canReplace(source, member))) return false;
@@ -69,7 +61,7 @@ async function openMembers(
   const checksum: Checksum = (algorithm, part) =>
     forHash ? '' : hexOf(algorithm, opened.get(part)?.stored ?? contents.get(part)!);
   const listRule = inGzip(textRule('gem-checksums', 'tar-times', (list) => withChecksums(list, checksum)));
-  for (const [name, rule] of [...PARTS, [CHECKSUMS, listRule] as const]) {
+  for (const [name, rule] of [...PARTS, [GEM_CHECKSUMS, listRule] as const]) {
     const content = contents.get(name);
     if (content) opened.set(name, await pass.nested(rule, { name, source: content, time, inPackage: {} }));
   }
