@@ -11,7 +11,7 @@ const BUNDLE = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
 export const CODE_CACHE = `${BUNDLE}.${process.platform}-${process.arch}-${process.version}.cache`;
 
 interface Loaded {
-  main: (argv: string[]) => Promise<void>;
+  main: (argv: string[], beforeJob?: () => void) => Promise<void>;
   script: InstanceType<typeof Script>;
 }
 

@@ -47,7 +47,7 @@ async function complete(parser: Argv, words: string[]): Promise<number> {
   return found.length > 0 ? EXIT.passed : EXIT.failed;
 }
 
-async function run(argv: string[]): Promise<number> {
+async function run(argv: string[], beforeJob: () => void): Promise<number> {
   let job: (() => Promise<number>) | undefined;
   const parser = yargs()
     .scriptName('dsc')
@@ -92,14 +92,14 @@ async function run(argv: string[]): Promise<number> {
   parser.wrap(wantsHelp ? Math.min(110, widthOf(process.stdout) ?? 110) : null);
   const help = await outputOf(parser, argv.map(hidden));
   if (job) {
-    tuneEngine();
+    beforeJob();
     return job();
   }
   await print(`${help}\n`);
   return EXIT.passed;
 }
 
-export async function main(argv: string[]): Promise<void> {
+export async function main(argv: string[], beforeJob = tuneEngine): Promise<void> {
   // Node's own exit code for a crash is 1, which here would mean "different".
   process.exitCode = EXIT.noAnswer;
   process.on('uncaughtException', (error) => {
@@ -108,7 +108,7 @@ export async function main(argv: string[]): Promise<void> {
   });
   try {
     const bare = argv.length === 0;
-    const code = await run(bare || argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
+    const code = await run(bare || argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv, beforeJob);
     // `dsc $EMPTY` in a script must not pass for a successful check.
     process.exitCode = interruptedExit() ?? (bare ? EXIT.noAnswer : code);
   } catch (error) {
