@@ -1,10 +1,10 @@
 // Collects a stream, so that it can be read in any order: in memory while it is small, then in a temporary file.
 import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync, unlinkSync } from 'node:fs';
+import { closeSync, openSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { changedError, DscError, writeError } from '../base/errors.js';
-import { writeAt } from '../base/write-at.js';
+import { readAt, writeAt } from '../base/file-at.js';
 import type { ByteSource } from './byte-source.js';
 
 const MEMORY_SIZE = 2 ** 25;
@@ -42,8 +42,13 @@ export class Spool implements ByteSource {
 
   constructor(private readonly expectedSize = 0) {}
 
+  /** Whether so many bytes stay in memory. */
+  static fits(size: number): boolean {
+    return size <= MEMORY_SIZE;
+  }
+
   write(bytes: Uint8Array): void {
-    if (Math.max(this.expectedSize, this.size + bytes.length) > MEMORY_SIZE) this.#writeToFile(bytes);
+    if (!Spool.fits(Math.max(this.expectedSize, this.size + bytes.length))) this.#writeToFile(bytes);
     else (this.#memory ??= spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MEMORY_SIZE)).set(bytes, this.size);
     this.size += bytes.length;
   }
@@ -80,10 +85,7 @@ export class Spool implements ByteSource {
   }
 
   #readFile(into: Buffer, start: number): Buffer {
-    for (let done = 0, length; done < into.length; done += length) {
-      length = readSync(this.#file!, into, done, into.length - done, start + done);
-      if (length === 0) throw changedError('a temporary file');
-    }
+    if (!readAt(this.#file!, into, start)) throw changedError('a temporary file');
     return into;
   }
 

@@ -1,6 +1,7 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { changedError, readError } from '../../base/errors.js';
+import { readAt } from '../../base/file-at.js';
 import type { ByteSource } from '../../formats/byte-source.js';
 import type { Chunks } from '../../formats/compression/chunks.js';
 
@@ -33,10 +34,7 @@ export class RangeSource implements ByteSource {
     const bytes = scratch?.subarray(0, length) ?? Buffer.allocUnsafe(length);
     try {
       const file = descriptor ?? (this.#opened ??= openSync(path, 'r'));
-      for (let done = 0, count; done < length; done += count) {
-        count = readSync(file, bytes, done, length - done, start + from + done);
-        if (count === 0) throw changedError(path);
-      }
+      if (!readAt(file, bytes, start + from)) throw changedError(path);
     } catch (error) {
       throw readError(path, error);
     }

@@ -3,7 +3,7 @@ import { ftruncateSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { canonicalJson } from '../../base/canonical-json.js';
 import type { Json, JsonObject } from '../../base/json.js';
-import { writeAt } from '../../base/write-at.js';
+import { writeAt } from '../../base/file-at.js';
 import { chunksOf, type Chunks } from '../../formats/compression/chunks.js';
 import { BLOCK } from '../../formats/tar/block.js';
 import { END_OF_ARCHIVE, headerBlock, paddingFor } from '../../formats/tar/write.js';

@@ -8,7 +8,7 @@ import type { LayerContent, Reading } from '../../image/result.js';
 import { rangeChunks } from '../../image/layer/file-range.js';
 import type { LayerEntry } from '../../formats/tar/entry.js';
 import { readTar } from '../../formats/tar/read.js';
-import { writeAt } from '../../base/write-at.js';
+import { writeAt } from '../../base/file-at.js';
 
 export interface Source {
   reading: Reading;

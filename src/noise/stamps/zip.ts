@@ -1,8 +1,8 @@
 // The times in the headers of a zip file, and in those members that have a rule of their own.
 import { enforceLimit } from '../../base/limits.js';
-import { crcOf, partOf, type ByteSource } from '../../formats/byte-source.js';
+import { crcOf, partOf, piecesOf, type ByteSource } from '../../formats/byte-source.js';
 import { inflate } from '../../formats/compression/inflate.js';
-import { withSpool } from '../../formats/spool.js';
+import { Spool, withSpool } from '../../formats/spool.js';
 import { Window } from '../../formats/window.js';
 import { CENTRAL, dosTime, zipTime } from '../../formats/zip/headers.js';
 import {
@@ -41,7 +41,14 @@ function openMember(
   const stored = partOf(source, member.dataStart, member.storedSize);
   const openIfIntact = (content: ByteSource): Promise<Nested | undefined> | undefined =>
     content.size === member.size && crcOf(content) === member.crc ? open(content) : undefined;
-  if (member.method === STORED) return openIfIntact(stored);
+  if (member.method === STORED) {
+    if (Spool.fits(source.size) || !Spool.fits(stored.size)) return openIfIntact(stored);
+    // The outer file is on disk, where each of an inner jar's small members would cost a read.
+    return withSpool(async (content) => {
+      for (const piece of piecesOf(stored)) content.write(piece);
+      return openIfIntact(content);
+    });
+  }
   if (member.method !== DEFLATED) return undefined;
   return withSpool(async (content) => {
     const taken = await inflate(stored, (piece) => {

@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import t from 'tap';
 import { Scanner } from '../../../dist/lib/image/layer/scanner.js';
 import { stampOf } from '../../../dist/lib/noise/stamps/index.js';
-import { EARLY, pyc } from '../../support/nested.js';
+import { EARLY, LATE, pyc } from '../../support/nested.js';
 import { file, rawTar } from '../../support/raw-tar.js';
 import { inPieces, limits } from '../../support/read.js';
-import { bytes, rawGzip, rawZip, sampleAt, SAMPLES, stripped } from '../../support/stamped.js';
+import { bytes, noiseFreeHash, rawGzip, rawZip, sampleAt, SAMPLES, stripped } from '../../support/stamped.js';
 
 async function scan(layer, pieceSize, options) {
   const scanner = new Scanner('layer', options, { stamps: true });
@@ -47,6 +47,26 @@ t.test('on worker threads, with a jar that is too large for memory', async (t) =
   const jar = rawZip(members, EARLY);
   await checkScan(t, [...samples, file('large.jar', jar)], 2 ** 20, { jobs: 2 });
   t.same(await stampOf('a.jar', await stripped('a.jar', jar), limits), await stampOf('a.jar', jar, limits));
+});
+
+t.test('a jar that is stored in one too large for memory', async (t) => {
+  const fatJar = (time, last) => {
+    const members = [
+      { name: 'b', content: Buffer.alloc(2 ** 19, 'b') },
+      { name: 'a', content: last },
+    ];
+    const inner = { name: 'lib/a.jar', content: rawZip(members, time) };
+    return rawZip([{ name: 'large', content: Buffer.alloc(2 ** 25) }, inner], time);
+  };
+  const hash = '0 archive:1f671fed391b665f7ef9074572afb254d4461d44bc522fd37ab8160f217d81d2';
+  t.equal(await noiseFreeHash('a.jar', fatJar(EARLY, 'one')), hash);
+  t.equal(await noiseFreeHash('a.jar', fatJar(LATE, 'one')), hash);
+  t.not(await noiseFreeHash('a.jar', fatJar(EARLY, 'two')), hash);
+  t.ok(
+    (await stripped('a.jar', fatJar(LATE, 'one'), EARLY)).equals(
+      await stripped('a.jar', fatJar(EARLY, 'one'), EARLY),
+    ),
+  );
 });
 
 t.test('a sparse file has the stamp of its whole content, unless it is a bomb', async (t) => {
