@@ -104,6 +104,20 @@ export function moveRecipe(recipe: SourceRecipe, move: (path: string) => string)
   return moved;
 }
 
+/** The recipe with more flags, as if they had been typed. So a lock file also stores them beside a project. */
+export function withFlags(
+  recipe: SourceRecipe,
+  flags: Pick<SourceRecipe, 'target' | 'platform' | 'buildArgs'>,
+): SourceRecipe {
+  const { buildArgs, resolved } = recipe;
+  return {
+    ...recipe,
+    ...flags,
+    buildArgs: { ...buildArgs, ...flags.buildArgs },
+    ...(resolved && { resolved: { ...resolved, given: withFlags(resolved.given, flags) } }),
+  };
+}
+
 /** The build arguments that have a value. One that the environment lacks is not passed, as with Docker. */
 export function givenArguments({ buildArgs = {} }: SourceRecipe): Map<string, string> {
   const given = new Map<string, string>();

@@ -1,7 +1,7 @@
 // The levels `exact` and `layers` include the time of every file. Docker makes those repeatable only when BuildKit
 // exports the image with `rewrite-timestamp`, and cannot load such an image into its store.
 import type { ImageContent } from '../../image/result.js';
-import { givenArguments } from '../../source/recipe.js';
+import { givenArguments, withFlags } from '../../source/recipe.js';
 import { givesFlag, valuesOfFlag } from './arguments.js';
 import { flagsOf, queryBuilder } from './builders.js';
 import type { Request } from './request.js';
@@ -59,10 +59,7 @@ export async function withFixedTimes(
   if (released && !wasRewritten(released, epoch)) return request;
   if (!(await canExportFile(request, options)))
     return { ...request, warnings: [...request.warnings, CANNOT_REWRITE] };
-  const { recipe } = request;
-  const buildArgs =
-    givenEpoch(request, options) === undefined
-      ? { ...recipe.buildArgs, [EPOCH]: epoch ?? '0' }
-      : recipe.buildArgs;
-  return { ...request, recipe: { ...recipe, buildArgs }, fixedTime: epoch ?? '0' };
+  const fixedTime = epoch ?? '0';
+  if (givenEpoch(request, options) !== undefined) return { ...request, fixedTime };
+  return { ...request, recipe: withFlags(request.recipe, { buildArgs: { [EPOCH]: fixedTime } }), fixedTime };
 }

@@ -2,6 +2,7 @@
 import t from 'tap';
 import { provenanceIn } from '../../../dist/lib/image/provenance.js';
 import { takeFlags } from '../../../dist/lib/jobs/rebuild/release/take-flags.js';
+import { storedRecipe } from '../../../dist/lib/jobs/verify/lock/file.js';
 
 const DIGEST = 'a'.repeat(64);
 
@@ -62,6 +63,18 @@ t.test("the user's flags win, before and after the --", async (t) => {
   });
   t.strictSame(flags, ['--build-arg=C=1']);
   t.strictSame(request.recipe, { context: '.', target: 'mine', buildArgs: { C: '1', A: '2' } });
+});
+
+t.test("with a project, the lock file gets what was taken, and not the project's own flags", async (t) => {
+  const project = { tool: 'compose', name: 'app' };
+  const given = { context: '.', project, buildArgs: { TYPED: '1' } };
+  const recipe = { project, buildArgs: { TYPED: '1', OWN: '1' }, resolved: { given } };
+  const { request } = await take({ target: 'app', 'build-arg:OWN': '1', 'build-arg:TAKEN': '2' }, { recipe });
+  t.strictSame(storedRecipe(request.recipe, 'dsc.lock'), {
+    ...given,
+    target: 'app',
+    buildArgs: { TYPED: '1', TAKEN: '2' },
+  });
 });
 
 t.test('only images that the Dockerfile names are pinned', async (t) => {

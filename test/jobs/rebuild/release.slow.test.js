@@ -1,6 +1,7 @@
 // rebuild with a current Docker and buildx: provenance, the level exact, variations and today's date.
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import t from 'tap';
 import { currentDocker } from '../../support/current-docker.js';
 import { BIN, dsc, must, run, scratch, writeFiles } from '../../support/dsc.js';
@@ -85,6 +86,16 @@ t.test('--level exact', needs('current-docker'), async (t) => {
     stdout: /level exact[^]*SOURCE_DATE_EPOCH=0 .*rewrite-timestamp=true/,
   });
   t.match(await rebuild(classic, context, '--level', 'exact'), { code: 1, stderr: /containerd image store/ });
+});
+
+t.test('--level exact records its epoch for a Compose service', needs('current-docker'), async (t) => {
+  const env = await currentDocker('containerd');
+  const cwd = writeFiles(busyboxContext(t, env, 'COPY busybox /a\n'), {
+    'compose.yaml': 'services:\n  app:\n    build: .\n',
+  });
+  const args = ['rebuild', '--compose', 'compose.yaml', '--level', 'exact', '--record', '--', ...OFFLINE];
+  t.match(await dsc(args, { env, cwd }), { code: 0 });
+  t.match(readFileSync(join(cwd, 'dsc.lock'), 'utf8'), /"buildArgs": \{\s*"SOURCE_DATE_EPOCH": "0"/);
 });
 
 t.test("--vary, and today's date", needs('current-docker'), async (t) => {

@@ -3,7 +3,7 @@
 import { stringOr } from '../../../base/json.js';
 import { shorten } from '../../../base/words.js';
 import { requestEntries, type Provenance } from '../../../image/provenance.js';
-import type { SourceRecipe } from '../../../source/recipe.js';
+import { withFlags, type SourceRecipe } from '../../../source/recipe.js';
 import { givesFlag, recipeArguments, valuesOfFlag } from '../arguments.js';
 import type { Request } from '../request.js';
 import type { RebuildOptions } from '../types.js';
@@ -81,7 +81,7 @@ export async function takeFlags(
     .filter(([key, value]) => LABEL_KEY.test(key) && isSafeValue(value))
     .map(([key, value]) => `--label=${key}=${value}`);
 
-  const recipe = { ...given, ...taken, buildArgs: { ...taken.buildArgs, ...given.buildArgs } };
+  const recipe = withFlags(given, taken);
   const bases = await pinBaseImages(provenance, { ...request, recipe }, options);
   const notTaken = [
     ...args.filter((one) => !isTaken(one)).map(([name]) => `--build-arg ${name}`),
