@@ -37,6 +37,8 @@ export const SYSTEM = {
     reason: 'it contains inode numbers and change times',
     paths: ['var/cache/ldconfig/aux-cache'],
     varies: 'always',
+    // For the base image's libraries, these numbers stay until the builder's mounts or storage change.
+    flaky: ['var/cache/ldconfig/aux-cache'],
     leftovers: [{ set: 1, kind: 'cache', paths: ['var/cache/ldconfig/aux-cache'] }],
     // Nearly every install brings a library, and dpkg then runs ldconfig.
     leftBy: [

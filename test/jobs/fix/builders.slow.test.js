@@ -8,6 +8,8 @@ import { misfits } from '../../support/schemas.js';
 import { needs } from '../../support/tools.js';
 
 const RANDOM = 'head -c 16 /dev/urandom';
+/** As with ldconfig, two builds in a row agree. */
+const AUX_CACHE = 'mkdir -p /var/cache/ldconfig && echo inodes > /var/cache/ldconfig/aux-cache';
 
 const BEFORE = `FROM base AS build
 RUN echo "built $(date -u +%FT%T)" > /stamp
@@ -15,6 +17,7 @@ FROM base
 COPY --from=build /stamp /app/
 COPY . /src
 RUN ${RANDOM} > /var/log/dpkg.log; # as apt does
+RUN ${AUX_CACHE}
 USER app
 RUN ["sh", "-c", "mkdir -p /home/app/.npm/_logs && exec ${RANDOM} > /home/app/.npm/_logs/$(date +%s -r /proc/self).log"]
 `;
@@ -25,6 +28,8 @@ FROM base
 COPY --from=build /stamp /app/
 COPY . /src
 RUN ${RANDOM} > /var/log/dpkg.log && rm -rf /var/log/dpkg.log; # as apt does
+RUN ${AUX_CACHE} \\
+    && rm -rf /var/cache/ldconfig/aux-cache
 USER app
 RUN ["sh", "-c", "( mkdir -p /home/app/.npm/_logs && exec ${RANDOM} > /home/app/.npm/_logs/$(date +%s -r /proc/self).log ) && rm -rf /home/app/.npm/_logs"]
 `;
