@@ -3,6 +3,8 @@ import { crc32 } from 'node:zlib';
 export const [HAS_CRC, HAS_EXTRA, HAS_NAME, HAS_COMMENT] = [2, 4, 8, 16];
 /** Where the header has its time, as 4 bytes. */
 export const GZIP_TIME_AT = 4;
+/** Of a header without optional fields. */
+export const GZIP_HEADER_SIZE = 10;
 /** The CRC and the size that follow the compressed data. */
 export const GZIP_TRAILER_SIZE = 8;
 
@@ -23,7 +25,7 @@ export interface GzipHeader {
 export function readGzipHeader(bytes: Buffer): GzipHeader | undefined {
   if (bytes.length < 18 || bytes.readUIntBE(0, 3) !== 0x1f8b08) return undefined;
   const flags = bytes[3]!;
-  let size = 10;
+  let size = GZIP_HEADER_SIZE;
   const take = (length: number): string => bytes.toString('latin1', size, (size += length));
   const word = (): string => take((bytes.indexOf(0, size) + 1 || size + bytes.length) - size);
   const extra = flags & HAS_EXTRA ? take(2 + bytes.readUInt16LE(size)) : '';

@@ -1,9 +1,12 @@
 import { crc32, gzipSync, inflateRawSync, type InflateRaw } from 'node:zlib';
 import { systemCode } from '../../base/errors.js';
-import { HAS_NAME, readGzipHeader, type GzipHeader } from '../../formats/compression/gzip-header.js';
+import {
+  GZIP_HEADER_SIZE,
+  HAS_NAME,
+  readGzipHeader,
+  type GzipHeader,
+} from '../../formats/compression/gzip-header.js';
 import { reason, type Inspection, type Explainer, type Reason } from './finding.js';
-
-const PLAIN_HEADER = 10;
 
 function parse(bytes: Buffer): (GzipHeader & { rest: string; body: Buffer }) | undefined {
   const header = readGzipHeader(bytes);
@@ -45,7 +48,7 @@ export function editGzip(bytes: Buffer, inspection: Inspection, edit: (text: str
   if (content.equals(member.content)) return bytes;
   return Buffer.concat([
     bytes.subarray(0, header.size),
-    gzipSync(content).subarray(PLAIN_HEADER),
+    gzipSync(content).subarray(GZIP_HEADER_SIZE),
     member.after,
   ]);
 }
